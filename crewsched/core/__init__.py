@@ -1,0 +1,1 @@
+"""What every package needs: errors, clock times, the time budget and the kernel decorator."""

@@ -1,0 +1,26 @@
+"""The one error that users are meant to see, and help with its wording."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the mend."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choices, or lists some where none is near."""
+    known = sorted(set(choices))
+    if near := difflib.get_close_matches(word, known, n=3, cutoff=0.6):
+        return f"Did you mean {' or '.join(near)}?"
+    return f"Choose from {some(known, 12)}." if known else ""
+
+
+def some(items: Iterable[object], most: int = 3) -> str:
+    """The first few items, and how many more there are."""
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,138 @@
+"""Generation and elimination, followed by a proof: exact for any costs."""
+
+import math
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.partition.greedy import greedy_partition
+from crewsched.partition.integer import solve_integer
+from crewsched.partition.linear import Master
+from crewsched.partition.problem import TOLERANCE, Problem, Round, Solution
+
+_DIVES = 8
+_BATCH_GROWTH = 3
+_EFFORT_A_BATCH = 4.0
+
+
+def certified(problem: Problem, budget: Budget, start: Array | None = None, effort: float = math.inf) -> Solution:
+    """Solve the LP over all columns, dive for a partition, then search the columns that could be in a better one.
+
+    `start` is a known partition. `effort` limits each integer solve, in CP-SAT's deterministic seconds.
+    """
+    greedy = greedy_partition(problem)
+    best = min(start, greedy if problem.is_partition(greedy) else None, key=problem.cost)
+    master = Master(problem)
+    master.add(greedy if best is None else best)
+    trace: list[Round] = []
+    everything = np.ones(problem.size, dtype=bool)
+    relaxed = _generate_and_eliminate(master, everything, budget, trace)
+    if relaxed is None:
+        found, complete = solve_integer(problem, np.arange(problem.size), budget, problem.cost(best), effort)
+        best = min(best, found, key=problem.cost)
+        return problem.answer(best, problem.cost(best) if complete else 0, trace=tuple(trace))
+    duals, values = relaxed
+    proof = _Proof(problem, duals, best)
+    if proof.bound > problem.elements + TOLERANCE:
+        return problem.answer(None, math.inf, trace=tuple(trace))
+    rng = np.random.default_rng(0)
+    # Where costs come in coarse steps, very many columns tie and the bound is nearly always met: diving finds it.
+    for attempt in range(_DIVES if problem.step > 0.05 else 1):
+        if not proof.done:
+            proof.offer(_dive(master, values, proof, rng if attempt else None, budget))
+    searched = max(int(master.active.sum()), proof.search(budget, effort))
+    details = {"trace": tuple(trace), "compression": searched / problem.size, "duals": duals * problem.unit}
+    return problem.answer(proof.best, proof.bound, **details)
+
+
+def _generate_and_eliminate(
+    master: Master, allowed: Array, budget: Budget, trace: list[Round] | None = None
+) -> tuple[Array, Array] | None:
+    """Algorithm 2's loop with free duals, and a batch of columns a round in place of the ties. Solves the LP."""
+    problem = master.problem
+    batch = max(100, problem.elements)
+    eliminated = np.zeros(problem.size, dtype=bool)
+    solved = master.solve(budget, dual_simplex=trace is None)
+    while solved is not None and not budget.spent:
+        reduced_costs = problem.reduced_costs(solved[0])
+        entering = np.flatnonzero(allowed & ~master.active & (reduced_costs < -TOLERANCE / 100))
+        if len(entering) > batch:
+            entering = entering[np.argpartition(reduced_costs[entering], batch)[:batch]]
+        # A column leaves once at most, so that the loop ends.
+        leaving = np.flatnonzero(master.active & ~eliminated & (reduced_costs >= 1))
+        if trace is not None:
+            value = float(solved[0] @ problem.targets) * problem.unit
+            trace.append(Round(value, int(master.active.sum()), entering, leaving))
+        if not len(entering):
+            return solved
+        eliminated[leaving] = True
+        master.remove(leaving)
+        master.add(entering)
+        solved = master.solve(budget)
+    return None
+
+
+def _dive(
+    master: Master, values: Array, proof: "_Proof", rng: np.random.Generator | None, budget: Budget
+) -> Array | None:
+    """Fix the column of largest value, shut out those that overlap it, solve again; until the LP is whole."""
+    problem = master.problem
+    allowed = proof.could_improve()
+    fixed = np.zeros(problem.size, dtype=bool)
+    while not problem.is_partition(np.flatnonzero(values > 0.5)):
+        open_values = np.where(fixed | ~allowed, 0, values)
+        noise = 1 if rng is None else rng.uniform(0.6, 1, problem.size)
+        fractional = np.where(open_values < 1 - 1e-6, open_values, 0) * noise
+        if fractional.max() < 1e-6:
+            return None
+        fixed[fractional.argmax()] = True
+        allowed &= fixed | (problem.cover.T @ (problem.cover @ fixed.astype(float)) == 0)
+        master.remove(np.flatnonzero(master.active & ~allowed))
+        solved = _generate_and_eliminate(master, allowed, budget)
+        if solved is None or solved[0] @ problem.targets > min(proof.ceiling, problem.elements) + TOLERANCE:
+            return None
+        values = solved[1]
+    return np.flatnonzero(values > 0.5)
+
+
+class _Proof:
+    """A partition that holds a column costs at least the LP bound plus that column's reduced cost."""
+
+    def __init__(self, problem: Problem, duals: Array, best: Array | None) -> None:
+        self.problem, self.best = problem, best
+        self.bound = problem.bound(duals)
+        self.least_cost_with = self.bound + problem.reduced_costs(duals).clip(0)
+
+    @property
+    def ceiling(self) -> float:
+        """The most that a better partition can cost."""
+        return self.problem.cost(self.best) - self.problem.step
+
+    @property
+    def done(self) -> bool:
+        return self.bound == math.inf or self.problem.rounded_up(self.bound) > self.ceiling + self.problem.step / 2
+
+    def could_improve(self) -> Array:
+        return self.least_cost_with <= self.ceiling + TOLERANCE
+
+    def offer(self, columns: Array | None) -> None:
+        self.best = min(self.best, columns, key=self.problem.cost)
+
+    def search(self, budget: Budget, effort: float) -> int:
+        """Solve over growing batches of columns, cheapest first, until none is left that could improve."""
+        order = np.argsort(self.least_cost_with, kind="stable")
+        size, batch = 0, max(200, 3 * self.problem.elements)
+        while not (self.done or budget.spent):
+            useful = int(self.could_improve().sum())
+            size = useful if useful < 1.5 * batch else batch
+            limit = effort if size == useful else min(effort, _EFFORT_A_BATCH)
+            found, complete = solve_integer(self.problem, order[:size], budget, self.problem.cost(self.best), limit)
+            self.offer(found)
+            if complete:
+                rest = self.least_cost_with[order[size]] if size < self.could_improve().sum() else math.inf
+                self.bound = max(self.bound, min(self.problem.cost(self.best), rest))
+            if size == useful:
+                break
+            batch *= _BATCH_GROWTH
+        return size
