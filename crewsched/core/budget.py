@@ -25,27 +25,47 @@ class Progress:
 Listener = Callable[[Progress], None]
 
 
+class Stopwatch:
+    """Seconds since it was made, less the pauses. Pauses may nest."""
+
+    def __init__(self) -> None:
+        self._started, self._paused_at, self._pauses = time.monotonic(), 0.0, 0
+
+    def read(self) -> float:
+        return (self._paused_at if self._pauses else time.monotonic()) - self._started
+
+    def pause(self) -> None:
+        if not self._pauses:
+            self._paused_at = time.monotonic()
+        self._pauses += 1
+
+    def resume(self) -> None:
+        if self._pauses == 1:
+            self._started += time.monotonic() - self._paused_at
+        self._pauses -= 1
+
+
 @dataclass
 class Budget:
-    """A wall-clock deadline and a stop flag, which its shares have in common."""
+    """A deadline on a stopwatch, and a stop flag. Its shares have the same stopwatch and flag."""
 
     deadline: float = float("inf")
-    started: float = field(default_factory=time.monotonic)
+    watch: Stopwatch = field(default_factory=Stopwatch)
     stop: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
     def of(cls, seconds: float | None) -> "Budget":
         if seconds is not None and not seconds >= 0:
             raise InputError(f"The time limit is {seconds}. Give a number of seconds, 0 or more.")
-        return cls() if seconds is None else cls(time.monotonic() + seconds)
+        return cls() if seconds is None else cls(seconds)
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return self.watch.read()
 
     @property
     def left(self) -> float:
-        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - self.elapsed)
 
     @property
     def spent(self) -> bool:
@@ -53,7 +73,10 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """A budget for that fraction of the time that is left."""
-        return replace(self, deadline=time.monotonic() + self.left * fraction)
+        return replace(self, deadline=self.elapsed + self.left * fraction)
+
+    def less(self, seconds: float) -> "Budget":
+        return replace(self, deadline=self.deadline - seconds)
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:

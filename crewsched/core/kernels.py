@@ -1,9 +1,13 @@
 """The decorator for compiled kernels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from crewsched.core.budget import Stopwatch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,3 +30,23 @@ def kernel(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, to be inlined there."""
     return _compile(function, cache=False, forceinline=True, no_cpython_wrapper=True)
+
+
+@contextmanager
+def off_the_clock(watch: Stopwatch, tell: Callable[[], None]) -> Iterator[None]:
+    """Pause a stopwatch while kernels compile, and `tell` the first time. Loading one from the cache is no compile."""
+
+    class Compiles(event.Listener):
+        told = False
+
+        def on_start(self, _: Any) -> None:
+            watch.pause()
+            if not self.told:
+                self.told = True
+                tell()
+
+        def on_end(self, _: Any) -> None:
+            watch.resume()
+
+    with event.install_listener("numba:compile", Compiles()):
+        yield

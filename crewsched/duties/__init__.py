@@ -1,0 +1,1 @@
+"""Listing, counting and pricing duties, the search, and `solve`."""

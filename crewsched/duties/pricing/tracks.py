@@ -1,0 +1,234 @@
+"""The best way to finish a duty by a deadline, for each reading of one clock, with the other clocks ignored.
+
+These tables are upper bounds: time on the clock is rounded down, and any break that could restart it does.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.kernels import kernel, step
+from crewsched.duties.labels import ILLEGAL, pay
+from crewsched.duties.limits import has_unpaid_time
+from crewsched.duties.model import Model
+from crewsched.duties.pricing.spread import link_cost
+from crewsched.duties.pricing.vectors import LANES, raise_to
+from crewsched.network.timeline import UNLIMITED, Timeline
+
+CLOCK, DRIVING, WORK, PAID = range(4)
+_WHOLE = "measure rule limit cell cells on_work counts_standing restarts long_from splits after_long"
+TRACK = np.dtype([("long_rate", np.float64)] + [(name, np.int32) for name in _WHOLE.split()], align=True)
+"""A clock to tabulate, in `cells` of `cell` seconds. Standing for less than `long_from` counts in full or not at all.
+Longer standing restarts the clock or counts at `long_rate`, and leads on to track `after_long`, or -1 if it is not
+allowed. The track is for labels with that many `splits`, or -1 for any."""
+_MOST_SPLIT_LAYERS = 2
+
+
+class TrackTables(NamedTuple):
+    """By track, task and cell of the clock as the task starts: `best` as in a spread table, and the best of this and
+    all later departures at its place after `short` and `long` standing. A vector's worth of ILLEGAL ends each row.
+
+    Row 0 is for task `first[0]`.
+    """
+
+    tracks: Array
+    best: Array
+    short: Array
+    long: Array
+    first: Array
+
+
+def tracks_of(model: Model, kind: int, most_cells: int) -> Array:
+    limits, tasks = model.limits[kind], model.tasks[kind]
+    off_work = int(min(limits["min_break"], limits["split_over"] + 1))
+    free = {"long_from": off_work, "splits": -1}
+    wanted: list[dict[str, Any]] = []
+    for rule in range(limits["clocks"]):
+        last_parts = [parts[parts > 0][-1] for parts in limits["parts"][rule, : limits["patterns"][rule]]]
+        restart = max(limits["min_break"], min([*last_parts, limits["bank_part"][rule]]))
+        counts = (limits["clock_on_work"][rule] or limits["layover_drives"]) and off_work >= restart
+        clock = {"measure": CLOCK, "rule": rule, "limit": limits["clock_limit"][rule], "on_work": limits["clock_on_work"][rule]}
+        wanted.append(free | clock | {"counts_standing": counts, "restarts": True, "long_from": restart})
+    if limits["max_driving"] < limits["max_spread"]:
+        wanted.append(free | {"measure": DRIVING, "limit": limits["max_driving"], "counts_standing": limits["layover_drives"]})
+    if limits["max_work"] < limits["max_spread"]:
+        wanted.append(free | {"measure": WORK, "limit": limits["max_work"], "on_work": True, "counts_standing": True})
+    if limits["price"] and has_unpaid_time(limits):
+        wanted += _paid_layers(limits, off_work, len(wanted))
+    tracks = np.zeros(len(wanted), TRACK)
+    tracks["after_long"] = np.arange(len(wanted))
+    grain = np.gcd.reduce([60, *np.unique([tasks[name] % 60 for name in ("start", "end", "out", "back")])])
+    for track, values in zip(tracks, wanted, strict=True):
+        for name, value in values.items():
+            track[name] = value
+        exact = grain // 2 if track["long_rate"] else grain
+        track["cell"] = next(cell for cell in (5, 10, 15, 20, 30, 60, 10**4) if cell >= min(60, max(exact, track["limit"] / most_cells)))
+        track["cells"] = track["limit"] // track["cell"] + 1
+        track["long_rate"] *= track["long_rate"] * track["long_from"] >= 2 * track["cell"]
+    return tracks
+
+
+def paid_tracks(model: Model, kind: int) -> Array:
+    """Only the tracks of paid time, which a spread table knows nothing about."""
+    limits = model.limits[kind]
+    if not (limits["price"] and has_unpaid_time(limits)):
+        return np.zeros(0, TRACK)
+    tracks = tracks_of(model, kind, 1)
+    paid = tracks[tracks["measure"] == PAID]
+    paid["after_long"] = np.maximum(paid["after_long"] - (len(tracks) - len(paid)), -1)
+    return paid
+
+
+def _paid_layers(limits: np.void, off_work: int, first: int) -> list[dict[str, Any]]:
+    paid = {"measure": PAID, "limit": limits["max_spread"], "on_work": True, "counts_standing": True, "splits": -1}
+    if limits["unpaid_breaks"]:
+        return [paid | {"long_from": off_work}]
+    paid |= {"long_from": limits["split_over"] + 1, "long_rate": 1 - limits["unpaid_share"]}
+    if (most := int(limits["max_splits"])) > _MOST_SPLIT_LAYERS:
+        return [paid]
+    # A track for each count of splits, the last first, as each leads on to the one filled before it.
+    return [paid | {"splits": most - at, "after_long": first + at - 1 if at else -1} for at in range(most + 1)]
+
+
+def blank_tables(model: Model, kind: int, tracks: Array, window_s: int) -> TrackTables:
+    """Room for the duties of any window of sign-on times that long."""
+    start, reach = model.tasks[kind]["start"], model.limits[kind]["max_spread"] + window_s
+    rows = int((np.searchsorted(start, start + reach, side="right") - np.arange(model.size)).max())
+    shape = (3, len(tracks), rows, tracks["cells"].max(initial=0) + LANES)
+    return TrackTables(tracks, *np.empty(shape, np.float32), np.zeros(1, np.int64))
+
+
+def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, firsts: Array) -> int:
+    """Fill the tables for duties that start with those tasks, and give the first task that they cannot reach."""
+    tasks, limits = model.tasks[kind], model.limits[kind]
+    sign_on = int((tasks["start"][firsts] - tasks["out"][firsts]).max() - limits["sign_on"])
+    tables.first[0], stop = firsts.min(), int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right"))
+    for number, track in enumerate(tables.tracks):
+        network = (tasks, model.timeline(kind), model.targets(kind, [min(int(track["long_from"]), UNLIMITED)])[0])
+        _fill(limits, *network, weights, stop, sign_on, has_unpaid_time(limits), number, tables)
+    return stop
+
+
+@step
+def _cell_of(label: Any, track: Any, now: int) -> int:
+    if track.measure == CLOCK:
+        reading = label.clock[track.rule]
+    elif track.measure == PAID:
+        reading = now - label.sign_on - label.unpaid
+    else:
+        reading = label.driving if track.measure == DRIVING else label.work
+    return min(reading // track.cell, track.cells)
+
+
+@step
+def gain_at(label: Any, index: int, now: int, tables: TrackTables) -> float:
+    """The most that a label can still gain, as it is about to do a task at `now`."""
+    gain = -ILLEGAL
+    for number in range(len(tables.tracks)):
+        track = tables.tracks[number]
+        if track.splits < 0 or track.splits == label.splits:
+            gain = min(gain, tables.best[number, index - tables.first[0], _cell_of(label, track, now)])
+    return gain
+
+
+@step
+def gain_from(label: Any, index: int, now: int, standing: int, tables: TrackTables) -> float:
+    """The same for that task or any later departure at its place, by the tracks that can tell."""
+    gain = -ILLEGAL
+    for number in range(len(tables.tracks)):
+        track, row = tables.tracks[number], index - tables.first[0]
+        if track.splits >= 0 and track.splits != label.splits:
+            continue
+        if standing >= track.long_from and track.long_rate == 0:
+            gain = min(gain, tables.long[number, row, 0 if track.restarts else _cell_of(label, track, now)])
+        elif standing >= track.long_from:
+            gain = min(gain, tables.long[number, row, max(0, _cell_of(label, track, now) - 1)])
+        elif track.measure != PAID and not track.restarts:
+            gain = min(gain, tables.long[number, row, max(0, _cell_of(label, track, now) - (standing // track.cell + 1) * track.counts_standing)])
+    return gain
+
+
+@step
+def _raise_shifted(row: Array, other: Array, cells: int, shift: int, less: float) -> None:
+    """Offer `other` to a row whose clock reads `shift` cells less."""
+    for at in range(0, cells - shift, LANES):
+        raise_to(row[at:], other[at + shift :], less)
+
+
+@step
+def _raise_below(row: Array, cells: int, value: float) -> None:
+    offer = np.float32(value)
+    for cell in range(cells):
+        row[cell] = offer if offer > row[cell] else row[cell]
+
+
+@step
+def _after_long(row: Array, track: Any, other: Array, shift: int, ready: int, task: Any, less: float) -> None:
+    """Offer a task's row after a move of `shift` cells and long standing from `ready`."""
+    if track.restarts and task.rests:
+        _raise_below(row, track.cells - shift, other[0] - less)
+    else:
+        standing = _long_cells(track, task.start) - int(np.ceil(track.long_rate * (ready + 86_400) / track.cell))
+        _raise_shifted(row, other, track.cells, shift + standing, less)
+
+
+@step
+def _long_cells(track: Any, time: int) -> int:
+    """Counted from a fixed moment, so that a chain of waits is rounded once and not at each link."""
+    return int(track.long_rate * (time + 86_400) / track.cell)
+
+
+@step
+def _finish(row: Array, limits: Any, track: Any, task: Any, done: int, sign_on: int, may_go_unpaid: bool) -> None:
+    spread = task.release + task.back + limits.sign_off - sign_on
+    if not task.can_leave or spread > limits.max_spread or 0 <= track.splits < limits.min_splits:
+        return
+    tail = task.back * (track.on_work or not limits.on_blocks) + limits.sign_off * track.on_work
+    pull_in = 0 if limits.on_blocks else limits.empty_weight * task.back
+    for cell in range(track.cells - done - tail // track.cell):
+        clocked = (cell + done) * track.cell + tail if track.measure == PAID else 0 if may_go_unpaid else spread
+        row[cell] = -limits.price * (pull_in + pay(limits, spread, clocked)) if limits.price else 0.0
+
+
+@kernel
+def _fill(
+    limits: Any, tasks: Any, timeline: Timeline, long_targets: Array, weights: Array, stop: int, sign_on: int,
+    may_go_unpaid: bool, number: int, tables: TrackTables,
+) -> None:
+    track, best, short, long = tables.tracks[number], tables.best[number], tables.short[number], tables.long[number]
+    cells, beyond, first = track.cells, max(track.after_long, 0), tables.first[0]
+    counts_moves = track.on_work or not limits.on_blocks
+    for index in range(stop - 1, first - 1, -1):
+        task, row = tasks[index], best[index - first]
+        for cell in range(cells + LANES):
+            row[cell] = short[index - first, cell] = long[index - first, cell] = ILLEGAL
+        done = (task.end - task.start) // track.cell
+        if task.allowed:
+            _finish(row, limits, track, task, done, sign_on, may_go_unpaid)
+            for arc in range(timeline.first[index], timeline.last[index]):
+                target, long_target, move = timeline.target[arc], long_targets[arc], timeline.move[arc]
+                ready, less = task.release + move, link_cost(limits, move, 0.0)
+                if target < stop and target != long_target:
+                    spent = move * counts_moves + (tasks[target].start - ready) * track.counts_standing
+                    _raise_shifted(row, short[target - first], cells, done + spent // track.cell, less)
+                if 0 <= long_target < stop and track.after_long >= 0:
+                    shift = done + move * counts_moves // track.cell
+                    _after_long(row, track, tables.long[beyond, long_target - first], shift, ready, tasks[long_target], less)
+            if 0 <= task.stay < stop:
+                standing = tasks[task.stay].start - task.end
+                if standing < track.long_from:
+                    _raise_shifted(row, best[task.stay - first], cells, done + standing * track.counts_standing // track.cell, 0.0)
+                elif track.after_long >= 0:
+                    _after_long(row, track, tables.best[beyond, task.stay - first], done, task.end, tasks[task.stay], 0.0)
+            gain = np.float32(weights[index] - limits.price * limits.empty_weight * task.empty)
+            for cell in range(cells):
+                row[cell] += gain
+        _raise_shifted(short[index - first], row, cells, 0, 0.0)
+        _raise_shifted(long[index - first], row, cells, 0, 0.0)
+        following = timeline.next_here[index]
+        if 0 <= following < stop:
+            wait = (tasks[following].start - task.start) * track.counts_standing // track.cell
+            _raise_shifted(short[index - first], short[following - first], cells, wait, 0.0)
+            wait = _long_cells(track, tasks[following].start) - _long_cells(track, task.start)
+            _raise_shifted(long[index - first], long[following - first], cells, wait, 0.0)

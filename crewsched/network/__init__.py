@@ -1,0 +1,1 @@
+"""Places, travel times, tasks, the connection graph and the timeline arrays."""

@@ -1,0 +1,70 @@
+"""The depots: those named, those in the rules, or the default."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from crewsched.core.errors import InputError, did_you_mean, some
+from crewsched.feed.day import Day, route_ids
+from crewsched.feed.values import parse_number
+from crewsched.network.travel import Travel
+from crewsched.rules.rules import Quota
+from crewsched.rules.schema import DepotRules
+
+
+@dataclass(frozen=True)
+class Depot:
+    """`routes` holds the only route ids that its drivers may work, or is None for all."""
+
+    stop_id: str
+    routes: frozenset[str] | None = None
+    quotas: tuple[Quota, ...] = ()
+
+    def works(self, route_id: str) -> bool:
+        return self.routes is None or not route_id or route_id in self.routes
+
+
+def named_depots(day: Day, given: Sequence[str], limits: Sequence[DepotRules]) -> tuple[list[Depot], pd.DataFrame]:
+    """The depots, and the day's stops with one added for each depot that is given as a position."""
+    stops, depots = day.stops, []
+    by_place = {_tidy(rules.at): rules for rules in limits}
+    for text in dict.fromkeys(map(_tidy, given or by_place)):
+        stop_id = text
+        if text not in day.stops.index:
+            lat, lon = _position(text, day)
+            stop_id = next(name for n in range(1, 10**6) if (name := f"depot-{n}") not in stops.index)
+            added = {"stop_lat": lat, "stop_lon": lon, "stop_name": f"Depot at {text}", "parent_station": ""}
+            stops = pd.concat([stops, pd.DataFrame([added], index=[stop_id])])
+        rules = by_place.get(text, DepotRules(at=text))
+        counts = ((1, "min", rules.min_duties), (-1, "max", rules.max_duties))
+        quotas = [Quota(f"depot {text}: {end}_duties = {count}", sign, count, depot=stop_id) for sign, end, count in counts if count is not None]
+        routes = None if rules.routes is None else frozenset(route_ids(day.routes.reset_index(), rules.routes))
+        depots.append(Depot(stop_id, routes, tuple(quotas)))
+    return depots, stops
+
+
+def _tidy(text: str) -> str:
+    parts = [part.strip() for part in text.split(",")]
+    return ",".join(parts) if not any(math.isnan(parse_number(part)) for part in parts) else text.strip()
+
+
+def _position(text: str, day: Day) -> tuple[float, float]:
+    numbers = [parse_number(part) for part in text.split(",")]
+    if len(numbers) != 2 or any(map(math.isnan, numbers)):
+        by_name = day.stops.index[day.stops.stop_name.str.casefold() == text.casefold()]
+        hint = f"The stop of that name has the id {some(by_name)}." if len(by_name) else did_you_mean(text, day.stops.index)
+        raise InputError(f"The depot {text!r} is no stop_id in stops.txt, nor LAT,LON. {hint} `crewsched inspect` lists the terminals.")
+    if abs(numbers[0]) > 90 or abs(numbers[1]) > 180:
+        raise InputError(f"The depot {text!r} is no position. Give the latitude first, in decimal degrees.")
+    return numbers[0], numbers[1]
+
+
+def central_terminal(day: Day, travel: Travel) -> str:
+    """The terminal with the least total travel time to the day's trip ends."""
+    ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts().sort_index()
+    if ends.empty:
+        return str(day.stops.index[0])
+    return str(ends.index[(travel.matrix(ends.index, ends.index).astype(np.int64) @ ends.to_numpy()).argmin()])

@@ -1,0 +1,1 @@
+"""Typed, frozen labour rules, from TOML or a preset."""

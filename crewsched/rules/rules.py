@@ -1,0 +1,226 @@
+"""A whole set of rules, and how it is read, changed and checked."""
+
+import tomllib
+import typing
+from collections.abc import Mapping
+from fractions import Fraction
+from importlib import resources
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from crewsched.core.errors import InputError, did_you_mean
+from crewsched.feed.encoding import WESTERN_FALLBACK, declared_encoding, guess_encoding
+from crewsched.rules import schema
+from crewsched.rules.schema import DutyType, Section
+
+FORMAT_VERSION = 1
+_PRESETS = resources.files("crewsched.rules") / "presets"
+_DEFAULT_MIN_BREAK = 15
+
+
+class Quota(NamedTuple):
+    """`sign * (duties of this type or depot) >= sign * (count + share * all duties)`."""
+
+    rule: str
+    sign: int
+    count_: int = 0
+    share: Fraction = Fraction(0)
+    duty_type: str | None = None
+    depot: str | None = None
+
+    def shortfall(self, matching: int, total: int) -> Fraction:
+        return max(Fraction(0), self.sign * (self.count_ + self.share * total - matching))
+
+
+class Rules(Section):
+    """Labour rules, with the sections and keys of a rules file. Durations are minutes. `Rules()` is the default."""
+
+    format_version: Annotated[int, Field(ge=1)] = FORMAT_VERSION
+    duty: schema.DutyRules = Field(default_factory=schema.DutyRules)
+    connection: schema.ConnectionRules = Field(default_factory=schema.ConnectionRules)
+    travel: schema.TravelRules = Field(default_factory=schema.TravelRules)
+    pay: schema.PayRules = Field(default_factory=schema.PayRules)
+    breaks: tuple[schema.BreakRule, ...] = Field((), alias="break", max_length=schema.MAX_BREAK_RULES)
+    break_totals: tuple[schema.BreakTotal, ...] = Field((), alias="break_total", max_length=schema.MAX_BREAK_TOTALS)
+    split: schema.SplitRules = Field(default_factory=schema.SplitRules)
+    duty_types: tuple[DutyType, ...] = Field((), alias="duty_type")
+    relief: schema.ReliefRules = Field(default_factory=schema.ReliefRules)
+    vehicles: schema.VehicleRules = Field(default_factory=schema.VehicleRules)
+    depots: tuple[schema.DepotRules, ...] = Field((), alias="depot")
+    roster: schema.RosterRules = Field(default_factory=schema.RosterRules)
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        if self.format_version > FORMAT_VERSION:
+            raise ValueError(f"format_version {self.format_version} is from a newer crewsched; upgrade to read it")
+        names = [kind.name for kind in self.duty_types]
+        if len(set(names)) < len(names):
+            raise ValueError("two [[duty_type]] sections have the same name; rename one")
+        if self.split.threshold is None and any(kind.min_splits or kind.max_splits is not None for kind in self.types):
+            raise ValueError("min_splits and max_splits need split.threshold; say how long a split gap is")
+        for kind in self.types:
+            if (kind.min_spread or 0) > (kind.max_spread or 0):
+                raise ValueError(f"duty type {kind.name!r} has min_spread above max_spread; give it both of its own")
+        return self
+
+    @classmethod
+    def preset(cls, name: str) -> "Rules":
+        return cls.from_toml(preset_text(name), f"preset {name}")
+
+    @classmethod
+    def load(cls, source: str | Path) -> "Rules":
+        """Read a rules file or, where there is no file of that name, a preset."""
+        path = Path(source)
+        if not path.is_file():
+            if str(source) in preset_names():
+                return cls.preset(str(source))
+            raise InputError(f"{source}: there is no such rules file or preset. {did_you_mean(path.stem, preset_names())}")
+        data = path.read_bytes()
+        with path.open("rb") as stream:
+            encoding = declared_encoding(data[:400], None) or guess_encoding(stream)
+        text = data.decode(encoding, WESTERN_FALLBACK).rstrip("\x1a")
+        return cls.from_toml(text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "), str(source))
+
+    @classmethod
+    def from_toml(cls, text: str, label: str = "rules") -> "Rules":
+        try:
+            return cls.from_dict(tomllib.loads(text), label)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f'{label}: {error}. Write each rule as key = 480 or key = "8:00", in plain quotes, under its [section].') from None
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], label: str = "rules") -> "Rules":
+        try:
+            return cls.model_validate(_with_offs(data))
+        except ValidationError as error:
+            faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+            raise InputError(f"{label}: {_explain(faults[0])}") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every key, as a rules file names it. A limit that is off is None."""
+        return self.model_dump(mode="json", by_alias=True)
+
+    def changed(self, values: Mapping[str, Any]) -> "Rules":
+        """A copy with other values, such as `{"duty.max_spread": 480, "break.1.after": "4:00"}`. None is off."""
+        data = self.to_dict()
+        for path, value in values.items():
+            _assign(data, path, value)
+        return self.from_dict(data, "--set")
+
+    @property
+    def types(self) -> tuple[DutyType, ...]:
+        """The duty types with the general limits filled in, or one unnamed type where there are none."""
+        general = {name: getattr(self.duty, name) for name in ("min_spread", "max_spread", "max_driving", "max_work")}
+        general |= {"max_splits": self.split.max_splits, "guarantee": self.pay.guarantee}
+        own = [kind.model_dump(exclude_none=True) for kind in self.duty_types] or [{"name": ""}]
+        return tuple(DutyType.model_construct(**general | limits) for limits in own)
+
+    @property
+    def min_break(self) -> float | None:
+        """The shortest standing time that is a break, or None where no rule speaks of breaks."""
+        if self.duty.min_break is not None or self.breaks:
+            return self.duty.min_break or min(rule.shortest_part for rule in self.breaks)
+        limits_work = self.duty.max_work or any(kind.max_work for kind in self.duty_types)
+        needed = self.break_totals or limits_work or self.duty.layover_is_driving or not self.pay.paid_breaks
+        return _DEFAULT_MIN_BREAK if needed else None
+
+    @property
+    def type_quotas(self) -> list[Quota]:
+        quotas = []
+        for kind in self.duty_types:
+            for sign, end in ((1, "min"), (-1, "max")):
+                count, share = getattr(kind, f"{end}_count"), getattr(kind, f"{end}_share")
+                name = f"duty_type {kind.name}: {end}"
+                if count is not None:
+                    quotas.append(Quota(f"{name}_count = {count}", sign, count, duty_type=kind.name))
+                if share is not None:
+                    exact = Fraction(share).limit_denominator(10_000)
+                    quotas.append(Quota(f"{name}_share = {share:g}", sign, share=exact, duty_type=kind.name))
+        return quotas
+
+
+def preset_names() -> list[str]:
+    return sorted(file.name.removesuffix(".toml") for file in _PRESETS.iterdir() if file.name.endswith(".toml"))
+
+
+def preset_text(name: str) -> str:
+    if name not in preset_names():
+        raise InputError(f"There is no preset {name!r}. {did_you_mean(name, preset_names())}")
+    return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def sections() -> dict[str, tuple[type[Section], bool]]:
+    """Each section's schema by its name in the file, and whether it can repeat."""
+    found = {}
+    for name, field in Rules.model_fields.items():
+        repeated = typing.get_args(field.annotation)
+        if name != "format_version":
+            found[field.alias or name] = (repeated[0] if repeated else field.annotation, bool(repeated))
+    return found
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """`section.key=value` from the command line. The value is TOML, or else plain text."""
+    path, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"{text!r} has no value. Write it as duty.max_spread=480.")
+    try:
+        return path.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return path.strip(), value.strip()
+
+
+def _with_offs(data: Any, name: str = "") -> Any:
+    """TOML has no null, so "off" switches a limit off."""
+    if isinstance(data, Mapping):
+        return {key: _with_offs(value, key) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_with_offs(item) if isinstance(item, Mapping) else item for item in data]
+    return None if isinstance(data, str) and data == "off" and name not in ("name", "at") else data
+
+
+def _assign(data: dict[str, Any], path: str, value: Any) -> None:
+    section, *rest = path.split(".")
+    if section not in sections() or len(rest) > 1 + sections()[section][1]:
+        raise InputError(f"--set: {_unknown_key(path.split('.'))}")
+    if not rest:
+        data[section] = value
+        return
+    target = data[section]
+    if isinstance(target, list):
+        names = [str(entry.get("name", entry.get("at"))) for entry in target]
+        which = rest[0] if len(rest) > 1 else "1" if len(target) <= 1 else ""
+        index = names.index(which) if which in names else int(which) - 1 if which.isdecimal() else -1
+        if not 0 <= index <= len(target):
+            raise InputError(f"--set {path}: say which of the {len(target)} [[{section}]] sections, as {section}.1.{rest[-1]}.")
+        if index == len(target):
+            target.append({})
+        target = target[index]
+    if not isinstance(target, dict):
+        raise InputError(f"--set {path}: {section} is not a section here. Set its keys one by one.")
+    target[rest[-1]] = value
+
+
+def _unknown_key(path: list[str]) -> str:
+    known = [f"{name}.{key}" for name, (section, _) in sections().items() for key in section.model_fields]
+    given = ".".join(path)
+    elsewhere = [name for name in known if name.endswith(f".{path[-1].lower()}")]
+    nearby = [name for name in known if name.startswith(f"{path[0]}.")] or [*known, *sections()]
+    return f"there is no rule {given}. " + (f"Did you mean {elsewhere[0]}?" if elsewhere else did_you_mean(given.lower(), nearby))
+
+
+def _explain(fault: Any) -> str:
+    where = ".".join(str(part + 1) if isinstance(part, int) else part for part in fault["loc"])
+    if fault["type"] == "extra_forbidden":
+        return _unknown_key([part for part in fault["loc"] if isinstance(part, str)])
+    if fault["type"] == "missing":
+        return f"{where} is missing. Add it."
+    if fault["type"] in ("tuple_type", "model_type"):
+        if where in sections():
+            return f"write the section as {f'[[{where}]]' if sections()[where][1] else f'[{where}]'}."
+        return f"{where} must be a list, such as {'[[45], [15, 30]]' if 'patterns' in where else '[1, 2]'}."
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").replace("Tuple", "it")
+    value = "" if isinstance(fault["input"], Mapping) else f" is {fault['input']!r}"
+    return f"{where}{value}: {cause}." if where else f"{cause}."

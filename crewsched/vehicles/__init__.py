@@ -1,0 +1,1 @@
+"""Blocks, relief opportunities, and the tasks that they give."""

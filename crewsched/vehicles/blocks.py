@@ -1,0 +1,88 @@
+"""Blocks: what one bus does in a day."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from crewsched.core.clock import hms
+from crewsched.core.errors import InputError, counted, some
+from crewsched.feed.text import Columns
+from crewsched.feed.values import one_row_each, parse_time, parsed
+from crewsched.network.travel import Travel, read_user_table
+from crewsched.network.workday import Task
+
+
+class Outing(NamedTuple):
+    """A bus's trips from one pull-out to the next pull-in."""
+
+    from_depot: str
+    trips: list[Task]
+    to_depot: str
+
+
+Blocks = dict[str, list[Outing]]
+
+
+class Absence(NamedTuple):
+    """A bus is away from `start_s` to `end_s`."""
+
+    from_depot: str
+    start_s: int
+    to_depot: str
+    end_s: int
+
+
+def fewest_buses(absences: Sequence[Absence]) -> list[int]:
+    """A bus, numbered from 0, for each absence. Taking any bus that is back in the depot needs the fewest."""
+    parked: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    buses, unused = [0] * len(absences), count()
+    for index in sorted(range(len(absences)), key=lambda at: (absences[at].start_s, absences[at].end_s)):
+        away = absences[index]
+        yard = parked[away.from_depot]
+        buses[index] = heapq.heappop(yard)[1] if yard and yard[0][0] <= away.start_s else next(unused)
+        heapq.heappush(parked[away.to_depot], (away.end_s, buses[index]))
+    return buses
+
+
+def new_block_ids(taken: Collection[str]) -> Iterator[str]:
+    return (name for number in count(1) if (name := f"bus-{number}") not in taken)
+
+
+def with_blocks_from(source: str | Path | pd.DataFrame, trips: list[Task], warnings: list[str]) -> list[Task]:
+    """The trips with a table's block ids in place of the feed's. `start_time` tells frequency trips apart."""
+    table = read_user_table(source, "blocks", Columns(["trip_id", "block_id"], ["start_time"]), warnings)
+    table = one_row_each(table[table.trip_id != ""], ["trip_id", "start_time"], ["block_id"])
+    starts = pd.Series(parsed(table.start_time, parse_time)).fillna(-1).astype(int)
+    given = dict(zip(zip(table.trip_id, starts, strict=True), table.block_id, strict=True))
+    unknown = sorted(set(table.trip_id) - {trip.trip_id for trip in trips})
+    if trips and len(unknown) == table.trip_id.nunique():
+        raise InputError(f"{table.attrs['label']}: none of its trips runs on this day. Check the trip_ids and --date.")
+    if unknown:
+        warnings.append(f"{table.attrs['label']}: {counted(len(unknown), 'trip')} not on this day, and ignored ({some(unknown)}).")
+    return [trip._replace(block_id=given.get((trip.trip_id, trip.start_s), given.get((trip.trip_id, -1), ""))) for trip in trips]
+
+
+def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warnings: list[str]) -> Blocks:
+    """The blocks that the trips name, each from its nearest depot. One whose trips overlap is split."""
+    strands: dict[str, list[list[Task]]] = defaultdict(list)
+    for trip in filter(lambda trip: trip.block_id, trips):
+        free = [strand for strand in strands[trip.block_id] if strand[-1].end_s <= trip.start_s]
+        if free:
+            min(free, key=lambda strand: travel.seconds(strand[-1].to_stop_id, trip.from_stop_id)).append(trip)
+        else:
+            strands[trip.block_id].append([trip])
+    if split := [f"{name} (trip {parts[1][0].trip_id} at {hms(parts[1][0].start_s)})" for name, parts in strands.items() if parts[1:]]:
+        warnings.append(f"Trips overlap within {counted(len(split), 'block')}, now split: {some(split, 5)}.")
+    blocks: Blocks = {}
+    for name, parts in strands.items():
+        spare_names = (spare for number in count(2) if (spare := f"{name}~{number}") not in strands)  # noqa: B023
+        for part in parts:
+            first, last = part[0].from_stop_id, part[-1].to_stop_id
+            depot = min(depots, key=lambda depot: travel.seconds(depot, first) + travel.seconds(last, depot))
+            blocks[name if part is parts[0] else next(spare_names)] = [Outing(depot, part, depot)]
+    return blocks

@@ -1,0 +1,113 @@
+"""Blocks with the fewest buses and then the least empty running, by min-cost flow."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from crewsched.core.arrays import Array
+from crewsched.network.travel import NO_WAY, Travel
+from crewsched.network.workday import Task
+from crewsched.rules.rules import Rules
+from crewsched.rules.schema import seconds
+from crewsched.vehicles.blocks import Blocks, Outing, new_block_ids
+
+# The flow needs some time for a terminal without a position. With a day, no bus is counted on to come back from it.
+_UNKNOWN_S = 86_400
+
+
+def optimal_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, rules: Rules, taken: Collection[str]) -> Blocks:
+    """Each trip's end supplies a bus and each start needs one. A bus goes straight on, or by way of a depot.
+
+    A depot is a line of nodes through the day, closed into a ring by an arc that costs a bus. So each depot gets back
+    as many buses as it sends out, though with several depots they need not be the same ones.
+    """
+    from ortools.graph.python import min_cost_flow
+
+    if not trips:
+        return {}
+    day = _Trips(trips, depots, travel, rules)
+    count = len(trips)
+    flow = min_cost_flow.SimpleMinCostFlow()
+
+    def add(tails: Array, heads: Array, costs: Array | int, capacity: int = 1) -> Array:
+        costs = np.broadcast_to(costs, len(tails)).astype(np.int64)
+        return flow.add_arcs_with_capacity_and_unit_cost(tails, heads, np.full(len(tails), capacity), costs)
+
+    ends, starts = np.arange(count), np.arange(count) + count
+    before, after, deadhead = day.direct_connections()
+    direct = add(before, starts[after], deadhead)
+    bus_cost = int((day.out.max(axis=0) + day.back.max(axis=0)).sum() + deadhead.max(initial=0) * count) + 1
+    yards = []
+    for depot in range(len(depots)):
+        order = day.depot_events(depot)
+        line = 2 * count * (depot + 1) + np.arange(2 * count)
+        node = line[np.argsort(order)]
+        add(line[:-1], line[1:], 0, count)
+        add(line[-1:], line[:1], bus_cost, count)
+        yards.append((order, np.concatenate([add(ends, node[:count], day.back[depot]), add(node[count:], starts, day.out[depot])])))
+    flow.set_nodes_supplies(np.concatenate([ends, starts]), np.repeat([1, -1], count))
+    if (status := flow.solve()) != flow.OPTIMAL:
+        raise RuntimeError(f"The min-cost flow for blocks ended with {status}.")
+    used = flow.flows(direct) > 0
+    visits = {depot: order[flow.flows(arcs[order]) > 0].tolist() for depot, (order, arcs) in zip(depots, yards, strict=True)}
+    return _blocks(trips, dict(zip(before[used].tolist(), after[used].tolist(), strict=True)), visits, taken)
+
+
+class _Trips:
+    def __init__(self, trips: list[Task], depots: Sequence[str], travel: Travel, rules: Rules) -> None:
+        self.rules = rules
+        self.start, self.end = np.array([(trip.start_s, trip.end_s) for trip in trips]).T
+        self.origin, origins = pd.factorize(pd.Series([trip.from_stop_id for trip in trips]))
+        self.destination, destinations = pd.factorize(pd.Series([trip.to_stop_id for trip in trips]))
+        self.between = travel.matrix(destinations, origins)
+        out, back = travel.matrix(depots, origins)[:, self.origin], travel.matrix(destinations, depots).T[:, self.destination]
+        self.out, self.back = (np.where(times == NO_WAY, _UNKNOWN_S, times).astype(np.int64) for times in (out, back))
+        self.layover = seconds(rules.connection.min_layover)
+
+    def direct_connections(self) -> tuple[Array, Array, Array]:
+        """The pairs of trips that a bus can run without a call at a depot, and the deadhead between them."""
+        longest_wait, farthest = seconds(self.rules.vehicles.depot_return), seconds(self.rules.connection.max_deadhead)
+        found = []
+        for trip, end in enumerate(self.end):
+            reach = end + max(longest_wait + farthest, (self.back[:, trip] + self.out.max(axis=1)).min() + self.layover)
+            later = np.arange(max(trip + 1, np.searchsorted(self.start, end)), np.searchsorted(self.start, reach, side="right"))
+            deadhead = self.between[self.destination[trip], self.origin[later]]
+            gap = self.start[later] - end
+            time_for_depot = (self.back[:, trip, None] + self.out[:, later]).min(axis=0) + self.layover <= gap
+            fits = (deadhead <= farthest) & (gap - deadhead >= self.layover) & ((gap - deadhead <= longest_wait) | ~time_for_depot)
+            found.append(np.array([np.full(fits.sum(), trip), later[fits], deadhead[fits]], dtype=np.int32))
+        before, after, deadhead = np.concatenate(found, axis=1)
+        return before, after, deadhead.astype(np.int64)
+
+    def depot_events(self, depot: int) -> Array:
+        """In order of time, the possible pull-ins (a trip's index) and pull-outs (its index plus the trip count)."""
+        rank = np.arange(len(self.start))
+        times = np.concatenate([self.end + self.back[depot] + self.layover, self.start - self.out[depot]])
+        return np.lexsort((np.concatenate([2 * rank + 1, 2 * rank]), times))
+
+
+def _blocks(trips: list[Task], straight_on: dict[int, int], visits: dict[str, list[int]], taken: Collection[str]) -> Blocks:
+    count = len(trips)
+    from_depot, to_depot, after_depot = {}, {}, {}
+    for depot, events in visits.items():
+        parked: list[int] = []
+        for event in events:
+            if event < count:
+                to_depot[event] = depot
+                parked.append(event)
+            else:
+                from_depot[event - count] = depot
+                if parked:
+                    after_depot[parked.pop(0)] = event - count
+    blocks: Blocks = defaultdict(list)
+    for first, name in zip(sorted(set(from_depot) - set(after_depot.values())), new_block_ids(taken), strict=False):
+        trip: int | None = first
+        while trip is not None:
+            chain = [trip]
+            while chain[-1] in straight_on:
+                chain.append(straight_on[chain[-1]])
+            blocks[name].append(Outing(from_depot[trip], [trips[at] for at in chain], to_depot[chain[-1]]))
+            trip = after_depot.get(chain[-1])
+    return dict(blocks)

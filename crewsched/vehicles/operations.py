@@ -1,0 +1,80 @@
+"""How the buses are run, and the workday that follows from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from crewsched.core.errors import InputError, counted, did_you_mean, some
+from crewsched.feed.day import ROAD_MODES, Day
+from crewsched.network.depots import Depot, central_terminal, named_depots
+from crewsched.network.travel import Travel, read_travel_times
+from crewsched.network.trip_order import trip_tasks
+from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
+from crewsched.vehicles.blocks import given_blocks, with_blocks_from
+from crewsched.vehicles.flow import optimal_blocks
+from crewsched.vehicles.reliefs import block_tasks
+
+_MODES = ("driver", "feed", "optimise")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operations:
+    """What GTFS does not say.
+
+    `depots` are stop ids or "LAT,LON". `travel_times` (from_stop_id, to_stop_id, minutes) and `blocks` (trip_id,
+    block_id) are files or tables. `vehicles` is "driver" (the driver keeps the bus), "feed" (duties are cut from the
+    given blocks) or "optimise" (from blocks built first). It defaults to "driver", or to "feed" with `blocks`.
+    """
+
+    depots: Sequence[str] = ()
+    vehicles: Literal["driver", "feed", "optimise"] | None = None
+    travel_times: str | Path | pd.DataFrame | None = None
+    blocks: str | Path | pd.DataFrame | None = None
+
+
+def prepare(day: Day, rules: Rules | None = None, operations: Operations | None = None) -> Workday:
+    rules, operations = rules or Rules(), operations or Operations()
+    if not isinstance(rules, Rules):
+        raise InputError(f"The rules are a {type(rules).__name__}. Give Rules.preset(name) or Rules.load(path).")
+    vehicles = operations.vehicles or ("driver" if operations.blocks is None else "feed")
+    if vehicles not in _MODES:
+        raise InputError(f"There is no vehicles mode {vehicles!r}. {did_you_mean(vehicles, _MODES)}")
+    if operations.blocks is not None and vehicles != "feed":
+        raise InputError(f"--blocks gives the blocks to keep, which --vehicles {vehicles} would ignore. Use --vehicles feed.")
+    notes, warnings = list(day.notes), list(day.warnings)
+    named = [operations.depots] if isinstance(operations.depots, str | int) else operations.depots
+    depots, stops = named_depots(day, list(map(str, named)), rules.depots)
+    travel = Travel(stops, rules.travel, read_travel_times(operations.travel_times, stops.index, warnings))
+    if not depots:
+        depots = [Depot(central_terminal(day, travel))]
+        notes.append(f"Depot {depots[0].stop_id} is the default: the terminal nearest to all trip ends. Give the real one with --depot.")
+    elif len(depots) < len(rules.depots):
+        notes.append("--depot replaces the depots in the rules.")
+    tasks, assumed = trip_tasks(day, travel)
+    if vehicles != "driver":
+        if operations.blocks is not None:
+            tasks = with_blocks_from(operations.blocks, tasks, warnings)
+        yards = [depot.stop_id for depot in depots]
+        blocks = given_blocks(tasks, yards, travel, warnings) if vehicles == "feed" else {}
+        loose = [task for task in tasks if not (blocks and task.block_id)]
+        built = optimal_blocks(loose, yards, travel, rules, taken={*blocks, *day.trips.block_id})
+        if loose and vehicles == "feed":
+            notes.append(f"{counted(len(loose), 'trip')} without a block went onto {counted(len(built), 'new block')}.")
+        tasks = block_tasks(blocks | built, day, travel, rules.relief, yards)
+    elif operations.vehicles is None and (reason := _reason_for_blocks(day)):
+        notes.append(f"Each driver keeps one bus, which is the default. As {reason}, try --vehicles feed.")
+    if assumed := assumed if rules.connection.min_layover == 0 else []:
+        trips = some(task.trip_id for task in assumed)
+        warnings.append(f"Trips {trips} take no time and could run in any order. One is assumed, which weakens the bound. Give them a length.")
+    return Workday(day, rules, tuple(depots), travel, vehicles, tuple(tasks), tuple(notes), tuple(warnings), bool(assumed))
+
+
+def _reason_for_blocks(day: Day) -> str:
+    if (day.trips.block_id != "").any():
+        return "the feed has blocks"
+    modes = day.routes.route_type[day.routes.index.isin(day.trips.route_id)].dropna()
+    return "some routes are not road modes" if not ROAD_MODES.issuperset(modes) else ""

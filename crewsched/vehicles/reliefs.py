@@ -1,0 +1,77 @@
+"""Cutting blocks into tasks at every chance of a relief."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from crewsched.feed.day import Day
+from crewsched.network.travel import NO_WAY, Travel
+from crewsched.network.workday import Task, stops_at
+from crewsched.rules.schema import ReliefRules, seconds
+from crewsched.vehicles.blocks import Blocks, Outing
+
+
+def block_tasks(blocks: Blocks, day: Day, travel: Travel, rules: ReliefRules, depots: list[str]) -> list[Task]:
+    """Every trip, part of a trip and empty run, in order of start, each linked to its bus's next."""
+    places = None if rules.places is None else stops_at(travel.stops, rules.places, "relief.places")
+    calls = _relief_calls(day, places or frozenset())
+    tasks: list[Task] = []
+    for name, outings in blocks.items():
+        legs = [
+            (number, part._replace(block_id=name))
+            for number, outing in enumerate(outings)
+            for leg in _legs(outing, travel)
+            for part in _parts(leg, calls.get(leg.trip_id, []))
+        ]
+        can_join = True
+        for (outing, leg), (next_outing, following) in pairwise(legs):
+            at = {leg.to_stop_id, following.from_stop_id}
+            in_depot = outing != next_outing or not at.isdisjoint(depots)
+            can_leave = in_depot or places is None or not at.isdisjoint(places)
+            left_alone = None if in_depot else rules.max_unattended
+            release = leg.end_s if left_alone is None else max(leg.end_s, following.start_s - seconds(left_alone))
+            tasks.append(leg._replace(release_s=release, stay=len(tasks) + 1, can_join=can_join, can_leave=can_leave))
+            can_join = can_leave
+        tasks.append(legs[-1][1]._replace(can_join=can_join))
+    order = sorted(range(len(tasks)), key=lambda at: (tasks[at].start_s, tasks[at].end_s, at))
+    rank = {at: position for position, at in enumerate(order)} | {-1: -1}
+    return [tasks[at]._replace(stay=rank[tasks[at].stay]) for at in order]
+
+
+def _legs(outing: Outing, travel: Travel) -> Iterator[Task]:
+    def empty_run(kind: str, origin: str, destination: str, start: int, length: int) -> Iterator[Task]:
+        if 0 < length < NO_WAY:
+            yield Task(kind, "", "", "", origin, destination, start, start + length, start + length, start)
+
+    first, last = outing.trips[0], outing.trips[-1]
+    out = travel.seconds(outing.from_depot, first.from_stop_id)
+    yield from empty_run("pull_out", outing.from_depot, first.from_stop_id, first.start_s - out, out)
+    for trip, following in pairwise(outing.trips):
+        yield trip
+        # Where the block allows less than the estimate, the block is right.
+        length = min(travel.seconds(trip.to_stop_id, following.from_stop_id), following.start_s - trip.end_s)
+        yield from empty_run("deadhead", trip.to_stop_id, following.from_stop_id, trip.end_s, length)
+    yield last
+    yield from empty_run("pull_in", last.to_stop_id, outing.to_depot, last.end_s, travel.seconds(last.to_stop_id, outing.to_depot))
+
+
+def _relief_calls(day: Day, places: frozenset[str]) -> dict[str, list[tuple[str, int]]]:
+    """Each trip's timed calls at relief places between its ends, in seconds after it starts."""
+    found: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    if places:
+        calls = day.stop_times
+        trip = calls.trip_id.cat.codes
+        after_start = calls.arrival_s - calls.departure_s.groupby(trip).transform("first")
+        usable = (trip == trip.shift()) & (trip == trip.shift(-1)) & calls.stop_id.isin(places) & after_start.notna()
+        for trip_id, stop_id, offset in zip(calls.trip_id[usable], calls.stop_id[usable], after_start[usable], strict=True):
+            found[trip_id].append((stop_id, int(offset)))
+    return found
+
+
+def _parts(leg: Task, calls: list[tuple[str, int]]) -> Iterator[Task]:
+    """A relief in mid-trip happens as the bus arrives."""
+    for stop_id, offset in calls if leg.kind == "trip" else []:
+        if leg.start_s < (time := leg.trip_start_s + offset) < leg.end_s:
+            yield leg._replace(to_stop_id=stop_id, end_s=time, release_s=time)
+            leg = leg._replace(from_stop_id=stop_id, start_s=time)
+    yield leg
