@@ -1,6 +1,6 @@
 """Set partitioning instances: `certified` beside HiGHS and CP-SAT, each given the whole matrix.
 
-    python -m benchmarks.partition DATA [--solvers certified,highs,cp-sat] [--time-limit 120] [--only TEXT]
+python -m benchmarks.partition DATA [--solvers certified,highs,cp-sat] [--time-limit 120] [--only TEXT]
 """
 
 import argparse
@@ -73,7 +73,9 @@ def main():
                 proofs[name] += proven and round(value) == int(row["best_known"])
         print(line, flush=True)
     for name in names:
-        print(f"{name}: {proofs[name]} optima proven in {totals[name]:.1f} s, {totals[name] / totals[names[0]]:.1f} times")
+        print(
+            f"{name}: {proofs[name]} optima proven in {totals[name]:.1f} s, {totals[name] / totals[names[0]]:.1f} times"
+        )
 
 
 if __name__ == "__main__":

@@ -47,7 +47,9 @@ def count_duties(model: Model, enough: int) -> DutyCount:
         for lanes in lanes_of(model, kind):
             if work > _MOST_WORK and total > enough:
                 return DutyCount(total, math.inf) if exact else _by_listing(model, enough, math.inf)
-            first, stop = np.searchsorted(tasks["start"], [lanes.earliest[0], lanes.latest[-1] + limits["max_spread"] + 1])
+            first, stop = np.searchsorted(
+                tasks["start"], [lanes.earliest[0], lanes.latest[-1] + limits["max_spread"] + 1]
+            )
             _count(limits, tasks, timeline, lanes, first, stop, ways[0], ways[1])
             total += ways[0, lanes.firsts, lanes.lane].sum()
             work += (timeline.last - timeline.first)[first:stop].sum()
@@ -66,7 +68,9 @@ def _add(row: Array, other: Array) -> None:
 
 
 @kernel
-def _count(limits: Any, tasks: Any, timeline: Timeline, lanes: Lanes, first: int, stop: int, ways: Array, boarding: Array) -> None:
+def _count(
+    limits: Any, tasks: Any, timeline: Timeline, lanes: Lanes, first: int, stop: int, ways: Array, boarding: Array
+) -> None:
     """By lane, `ways[i]` counts the ways to finish a duty from task i, and `boarding[i]` from it or a later departure."""
     for index in range(stop - 1, first - 1, -1):
         task, row = tasks[index], ways[index]

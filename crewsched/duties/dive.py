@@ -1,42 +1,71 @@
 """From a fractional solution to duties: fix the most used, solve again, and repeat."""
 
 import math
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
 from crewsched.core.budget import Budget
-from crewsched.duties.greedy import greedy_duties
+from crewsched.duties.greedy import completed
 from crewsched.duties.relaxation import Relaxation
+from crewsched.duties.tuning import Pace
 from crewsched.partition.columns import Columns
 
 _SURE = 0.95
+_HOPEFUL = 0.05
+_TINY, _LARGEST_KEPT = 40, 6000
 
 
-def dive(root: Relaxation, pace: tuple[float, int], budget: Budget, give_up_at: float = math.inf) -> Columns | None:
-    """Duties for the root's tasks, or None once it is proven that they would count `give_up_at` or more.
+class _Stage(NamedTuple):
+    """The duties fixed so far, in the root's numbering, and the LP over what they leave."""
 
-    When time is up, the rest of the LP is rounded and then covered greedily.
+    fixed: Columns
+    rest: Relaxation
+
+
+def dive(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
+    """Duties for the root's tasks. When time is up, the rest of the LP is rounded and then covered greedily."""
+    return _descend([_Stage(Columns.blank(), root)], pace, budget, math.inf) or Columns.blank()
+
+
+def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Budget) -> Iterator[Columns]:
+    """A dive, and then its end again from ever further back, in search of fewer duties than `to_beat` gives.
+
+    A dive mostly loses its duty near the end, where another try costs little.
     """
-    share, rounds = pace
-    at_a_step = share * root.master.values.sum()
-    fixed: list[Columns] = []
-    rest, so_far = root, 0.0
-    while (chosen := _most_used(rest, math.inf if budget.spent else min(at_a_step, rest.master.values.sum() / 4))).size:
-        fixed.append(chosen.renumbered(np.searchsorted(root.model.ids, rest.model.ids)))
-        so_far += chosen.cost.sum()
+    stages, remaining = [_Stage(Columns.blank(), root)], 0.0
+    yield _descend(stages, pace, budget, math.inf) or Columns.blank()
+    while not budget.spent:
+        wanted = to_beat() - 1 + _HOPEFUL
+        stages = list(takewhile(lambda stage: stage.fixed.size + stage.rest.estimate() < wanted + 0.5, stages))  # noqa: B023
+        hopeful = [stage.rest.estimate() for stage in stages if stage.fixed.size + stage.rest.estimate() < wanted]
+        remaining = max(10, remaining * 1.25, min(hopeful, default=math.inf) * 1.3)
+        stages = [stage for stage in stages if stage.rest.estimate() >= remaining]
+        if len(stages) < 2:
+            return
+        if (duties := _descend(stages, pace.slower(), budget, wanted + 0.5)) is not None:
+            remaining *= duties.size >= to_beat()
+            yield duties
+
+
+def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float) -> Columns | None:
+    """Go on from the last stage, and add the new ones that are small enough to keep."""
+    root, (fixed, rest) = stages[0].rest, stages[-1]
+    while (chosen := _most_used(rest, math.inf if budget.spent else pace.share * rest.master.values.sum())).size:
+        fixed = Columns.joined([fixed, chosen.renumbered(np.searchsorted(root.model.ids, rest.model.ids))])
         if budget.spent or len(chosen.rows) == rest.model.size:
             break
         rest = rest.without(chosen)
-        for number in range(rounds):
-            rest.round(budget, with_cells=number == rounds - 2)
-            if so_far + rest.certificate.bound >= give_up_at:
-                return None
-    duties = Columns.joined(fixed)
-    left = np.bincount(duties.rows, minlength=root.model.size) == 0
-    if left.any():
-        greedy = greedy_duties(root.model.only(left)[0], root.goal.after(duties))
-        duties = Columns.joined([duties, greedy.renumbered(np.flatnonzero(left))])
-    return duties
+        rest.prepare_to_dive()
+        for number in range(pace.rounds if rest.model.size > _TINY else min(pace.rounds, 3)):
+            rest.round(budget, with_cells=number % 4 == 1)
+        if fixed.size + min(rest.estimate(), rest.master.dual_value(rest.master.duals)) > give_up_at:
+            return None
+        if rest.model.size <= _LARGEST_KEPT:
+            stages.append(_Stage(fixed, rest))
+    return completed(root.model, root.goal, fixed)
 
 
 def _most_used(relaxation: Relaxation, wanted: float) -> Columns:

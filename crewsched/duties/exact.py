@@ -14,8 +14,6 @@ from crewsched.partition.columns import Columns
 from crewsched.partition.methods import solve_problem
 from crewsched.partition.problem import Problem, Solution
 
-SEARCHED = "an integer search over all duties that could be in a better schedule"
-
 
 class ListedSearch:
     """`duties` has costs in seconds, and holds every duty that could be in a schedule better than the incumbent's.
@@ -37,7 +35,8 @@ class ListedSearch:
         left = int(best.left_out.sum())
         if solution.lower_bound is not None and solution.lower_bound > dear * left - 0.5:
             best.most_covered = True
-            best.raise_bound(min(whole_duties(solution.lower_bound - dear * left), best.duties.size if best.is_whole else dear), SEARCHED)
+            best.searched_duties = max(best.searched_duties, whole_duties(solution.lower_bound - dear * left))
+            best.changed()
         return solution
 
     def least_cost(self, budget: Budget) -> None:
@@ -48,11 +47,14 @@ class ListedSearch:
         costs = np.append(self.duties.cost + 60 * self.duties.lengths, np.full(len(self.optional), 60))
         solution = self._solve(costs, caps, budget)
         if solution.lower_bound is not None and best.is_whole:
-            best.cost_bound_s = max(best.cost_bound_s, min(solution.lower_bound - 60 * best.model.size, best.cost_s))
+            best.searched_cost_s = max(best.searched_cost_s, solution.lower_bound - 60 * best.model.size)
 
     def _solve(self, costs: Array, caps: list[tuple[Array, int]], budget: Budget) -> Solution:
         best, goal = self.best, self.best.goal
-        side = [*np.pad(goal.side[self.duties.kind].T, ((0, 0), (0, len(self.optional)))), *(-1.0 * counted for counted, _ in caps)]
+        side = [
+            *np.pad(goal.side[self.duties.kind].T, ((0, 0), (0, len(self.optional)))),
+            *(-1.0 * counted for counted, _ in caps),
+        ]
         problem = Problem.of(self.matrix, costs, np.array(side), [*goal.at_least, *(-most for _, most in caps)])
         if self.method == "certified":
             solution = certified(problem, budget, self._start(problem), self.effort)
@@ -66,7 +68,9 @@ class ListedSearch:
     def _start(self, problem: Problem) -> Array | None:
         """The incumbent's columns, if it is a solution."""
         keys = np.random.default_rng(0).integers(2**63, size=self.best.model.size, dtype=np.uint64)
-        known, wanted = (duties.sums(keys) + duties.kind.astype(np.uint64) for duties in (self.duties, self.best.duties))
+        known, wanted = (
+            duties.sums(keys) + duties.kind.astype(np.uint64) for duties in (self.duties, self.best.duties)
+        )
         found = np.flatnonzero(np.isin(known, wanted))
         found = found[np.unique(known[found], return_index=True)[1]]
         start = np.append(found, self.duties.size + np.flatnonzero(self.best.left_out[self.optional]))

@@ -27,7 +27,11 @@ class Goal:
     @classmethod
     def fewest_duties(cls, model: Model, quotas: list[Quota]) -> "Goal":
         def entry(quota: Quota, depot: str, duty_type: str) -> int:
-            return int(quota.sign * ((quota.depot == depot or quota.duty_type == duty_type) - quota.share) * quota.share.denominator)
+            return int(
+                quota.sign
+                * ((quota.depot == depot or quota.duty_type == duty_type) - quota.share)
+                * quota.share.denominator
+            )
 
         side = np.array([[entry(quota, *kind) for quota in quotas] for kind in model.kinds], dtype=np.float64)
         at_least = np.array([quota.sign * quota.count_ for quota in quotas], dtype=np.float64)

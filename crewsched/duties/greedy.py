@@ -12,11 +12,29 @@ from crewsched.duties.model import Model
 from crewsched.partition.columns import Columns
 
 
+def completed(model: Model, goal: Goal, duties: Columns) -> Columns:
+    """Those duties, with greedy ones for the tasks that they leave."""
+    left = np.bincount(duties.rows, minlength=model.size) == 0
+    if not left.any():
+        return duties
+    return Columns.joined(
+        [duties, greedy_duties(model.only(left)[0], goal.after(duties)).renumbered(np.flatnonzero(left))]
+    )
+
+
 def greedy_duties(model: Model, goal: Goal) -> Columns:
     """Legal duties that cover every task that is legal alone, and others where they fit."""
     found = Columns.blank(model.size, 2 * model.size)
     needs = np.array([goal.at_least / goal.unit, *(goal.side / goal.unit)])
-    arguments = (model.priced(0).limits, model.tasks, model.moves, needs, np.zeros(model.size, bool), np.zeros(3, LABEL), found)
+    arguments = (
+        model.priced(0).limits,
+        model.tasks,
+        model.moves,
+        needs,
+        np.zeros(model.size, bool),
+        np.zeros(3, LABEL),
+        found,
+    )
     return found.head(_greedy(*arguments))
 
 

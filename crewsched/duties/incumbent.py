@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,12 @@ from crewsched.partition.columns import Columns
 
 def rank(model: Model, goal: Goal, duties: Columns, by_cost: bool) -> tuple[float, ...]:
     """Lower is better: cover the tasks, then meet the quotas, then the objective. `duties.cost` is in seconds."""
-    return model.size - len(duties.rows), goal.shortfall(duties), 0 if by_cost else duties.size, round(duties.cost.sum(), 3)
+    return (
+        model.size - len(duties.rows),
+        goal.shortfall(duties),
+        0 if by_cost else duties.size,
+        round(duties.cost.sum(), 3),
+    )
 
 
 def costed(model: Model, duties: Columns) -> Columns:
@@ -25,12 +31,23 @@ def whole_duties(bound: float) -> int:
     return max(0, math.ceil(bound - 1e-6))
 
 
+class Prices(NamedTuple):
+    """A schedule's objective is at least the prices of the tasks that it covers, plus `constant`."""
+
+    of_tasks: Array
+    constant: float = 0.0
+    most_duties: float = math.inf
+
+    def bound(self, covered: Array) -> float:
+        return float(self.of_tasks[covered].sum() + self.constant)
+
+
 @dataclass
 class Incumbent:
-    """The bounds hold for schedules that cover all of the model's tasks, or as many as `duties` does where
-    `most_covered` is proven. `cost_bound_s` is at no more duties than these, unless the objective is `by_cost`.
+    """The bounds hold for schedules that cover the tasks that `duties` does. That on cost is at no more duties than
+    these, unless the objective is `by_cost`. `most_covered` says that no schedule covers more.
 
-    No legal duty weighs over 1 in `weights`. `proof` says where `duties_bound` comes from.
+    In each of `weightings`, no legal duty weighs over 1. The `searched` bounds come from exact searches.
     """
 
     model: Model
@@ -38,12 +55,51 @@ class Incumbent:
     by_cost: bool
     duties: Columns
     changed: Callable[[], None] = lambda: None
-    duties_bound: int = 0
-    cost_bound_s: float = 0.0
-    weights: Array = field(default_factory=lambda: np.zeros(0))
-    proof: str = "trip weights"
+    weightings: dict[str, Prices] = field(default_factory=dict)
+    quota_prices: Prices | None = None
+    cost_prices: Prices | None = None
+    searched_duties: int = 0
+    searched_cost_s: float = 0.0
     most_covered: bool = False
-    bound_is_partial: bool = False
+
+    def __post_init__(self) -> None:
+        # The tasks under way at the busiest moment each need a driver: weights that take no search.
+        start, end = self.model.tasks[0]["start"], self.model.tasks[0]["end"]
+        running = np.searchsorted(start, start, side="right") - np.searchsorted(np.sort(end), start, side="right")
+        moment = start[running.argmax()] if len(start) else 0
+        self.weightings["peak"] = Prices(((start <= moment) & (moment < end)).astype(np.float64))
+
+    @property
+    def weights(self) -> Array:
+        return max(self.weightings.values(), key=lambda prices: prices.bound(~self.left_out)).of_tasks
+
+    @property
+    def bound_with_proof(self) -> tuple[int, str]:
+        covered = ~self.left_out
+        bounds = [
+            (whole_duties(self.weights[covered].sum()), "trip weights"),
+            (
+                whole_duties(self.quota_prices.bound(covered)) if self.quota_prices else 0,
+                "trip weights with prices on the quotas",
+            ),
+            (self.searched_duties, "an integer search over all duties that could be in a better schedule"),
+        ]
+        return max(bounds, key=lambda pair: pair[0])
+
+    @property
+    def duties_bound(self) -> int:
+        return self.bound_with_proof[0]
+
+    @property
+    def cost_bound_s(self) -> float:
+        priced = self.cost_prices is not None and self.duties.size <= self.cost_prices.most_duties
+        return max(self.searched_cost_s, self.cost_prices.bound(~self.left_out) if self.cost_prices and priced else 0)
+
+    def forget_searches(self) -> None:
+        """Keep only the bound that holds whichever task may follow which."""
+        self.weightings = {"peak": self.weightings["peak"]}
+        self.quota_prices = self.cost_prices = None
+        self.searched_duties, self.searched_cost_s = 0, 0.0
 
     @property
     def left_out(self) -> Array:
@@ -71,8 +127,3 @@ class Incumbent:
             self.duties = duties
             self.changed()
         return new < old
-
-    def raise_bound(self, duties: int, proof: str) -> None:
-        if duties > self.duties_bound:
-            self.duties_bound, self.proof = duties, proof
-            self.changed()

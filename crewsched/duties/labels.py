@@ -167,9 +167,13 @@ def dominates(one: Any, other: Any, limits: Any, now: int) -> bool:
         alike = one.progress[rule] == other.progress[rule] and one.banked[rule] == other.banked[rule]
         if one.clock[rule] > limits.clock_limit[rule] - left and not (alike and one.clock[rule] <= other.clock[rule]):
             return False
-    if (one.splits > other.splits and limits.max_splits < UNLIMITED) or one.splits < min(other.splits, limits.min_splits):
+    if (one.splits > other.splits and limits.max_splits < UNLIMITED) or one.splits < min(
+        other.splits, limits.min_splits
+    ):
         return False
-    if (one.pieces > other.pieces and limits.max_pieces < UNLIMITED) or one.piece_start > max(other.piece_start, now - limits.min_piece):
+    if (one.pieces > other.pieces and limits.max_pieces < UNLIMITED) or one.piece_start > max(
+        other.piece_start, now - limits.min_piece
+    ):
         return False
     return limits.price == 0 or one.sign_on + one.unpaid >= other.sign_on + other.unpaid
 

@@ -14,7 +14,10 @@ _REAL = "price empty_weight unpaid_share overtime_extra premium_rate"
 LIMITS = np.dtype(
     [(name, np.float64) for name in _REAL.split()]
     + [(name, np.int32) for name in _WHOLE.split()]
-    + [(name, np.int32, MAX_BREAK_RULES) for name in ("clock_limit", "clock_on_work", "patterns", "bank_total", "bank_part")]
+    + [
+        (name, np.int32, MAX_BREAK_RULES)
+        for name in ("clock_limit", "clock_on_work", "patterns", "bank_total", "bank_part")
+    ]
     + [(name, np.int32, MAX_BREAK_TOTALS) for name in ("total_over", "total_least", "total_on_work")]
     + [("parts", np.int32, (MAX_BREAK_RULES, MAX_PATTERNS, MAX_PARTS + 1))],
     align=True,
@@ -86,8 +89,12 @@ def has_unpaid_time(limits: np.void) -> bool:
 
 def spread_decides(limits: np.void) -> bool:
     """Whether connections and spread alone say if a duty is legal, and what it is worth at the record's price."""
-    counted = min(limits["max_driving"], limits["max_work"]) < limits["max_spread"] or limits["clocks"] or limits["totals"]
+    counted = (
+        min(limits["max_driving"], limits["max_work"]) < limits["max_spread"] or limits["clocks"] or limits["totals"]
+    )
     pieces = limits["min_piece"] or limits["max_pieces"] < UNLIMITED
     # No split at all is only a limit on waiting, except for a driver who waits with a block's bus.
-    splits = limits["min_splits"] or (limits["max_splits"] < UNLIMITED and (limits["max_splits"] or limits["on_blocks"]))
+    splits = limits["min_splits"] or (
+        limits["max_splits"] < UNLIMITED and (limits["max_splits"] or limits["on_blocks"])
+    )
     return not (counted or pieces or splits or (limits["price"] and has_unpaid_time(limits)))

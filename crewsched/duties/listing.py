@@ -36,7 +36,9 @@ class _Wanted(NamedTuple):
 def arcs_of_graph(graph: Any, size: int) -> Arcs:
     successors = [sorted(graph.succ[node]) if node in graph else [] for node in range(size)]
     bounds, none = offsets(np.array([len(row) for row in successors], dtype=np.int64)), np.full(size, -1, np.int32)
-    return Arcs(bounds[:-1], bounds[1:], np.array([node for row in successors for node in row], dtype=np.int32), none, none)
+    return Arcs(
+        bounds[:-1], bounds[1:], np.array([node for row in successors for node in row], dtype=np.int32), none, none
+    )
 
 
 def _arcs_of_timeline(model: Model, kind: int) -> Arcs:
@@ -107,7 +109,17 @@ def list_above(model: Model, weights: Array, floors: Array, most: int) -> Column
 
 @kernel
 def _list(
-    limits: Any, tasks: Any, moves: Array, arcs: Arcs, first: int, wanted: _Wanted, most: int, steps: Array, labels: Any, cursors: Array, found: Columns
+    limits: Any,
+    tasks: Any,
+    moves: Array,
+    arcs: Arcs,
+    first: int,
+    wanted: _Wanted,
+    most: int,
+    steps: Array,
+    labels: Any,
+    cursors: Array,
+    found: Columns,
 ) -> tuple[int, int]:
     """Count the duties and their entries, and write them while `found` has room.
 
@@ -144,6 +156,10 @@ def _list(
         steps[0] -= 1
         repeats_stay = arc >= arcs.first[index] and target == arcs.stay[index]
         entered = not repeats_stay and label.value + wanted.gain[target] >= wanted.floor
-        entered = entered and connect(label, limits, tasks, moves, target) and perform(label, limits, tasks, target, wanted.weights[target])
+        entered = (
+            entered
+            and connect(label, limits, tasks, moves, target)
+            and perform(label, limits, tasks, target, wanted.weights[target])
+        )
         depth += entered
     return count, entries

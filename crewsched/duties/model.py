@@ -87,7 +87,9 @@ class Model:
         return every.take(np.isfinite(self.costs(every)))
 
     def as_every_kind(self, columns: Columns) -> Columns:
-        return Columns.joined(columns._replace(kind=np.full(columns.size, kind, np.int32)) for kind in range(len(self.kinds)))
+        return Columns.joined(
+            columns._replace(kind=np.full(columns.size, kind, np.int32)) for kind in range(len(self.kinds))
+        )
 
 
 @kernel
@@ -97,7 +99,11 @@ def _cost_each(limits: Any, tasks: Any, moves: Array, columns: Columns, scratch:
         rules, own, value = limits[columns.kind[column]], tasks[columns.kind[column]], ILLEGAL
         for entry in range(columns.bounds[column], columns.bounds[column + 1]):
             index = columns.rows[entry]
-            reached = begin(label, rules, own[index]) if entry == columns.bounds[column] else connect(label, rules, own, moves, index)
+            reached = (
+                begin(label, rules, own[index])
+                if entry == columns.bounds[column]
+                else connect(label, rules, own, moves, index)
+            )
             if not (reached and perform(label, rules, own, index, 0.0)):
                 break
             if entry + 1 == columns.bounds[column + 1]:

@@ -13,7 +13,9 @@ from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
 
-def neighbours(root: Relaxation, duties: Columns, size: int, polish: Callable[[Columns], Columns], budget: Budget) -> Iterator[Columns]:
+def neighbours(
+    root: Relaxation, duties: Columns, size: int, polish: Callable[[Columns], Columns], budget: Budget
+) -> Iterator[Columns]:
     """The schedule after each try. It changes whenever the new duties are no worse, so that it drifts on a plateau."""
     model, goal, by_cost = root.model, root.goal, root.goal.price > 0
     duties = costed(model, duties)
@@ -25,11 +27,10 @@ def neighbours(root: Relaxation, duties: Columns, size: int, polish: Callable[[C
         part.add(old.renumbered(to_part))
         for number in range(TUNING.rounds_before_a_dive):
             part.round(budget, with_cells=number % 4 == 3)
-        if (new := dive(part, TUNING.neighbourhood_pace, budget)) is not None:
-            changed = costed(model, Columns.joined([kept, polish(new.renumbered(to_root))]))
-            depth = None if by_cost else 3
-            if rank(model, goal, changed, by_cost)[:depth] <= rank(model, goal, duties, by_cost)[:depth]:
-                duties = changed
+        new = dive(part, TUNING.neighbourhood_pace, budget).renumbered(to_root)
+        changed, depth = costed(model, Columns.joined([kept, polish(new)])), None if by_cost else 3
+        if rank(model, goal, changed, by_cost)[:depth] <= rank(model, goal, duties, by_cost)[:depth]:
+            duties = changed
         yield duties
 
 
@@ -39,7 +40,11 @@ def _to_free(root: Relaxation, duties: Columns, size: int) -> Array:
     A schedule's excess over the LP is the sum of its reduced costs, so there is no gain without the wasteful ones.
     """
     rng, model, duals = root.workshop.rng, root.model, root.master.duals
-    waste = root.goal.column_costs(duties.cost) - duties.sums(duals) - (root.master.rows.side @ duals[model.size :])[duties.kind]
+    waste = (
+        root.goal.column_costs(duties.cost)
+        - duties.sums(duals)
+        - (root.master.rows.side @ duals[model.size :])[duties.kind]
+    )
     waste = waste.clip(1e-4)
     tasks = model.tasks[0]
     first, last = duties.rows[duties.bounds[:-1]], duties.rows[duties.bounds[1:] - 1]
@@ -47,10 +52,22 @@ def _to_free(root: Relaxation, duties: Columns, size: int) -> Array:
     if not duties.size:
         return np.zeros(0, bool)
     seed = rng.choice(duties.size, p=waste / waste.sum())
-    around = rng.choice(left_out) if len(left_out) else rng.choice(duties.rows[duties.bounds[seed] : duties.bounds[seed + 1]])
+    around = (
+        rng.choice(left_out)
+        if len(left_out)
+        else rng.choice(duties.rows[duties.bounds[seed] : duties.bounds[seed + 1]])
+    )
     spread = model.limits["max_spread"].max()
-    apart = np.maximum(tasks["start"][first] - tasks["start"][around], tasks["start"][around] - tasks["end"][last]).clip(0) / spread
-    away = np.minimum.reduceat(model.moves[tasks["origin"][duties.rows], tasks["origin"][around]], duties.bounds[:-1]).clip(0, 3600) / 3600
+    apart = (
+        np.maximum(tasks["start"][first] - tasks["start"][around], tasks["start"][around] - tasks["end"][last]).clip(0)
+        / spread
+    )
+    away = (
+        np.minimum.reduceat(
+            model.moves[tasks["origin"][duties.rows], tasks["origin"][around]], duties.bounds[:-1]
+        ).clip(0, 3600)
+        / 3600
+    )
     unrelated = rng.uniform(0, 2) * apart + rng.uniform(0, 3) * away + rng.random(duties.size)
     wasteful = np.argsort(-waste * rng.random(duties.size))[: max(1, size // 4)]
     unrelated[wasteful[waste[wasteful] > 0.02]] = unrelated[seed] = -1

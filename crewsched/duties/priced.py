@@ -1,16 +1,14 @@
 """The search with priced duties: solve the root LP, dive, improve, and close what gap is left."""
 
-import math
 from collections.abc import Callable
 from itertools import count
 
 import numpy as np
 
 from crewsched.core.budget import Budget
-from crewsched.duties.dive import dive
-from crewsched.duties.exact import ListedSearch
+from crewsched.duties.dive import dive, dives
 from crewsched.duties.goal import Goal
-from crewsched.duties.incumbent import Incumbent, costed, rank, whole_duties
+from crewsched.duties.incumbent import Incumbent, Prices, costed, rank, whole_duties
 from crewsched.duties.listing import list_above
 from crewsched.duties.neighbourhoods import neighbours
 from crewsched.duties.relaxation import Certificate, Relaxation, Workshop
@@ -34,7 +32,9 @@ class PricedSearch:
 
         def done() -> bool:
             self._take_bound(root)
-            return best.has_fewest or (not best.goal.shortfall(best.duties) and self._score() <= whole_duties(root.certificate.bound))
+            return best.has_fewest or (
+                not best.goal.shortfall(best.duties) and self._score() <= whole_duties(root.certificate.bound)
+            )
 
         for effort in count():
             before = (self._score(), best.duties_bound)
@@ -57,12 +57,12 @@ class PricedSearch:
         best.offer(self.polished(best.duties, budget.share(0.3)))
         if budget.spent or not best.cost_s:
             return
-        root = self._root(best.goal.least_cost(best.duties.size / best.cost_s, None if best.by_cost else best.duties.size))
-        root.cost_ceiling = best.cost_s * root.goal.price
+        root = self._root(
+            best.goal.least_cost(best.duties.size / best.cost_s, None if best.by_cost else best.duties.size)
+        )
 
         def done() -> bool:
-            excused = root.certificate.duals[: self.model.size][best.left_out].sum()
-            best.cost_bound_s = max(best.cost_bound_s, (root.certificate.bound - excused) / root.goal.price * (not best.left_out.any() or not best.most_covered))
+            self._take_bound(root)
             return best.cost_s <= best.cost_bound_s * (1 + TUNING.cost_gap)
 
         stalled = 0
@@ -72,8 +72,8 @@ class PricedSearch:
             if not (done() or budget.spent):
                 self._dive_and_improve(root, effort, done, budget)
             self._close_gap(root, budget)
-            stalled = 0 if best.cost_s - best.cost_bound_s < before - TUNING.cost_gap * best.cost_s / 4 else stalled + 1
-            if done() or budget.spent or stalled > 1:
+            stalled = 0 if best.cost_s - best.cost_bound_s < before - TUNING.cost_gap * best.cost_s else stalled + 1
+            if done() or budget.spent or stalled > (best.cost_s > best.cost_bound_s * (1 + 5 * TUNING.cost_gap)) * 2:
                 break
 
     def polished(self, duties: Columns, budget: Budget, passes: int = 30) -> Columns:
@@ -81,7 +81,10 @@ class PricedSearch:
         goal, bonus = self.best.goal, 0 if self.best.by_cost else 1e7
         duties = costed(self.model, duties)
         for _ in range(passes):
-            before, duties = duties.cost.sum(), costed(self.model, rematched(self.model, goal, duties, bonus, self.workshop.rng, budget))
+            before, duties = (
+                duties.cost.sum(),
+                costed(self.model, rematched(self.model, goal, duties, bonus, self.workshop.rng, budget)),
+            )
             if duties.cost.sum() > before * (1 - 2e-5):
                 break
         return duties
@@ -106,30 +109,39 @@ class PricedSearch:
         by_cost, mean, calm = root.goal.price > 0, root.master.duals, 0
         rounds = budget.share(0.8)
         for number in range(TUNING.root_rounds * (1 + effort) * (1 + by_cost)):
-            root.round(rounds, with_cells=number % 3 == 2 and (effort > 0 or root.seen_gain < 0.1), lane_s=120 if number < 12 and not effort else 60)
+            root.round(
+                rounds,
+                with_cells=number % 3 == 2 and (effort > 0 or root.seen_gain < 0.1),
+                lane_s=120 if number < 12 and not effort else 60,
+            )
             mean = 0.75 * mean + 0.25 * root.master.duals
             value, estimate = root.master.dual_value(root.master.duals), root.estimate()
-            close = root.seen_gain < 0.01 / (1 + 3 * effort) and abs(estimate - value) < max(0.001 * value, 0.1 * (not by_cost)) / (1 + effort)
+            close = root.seen_gain < 0.01 / (1 + 3 * effort) and abs(estimate - value) < max(
+                0.001 * value, 0.1 * (not by_cost)
+            ) / (1 + effort)
             calm = calm + 1 if close else 0
+            margin = value - (whole_duties(estimate + 0.1 * (estimate - value) - 0.03) - 1)
+            root.steady = root.seen_gain < 0.02 and not by_cost and margin > 0.4 and number > 8
             if done() or rounds.spent or calm >= 3 + 6 * effort:
                 break
+        root.steady = True
         for _ in range(2 + effort):
             duals, value = mean, root.master.dual_value(mean)
             if by_cost:
-                allowance = 0.001
-                duals = duals * (1 if root.goal.most_duties is not None else 0.998)
+                allowance = 0.001 if root.goal.most_duties else 0.0003
             elif whole_duties(value) > whole_duties(root.certificate.bound):
                 allowance = min(0.01, max(2e-4, 0.9 * (value / max(1e-9, whole_duties(value) - 1) - 1)))
             else:
                 break
             if done() or budget.spent:
                 break
-            root.prove(duals, allowance * (0.2 if by_cost and root.goal.most_duties is None else 1), budget, 1 + min(effort, 3))
+            root.prove(duals, allowance, budget, 1 + min(effort, 3))
             if root.seen_gain <= allowance:
                 break
             for _ in range(6):
                 root.round(budget, with_cells=True, lane_s=60)
                 mean = 0.75 * mean + 0.25 * root.master.duals
+        root.steady = False
 
     def _dive_and_improve(self, root: Relaxation, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         best, by_cost = self.best, root.goal.price > 0
@@ -137,13 +149,17 @@ class PricedSearch:
         def polish(duties: Columns) -> Columns:
             return self.polished(duties, budget, 3) if by_cost else duties
 
-        duties = dive(root, TUNING.paces[min(effort + by_cost, len(TUNING.paces) - 1)], budget.share(0.8))
-        assert duties is not None
-        best.offer(duties := costed(self.model, polish(duties)))
-        if done() or budget.spent:
-            return
-        if not by_cost and rank(self.model, root.goal, best.duties, False)[:3] < rank(self.model, root.goal, duties, False)[:3]:
+        pace = TUNING.paces[min(effort, len(TUNING.paces) - 1)]
+        if by_cost:
+            best.offer(duties := costed(self.model, polish(dive(root, pace, budget.share(0.8)))))
+        else:
+            for duties in dives(root, pace, self._score, budget):
+                best.offer(duties)
+                if done():
+                    return
             duties = best.duties
+        if done() or budget.spent or (best.is_whole and not by_cost and not effort):
+            return
         size = min(TUNING.neighbourhood_duties * (1 + effort), max(8, duties.size // 2))
         for _ in range(2):
             standing, idle = rank(self.model, root.goal, duties, by_cost), 0
@@ -159,20 +175,24 @@ class PricedSearch:
             duties = best.duties
 
     def _take_bound(self, root: Relaxation) -> None:
-        """Turn the root's certificate into a bound and weights, for the tasks that the incumbent covers."""
+        """Turn the root's certificate into prices on the tasks."""
         best, (bound, duals, most) = self.best, root.certificate
-        if bound <= 0:
+        if bound <= 0 or root.certificate is self._certificate:
             return
-        weights = duals[: self.model.size]
-        if root.certificate is not self._certificate:
-            self._certificate = root.certificate
-            best.weights = weights / most.max() if most.max() > 0 else weights * 0
-        if not best.most_covered or not best.left_out.any():
-            covered = bound * (1 - weights[best.left_out].sum() / root.master.dual_value(duals))
-            if best.left_out.any() or best.bound_is_partial:
-                best.duties_bound = 0
-            best.bound_is_partial = bool(best.left_out.any())
-            best.raise_bound(whole_duties(covered), "trip weights and quota prices" if len(duals) > len(weights) else "trip weights")
+        self._certificate, before = root.certificate, best.duties_bound
+        of_tasks = duals[: self.model.size]
+        if price := root.goal.price:
+            best.cost_prices = Prices(
+                of_tasks / price, (bound - of_tasks.sum()) / price, root.goal.most_duties or np.inf
+            )
+            return
+        if most.max() > 0:
+            best.weightings["priced"] = Prices(of_tasks / most.max())
+        if len(duals) > len(of_tasks):
+            scale = bound / root.master.dual_value(duals)
+            best.quota_prices = Prices(of_tasks * scale, bound - of_tasks.sum() * scale)
+        if best.duties_bound > before:
+            best.changed()
 
     def _close_gap(self, root: Relaxation, budget: Budget) -> None:
         """List the duties whose reduced cost leaves room for a better schedule and, if they are few, solve exactly."""
@@ -180,22 +200,19 @@ class PricedSearch:
         if self.model.size > TUNING.most_tasks_for_proof or budget.spent or root.certificate.bound <= 0:
             return
         thresholds = root.thresholds(duals)
-        to_beat, duties = (best.cost_s * goal.price, root.most_duties()) if goal.price else (best.duties.size - 1, best.duties.size)
+        to_beat, duties = (
+            (best.cost_s * goal.price, goal.most_duties or self.model.size)
+            if goal.price
+            else (best.duties.size - 1, best.duties.size)
+        )
         room = to_beat - root.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + 1e-4
         if best.left_out.any() or goal.shortfall(best.duties):
             room = 1e20
         listed = list_above(root.model, duals[: self.model.size], thresholds - room, TUNING.most_listed_for_proof)
         if listed is not None:
-            search = ListedSearch(best, costed(self.model, Columns.joined([best.duties, listed])), "certified", _EXACT_EFFORT)
+            from crewsched.duties.exact import ListedSearch
+
+            search = ListedSearch(
+                best, costed(self.model, Columns.joined([best.duties, listed])), "certified", _EXACT_EFFORT
+            )
             search.least_cost(budget.share(0.5)) if goal.price else search.fewest_duties(budget.share(0.5))
-
-
-def peak_bound(best: Incumbent) -> None:
-    """The tasks under way at the busiest moment each need a driver: weights that take no search."""
-    tasks = best.model.tasks[0]
-    start, end = tasks["start"], tasks["end"]
-    running = np.searchsorted(start, start, side="right") - np.searchsorted(np.sort(end), start, side="right")
-    moment = start[running.argmax()]
-    best.weights = ((start <= moment) & (moment < end)).astype(np.float64)
-    best.duties_bound, best.proof = math.ceil(best.weights[~best.left_out].sum()), "trip weights"
-    best.bound_is_partial = bool(best.left_out.any())

@@ -48,9 +48,12 @@ class Relaxation:
         simple = not (goal.price or len(goal.at_least))
         highest = np.where(alone & simple, 1, TUNING.penalty)
         lowest = np.full(model.size, 0 if alone.all() and not (goal.side > 0).any() else -TUNING.penalty)
-        self.master = FirstOrderMaster(Rows(lowest, highest, goal.side / goal.unit, goal.at_least / goal.unit, TUNING.penalty), duals, 1)
+        self.master = FirstOrderMaster(
+            Rows(lowest, highest, goal.side / goal.unit, goal.at_least / goal.unit, TUNING.penalty), duals, 1
+        )
         self.certificate = Certificate(0.0, np.zeros(len(duals)), np.zeros(len(model.kinds)))
-        self.seen_gain = self.cost_ceiling = np.inf
+        self.diving = self.steady = False
+        self.seen_gain = np.inf
         if not simple:
             self.add(singles)
 
@@ -59,48 +62,65 @@ class Relaxation:
         cost_s = self.model.costs(columns)
         legal = np.isfinite(cost_s)
         columns = columns._replace(cost=self.goal.column_costs(cost_s))
-        return self.master.add(columns if legal.all() else columns.take(legal), None if values is None else values[legal])
+        return self.master.add(
+            columns if legal.all() else columns.take(legal), None if values is None else values[legal]
+        )
 
     def thresholds(self, duals: Array) -> Array:
         """The value above which a duty of each kind has a negative reduced cost."""
         return (self.goal.price == 0) - self.master.rows.side @ duals[self.model.size :]
 
-    def round(self, budget: Budget, with_cells: bool = False, lane_s: int = 120, steps: int = 0) -> None:
+    def round(self, budget: Budget, with_cells: bool = False, lane_s: int = 120) -> None:
         """Price at the current duals, eliminate, add, and solve a little further."""
         duals = self.master.duals
         priced = self.pricer.price(duals[: self.model.size], self.thresholds(duals) + 1e-5, lane_s, with_cells, budget)
         self._learn(duals, priced)
         first, last = TUNING.primal_weights
-        self.master.primal_weight, self.age = min(last, first * 1.07**self.age), self.age + 1
+        self.master.primal_weight = (
+            TUNING.steady_primal_weight if self.diving or self.steady else min(last, first * 1.07**self.age)
+        )
+        self.age += 1
         if not budget.spent:
-            self.master.iterate(steps or TUNING.master_steps)
+            self.master.iterate(TUNING.dive_steps if self.diving else TUNING.master_steps)
         self.workshop.tick()
+
+    def prepare_to_dive(self) -> None:
+        rows, tasks = self.master.rows, self.model.tasks[0]
+        self.diving = True
+        if not self.goal.price and not rows.lowest.any():
+            length = tasks["end"] - tasks["start"]
+            worth = length * self.master.duals[: self.model.size].sum() / max(1, length.sum())
+            self.master.rows = rows._replace(lowest=np.minimum(TUNING.fullness * worth, rows.highest))
 
     def prove(self, duals: Array, allowance: float, budget: Budget, effort: int = 1) -> None:
         """Try to show that no duty is worth over its threshold by more than the allowance."""
-        self._learn(duals, self.pricer.prove(duals[: self.model.size], self.thresholds(duals) + allowance, budget, effort))
+        self._learn(
+            duals, self.pricer.prove(duals[: self.model.size], self.thresholds(duals) + allowance, budget, effort)
+        )
 
     def _learn(self, duals: Array, priced: Priced) -> None:
         thresholds = self.thresholds(duals)
-        most = priced.most + ROUNDING * max(1, np.abs(duals).max())
         self.seen_gain = float((priced.columns.cost - thresholds[priced.columns.kind]).max(initial=0))
-        excess, value = float((most - thresholds).max()), self.master.dual_value(duals)
-        if self.goal.price:
-            bound = value - max(0.0, excess) * self.most_duties()
-        else:
-            bound = value / (1 + excess) if excess > -1 else 0.0
-        if bound > self.certificate.bound:
-            self.certificate = Certificate(bound, duals, most)
-        self.master.eliminate(int(TUNING.columns_a_task * self.model.size) + 200)
+        if np.isfinite(priced.most.max()):
+            self.certificate = max(self.certificate, self._certify(duals, priced.most), key=lambda proof: proof.bound)
+        self.master.eliminate(int(TUNING.columns_a_task[self.diving] * self.model.size) + 200)
         self.add(priced.columns)
 
-    def most_duties(self) -> int:
-        """The most duties that a schedule of interest can have."""
-        if self.goal.most_duties is not None:
-            return max(0, self.goal.most_duties)
-        limits = self.model.limits
-        cheapest = (np.maximum(limits["guarantee"], limits["sign_on"] + limits["sign_off"]) + limits["duty_cost"]).min()
-        return int(min(self.model.size, self.cost_ceiling / max(1e-12, cheapest * self.goal.price) + 1))
+    def _certify(self, duals: Array, most: Array) -> Certificate:
+        """Every duty has a first task of its own, so the few tasks that start the heaviest duties can bear their
+        excess alone. What excess is left then counts once for each duty, or scales the duals down."""
+        thresholds, value = self.thresholds(duals), self.master.dual_value(duals)
+        most = most + ROUNDING * max(1, np.abs(duals).max())
+        excess = (most - thresholds[:, None]).max(axis=0)
+        duties = self.goal.most_duties if self.goal.price else int(value)
+        level = (
+            0.0 if duties is None or not 0 <= duties < len(excess) else max(0.0, -np.partition(-excess, duties)[duties])
+        )
+        borne = (excess - level).clip(0)
+        value -= borne.sum()
+        bound = value - level * (duties or 0) if self.goal.price else value / (1 + level)
+        lightened = duals - np.pad(borne, (0, len(duals) - len(borne)))
+        return Certificate(float(bound), lightened, (most - borne).max(axis=1))
 
     def estimate(self) -> float:
         """About the LP's value: what the columns in use cost, with what they leave uncovered at its dual."""
@@ -108,12 +128,12 @@ class Relaxation:
         short = (1 - master.coverage()).clip(0)
         return float(master.columns.cost @ master.values + short @ master.duals[: self.model.size].clip(0))
 
-    def without(self, fixed: Columns, keep_values: bool = True) -> "Relaxation":
+    def without(self, fixed: Columns) -> "Relaxation":
         """The LP over the tasks that those duties leave. The pool is trimmed to them, and checked again."""
         kept = np.bincount(fixed.rows, minlength=self.model.size) == 0
         model, new_index = self.model.only(kept)
         duals = self.master.duals[np.append(kept, np.ones(len(self.goal.at_least), bool))]
         rest = Relaxation(model, self.goal.after(fixed), duals, self.workshop, self.age)
         trimmed = self.master.columns.renumbered(new_index)
-        rest.add(trimmed, self.master.values * (trimmed.lengths / self.master.columns.lengths) * keep_values)
+        rest.add(trimmed, self.master.values * (trimmed.lengths / self.master.columns.lengths))
         return rest

@@ -16,7 +16,9 @@ from crewsched.partition.columns import Columns
 _CUT_EVERY_S = 20 * 60
 
 
-def rematched(model: Model, goal: Goal, duties: Columns, duty_bonus: float, rng: np.random.Generator, budget: Budget) -> Columns:
+def rematched(
+    model: Model, goal: Goal, duties: Columns, duty_bonus: float, rng: np.random.Generator, budget: Budget
+) -> Columns:
     """One pass over the day. Cost never rises, counting `duty_bonus` seconds more for each duty."""
     from scipy.optimize import linear_sum_assignment
 
@@ -26,7 +28,9 @@ def rematched(model: Model, goal: Goal, duties: Columns, duty_bonus: float, rng:
             break
         lows, highs = duties.bounds[:-1], duties.bounds[1:]
         cuts = lows + duties.sums((start < moment).astype(np.int64))
-        near = np.flatnonzero((start[duties.rows[highs - 1]] > moment - reach / 3) & (start[duties.rows[lows]] < moment + reach / 3))
+        near = np.flatnonzero(
+            (start[duties.rows[highs - 1]] > moment - reach / 3) & (start[duties.rows[lows]] < moment + reach / 3)
+        )
         chosen = rng.permutation(near)[: TUNING.most_rematched]
         costs = np.empty((len(chosen), len(chosen)))
         _pair_costs(model.limits, model.tasks, model.moves, duties, cuts, chosen, duty_bonus, np.zeros(2, LABEL), costs)
@@ -36,7 +40,12 @@ def rematched(model: Model, goal: Goal, duties: Columns, duty_bonus: float, rng:
             tail_of[chosen] = chosen[tails]
             lengths = np.column_stack([cuts - lows, (highs - cuts)[tail_of]])
             rows = duties.rows[ranges(np.column_stack([lows, cuts[tail_of]]).ravel(), lengths.ravel())]
-            joined = Columns(offsets(lengths.sum(axis=1)), rows, np.where(cuts > lows, duties.kind, duties.kind[tail_of]), duties.cost)
+            joined = Columns(
+                offsets(lengths.sum(axis=1)),
+                rows,
+                np.where(cuts > lows, duties.kind, duties.kind[tail_of]),
+                duties.cost,
+            )
             joined = joined.take(joined.lengths > 0)
             if goal.shortfall(joined) <= goal.shortfall(duties):
                 duties = joined
@@ -55,7 +64,15 @@ def _run(label: Any, limits: Any, tasks: Any, moves: Array, rows: Array, begun: 
 
 @kernel
 def _pair_costs(
-    limits: Any, tasks: Any, moves: Array, duties: Columns, cuts: Array, chosen: Array, duty_bonus: float, labels: Any, costs: Array
+    limits: Any,
+    tasks: Any,
+    moves: Array,
+    duties: Columns,
+    cuts: Array,
+    chosen: Array,
+    duty_bonus: float,
+    labels: Any,
+    costs: Array,
 ) -> None:
     """The cost of each head with each tail. The duty is of the head's kind or, where that is empty, the tail's."""
     for a in range(len(chosen)):

@@ -1,6 +1,17 @@
 """Every tuning value of the search. None of them bears on whether a schedule is legal or a bound is valid."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Pace(NamedTuple):
+    """A dive's step: the share of the remaining duties that it fixes, and the pricing rounds after it."""
+
+    share: float
+    rounds: int
+
+    def slower(self) -> "Pace":
+        return Pace(self.share * 0.7, self.rounds + 2)
 
 
 @dataclass(frozen=True)
@@ -17,10 +28,10 @@ class Tuning:
     """PDHG steps a round."""
     primal_weights: tuple[float, float] = (0.5, 3.0)
     """PDHG's primal weight in the first round, when steady duals matter most, and in the end, when speed does."""
-    columns_a_task: float = 4.0
-    """The pool that elimination keeps."""
-    new_columns_a_task: float = 0.4
-    variety: float = 0.15
+    columns_a_task: tuple[float, float] = (4.5, 3.0)
+    """The pool that elimination keeps, at the root and in a dive."""
+    new_columns_a_task: float = 0.7
+    variety: float = 0.05
     """The share of its surplus that a new duty gives up to avoid a task that another new duty has."""
     cells: int = 96
     """Labels a task in the cell search."""
@@ -34,10 +45,15 @@ class Tuning:
     """The most of a stage's time that the root LP takes before the first dive."""
     root_rounds: int = 50
     """The most rounds of the root LP in the first pass. Each further pass has as many more."""
-    paces: tuple[tuple[float, int], ...] = ((0.1, 5), (0.06, 9), (0.03, 10))
-    """Dives, from quick to careful: the share of the duties fixed at a step, and the pricing rounds after it."""
+    paces: tuple[Pace, ...] = (Pace(0.13, 4), Pace(0.07, 7), Pace(0.04, 10))
+    """The dive of each pass."""
+    dive_steps: int = 50
+    steady_primal_weight: float = 0.4
+    """PDHG in a dive, and at the root once the duals add up to enough and only need to become feasible."""
+    fullness: float = 0.2
+    """A dive's least dual, as a share of what the task's length is worth: full duties leave slack for the rest."""
     neighbourhood_duties: int = 30
-    neighbourhood_pace: tuple[float, int] = (0.12, 5)
+    neighbourhood_pace: Pace = Pace(0.15, 4)
     rounds_before_a_dive: int = 12
     """How many duties the first pass frees at a time, and how they are solved again."""
     stalled_passes: int = 6

@@ -43,10 +43,14 @@ class File:
         return InputError(f"{self.label}: it is damaged or cannot be read ({error}). Download or save it again.")
 
     def refuse_if_huge(self, limit: int = MAX_UNPACKED_BYTES) -> None:
-        swollen = self.packed_size is not None and self.size > max(SHRINKAGE_EXEMPT_BYTES, self.packed_size * MAX_SHRINKAGE)
+        swollen = self.packed_size is not None and self.size > max(
+            SHRINKAGE_EXEMPT_BYTES, self.packed_size * MAX_SHRINKAGE
+        )
         if self.size > limit or swollen:
             passed = f"{limit // 2**30} GiB" if self.size > limit else f"{MAX_SHRINKAGE} times its packed size"
-            raise InputError(f"{self.label}: it unpacks to {self.size:,} bytes, over the limit of {passed}. Use a smaller feed.")
+            raise InputError(
+                f"{self.label}: it unpacks to {self.size:,} bytes, over the limit of {passed}. Use a smaller feed."
+            )
 
 
 def find_tables(source: str | Path, warnings: list[str]) -> dict[str, File]:
@@ -59,7 +63,9 @@ def find_tables(source: str | Path, warnings: list[str]) -> dict[str, File]:
             raise InputError(f"{source}: there is no such file or folder. Give the path of a GTFS zip or folder.")
         files = _in_folder(path) if path.is_dir() else _in_zip(File.on_disk(path))
     except OSError as error:
-        raise InputError(f"{source}: {error.strerror}. Give the path of a GTFS zip or folder that you can read.") from None
+        raise InputError(
+            f"{source}: {error.strerror}. Give the path of a GTFS zip or folder that you can read."
+        ) from None
     return _one_feed(str(source), files, warnings, depth=1)
 
 
@@ -85,7 +91,9 @@ def _in_zip(file: File) -> list[File]:
     except InputError:
         raise
     except READ_ERRORS as error:
-        raise InputError(f"{file.label}: it is not a zip, or a damaged one ({error}). Give a whole GTFS zip or a folder.") from None
+        raise InputError(
+            f"{file.label}: it is not a zip, or a damaged one ({error}). Give a whole GTFS zip or a folder."
+        ) from None
     return [
         File(
             f"{file.label}/{entry.filename}",
@@ -104,6 +112,8 @@ def _is_clutter(file: File) -> bool:
 
 
 def _table_name(file: File) -> str | None:
+    if file.path.name.lower() == "locations.geojson":
+        return "locations.geojson"
     name, _, endings = file.path.name.lower().strip().partition(".")
     return name if endings in ("txt", "csv", "txt.csv", "txt.txt") and not _is_clutter(file) else None
 
@@ -124,7 +134,9 @@ def _one_feed(label: str, files: list[File], warnings: list[str], depth: int) ->
         raise InputError(f"{label}: it holds several feeds ({some(places)}). Unpack it and give one of them.")
     if not feeds and zips:
         if depth >= MAX_NESTING:
-            raise InputError(f"{label}: zips are nested past the limit of {MAX_NESTING}. Unpack it and give the inner one.")
+            raise InputError(
+                f"{label}: zips are nested past the limit of {MAX_NESTING}. Unpack it and give the inner one."
+            )
         return _one_feed(zips[0].label, _in_zip(zips[0]), warnings, depth + 1)
     if not feeds:
         raise InputError(f"{label}: it holds no stops.txt, routes.txt, trips.txt and stop_times.txt. Give a GTFS feed.")

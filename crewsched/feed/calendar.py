@@ -67,9 +67,13 @@ class Calendar:
         def text(ordinals: pd.Series) -> pd.Series:
             return ordinals.map(lambda day: dt.date.fromordinal(day).isoformat().replace("-", "")).astype("string")
 
-        today = one_row_each(self.exceptions[self.exceptions.date == date.toordinal()], ["service_id"], ["exception_type"])
+        today = one_row_each(
+            self.exceptions[self.exceptions.date == date.toordinal()], ["service_id"], ["exception_type"]
+        )
         return {
-            "calendar": self.weekly.assign(start_date=text(self.weekly.start_date), end_date=text(self.weekly.end_date)),
+            "calendar": self.weekly.assign(
+                start_date=text(self.weekly.start_date), end_date=text(self.weekly.end_date)
+            ),
             "calendar_dates": today.assign(date=text(today.date)),
         }
 
@@ -90,7 +94,9 @@ class Calendar:
             & (weekly.start_date.to_numpy()[:, None] <= days)
             & (weekly.end_date.to_numpy()[:, None] >= days)
         )
-        runs[services.get_indexer(exceptions.service_id), np.searchsorted(days, exceptions.date)] = exceptions.exception_type == 1
+        runs[services.get_indexer(exceptions.service_id), np.searchsorted(days, exceptions.date)] = (
+            exceptions.exception_type == 1
+        )
         kinds: dict[bytes, KindOfDay] = {}
         trips = trips_by_service.to_numpy()
         for day, running in zip(days.tolist(), runs.T, strict=True):
@@ -103,7 +109,9 @@ class Calendar:
         """The first date of the most common weekday service, or of the most common service if none is on a weekday."""
         kinds = self.kinds_of_day(trips_by_service)
         if not kinds:
-            raise InputError("No date has service for these trips. Check the service_ids and dates in calendar.txt and calendar_dates.txt.")
+            raise InputError(
+                "No date has service for these trips. Check the service_ids and dates in calendar.txt and calendar_dates.txt."
+            )
         usual = max(kinds, key=lambda kind: (len(kind.weekdays) or len(kind.dates) / 10**6, kind.trips))
         return (usual.weekdays or usual.dates)[0]
 
@@ -111,4 +119,6 @@ class Calendar:
         served = [day for kind in self.kinds_of_day(trips_by_service, date) for day in kind.dates]
         nearest = sorted(sorted(served, key=lambda day: (abs(day - date), day))[:3])
         mend = "The nearest dates with service are " + ", ".join(f"{day} ({day:%a})" for day in nearest)
-        return InputError(f"No trips run on {date} ({date:%A}). {mend if nearest else 'No date has service: check the calendar'}.")
+        return InputError(
+            f"No trips run on {date} ({date:%A}). {mend if nearest else 'No date has service: check the calendar'}."
+        )

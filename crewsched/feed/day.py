@@ -37,12 +37,15 @@ class Day:
     stop_times: pd.DataFrame
     name: str = ""
     timezone: str = ""
+    encoding: str | None = None
     notes: tuple[str, ...] = field(default=())
     warnings: tuple[str, ...] = field(default=())
 
     def __repr__(self) -> str:
         routes = counted(self.trips.route_id.nunique(), "route")
-        return f"{self.date:%A} {self.date}: {counted(len(self.trips), 'trip')} on {routes}, {len(self.skipped):,} skipped"
+        return (
+            f"{self.date:%A} {self.date}: {counted(len(self.trips), 'trip')} on {routes}, {len(self.skipped):,} skipped"
+        )
 
     def _repr_html_(self) -> str:
         shown = self.trips[["trip_id", "route_id", "from_stop_id", "to_stop_id", "start_s", "end_s", "block_id"]]
@@ -83,7 +86,11 @@ def read_day(
     running = _running_on(timetable, date)
     if default_types:
         others = int((running & ~wanted).sum())
-        left_out = f" That leaves out {counted(others, 'trip')} of other modes; --route-types all takes them." if others else ""
+        left_out = (
+            f" That leaves out {counted(others, 'trip')} of other modes; --route-types all takes them."
+            if others
+            else ""
+        )
         notes.append(f"Route types are the default: {default_types}.{left_out}")
     if not (running & wanted).any():
         raise NoService(str(timetable.calendar.no_service(date, by_service)))
@@ -102,6 +109,7 @@ def read_day(
         stop_times=calls.drop(columns="flex").reset_index(drop=True),
         name=timetable.name,
         timezone=next(iter(timetable.agency.agency_timezone), ""),
+        encoding=encoding,
         notes=tuple(notes),
         warnings=tuple(dict.fromkeys(warnings)),
     )
@@ -131,7 +139,9 @@ def choose_trips(timetable: Timetable, routes: Choice, route_types: Choice) -> t
     names, types = _listed(routes), _listed(route_types)
     wanted = trips.route_id.isin(route_ids(table, names)).to_numpy() if names else np.ones(len(trips), dtype=bool)
     if not wanted.any():
-        raise InputError(f"No trip in trips.txt is on route {some(names)}. `crewsched inspect` lists the routes with trips.")
+        raise InputError(
+            f"No trip in trips.txt is on route {some(names)}. `crewsched inspect` lists the routes with trips."
+        )
     present = sorted({int(mode) for mode in table.route_type[table.route_id.isin(trips.route_id[wanted])].dropna()})
     if [text.lower() for text in types] == ["all"] or (names and not types):
         return wanted, ""
@@ -143,7 +153,9 @@ def choose_trips(timetable: Timetable, routes: Choice, route_types: Choice) -> t
     if modes.isdisjoint(present):
         raise InputError(f"No chosen route has type {some(types)}. They have {some(present, 12)}: give those, or all.")
     other_modes = table.route_id[table.route_type.notna() & ~table.route_type.isin(modes)]
-    wanted = wanted & ~trips.route_id.isin(set(other_modes) - set(table.route_id[table.route_type.isin(modes)])).to_numpy()
+    wanted = (
+        wanted & ~trips.route_id.isin(set(other_modes) - set(table.route_id[table.route_type.isin(modes)])).to_numpy()
+    )
     return wanted, "" if types else f"road modes ({some(sorted(modes), 12)})"
 
 
@@ -182,5 +194,7 @@ def placed_stops(timetable: Timetable, terminals: set[str], warnings: list[str])
         (stops.stop_lat.isna(), "there is no travel to or from it. Mend stops.txt, or give --travel-times"),
     ):
         if named := [f"{stop} ({name})" for stop, name in stops.stop_name[unplaced & found].items()]:
-            warnings.append(f"{timetable.stops.attrs['label']}: terminal {some(named, 10)} has no position, so {outcome}.")
+            warnings.append(
+                f"{timetable.stops.attrs['label']}: terminal {some(named, 10)} has no position, so {outcome}."
+            )
     return stops

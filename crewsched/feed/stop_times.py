@@ -36,7 +36,9 @@ def timed_calls(stop_times: pd.DataFrame, trip_ids: pd.Series, warnings: list[st
         repeated = calls[calls.duplicated(["trip_id", "stop_sequence"]) & calls.stop_sequence.notna()]
         for line in repeated.index[:1]:
             trips = some(repeated.trip_id.unique())
-            warnings.append(f"{place(stop_times, line)}: a stop_sequence repeats within a trip ({trips}). Its calls are ordered by time.")
+            warnings.append(
+                f"{place(stop_times, line)}: a stop_sequence repeats within a trip ({trips}). Its calls are ordered by time."
+            )
     return _unwrapped(calls, stop_times, warnings)
 
 
@@ -44,7 +46,9 @@ def _times(rows: pd.DataFrame, name: str, warnings: list[str]) -> Array:
     seconds = parsed(rows[name], parse_time)
     seconds[seconds < 0] = np.nan
     for line in rows.index[np.isnan(seconds) & (rows[name] != "")][:1]:
-        warnings.append(f"{place(rows, line)}: {name} {rows[name][line]!r} is no time, and is taken as blank. Write HH:MM:SS.")
+        warnings.append(
+            f"{place(rows, line)}: {name} {rows[name][line]!r} is no time, and is taken as blank. Write HH:MM:SS."
+        )
     if any(text.count(":") == 1 for text in rows[name].cat.categories.to_numpy()):
         warnings.append(f"{rows.attrs['label']}: times with one colon are read as hours and minutes.")
     return seconds
@@ -74,7 +78,9 @@ def trip_ends(trips: pd.DataFrame, calls: pd.DataFrame, known_stops: pd.Index) -
     def per_trip(values: pd.Series | pd.DataFrame) -> pd.Series | pd.DataFrame:
         return values.set_axis(values.index.astype(object)).reindex(trips.trip_id)
 
-    first, last = (per_trip(end.astype({"stop_id": object}).set_index("trip_id")) for end in (by_trip.head(1), by_trip.tail(1)))
+    first, last = (
+        per_trip(end.astype({"stop_id": object}).set_index("trip_id")) for end in (by_trip.head(1), by_trip.tail(1))
+    )
     count = per_trip(by_trip.size()).fillna(0)
     untimed = first.departure_s.isna() | last.arrival_s.isna()
     reasons = [
@@ -93,7 +99,9 @@ def trip_ends(trips: pd.DataFrame, calls: pd.DataFrame, known_stops: pd.Index) -
         to_stop_id=last.stop_id.to_numpy(),
         start_s=first.departure_s.to_numpy(),
         end_s=last.arrival_s.to_numpy(),
-        reason=np.select([when.to_numpy() for when, _ in reasons], [np.asarray(why, dtype=object) for _, why in reasons], ""),
+        reason=np.select(
+            [when.to_numpy() for when, _ in reasons], [np.asarray(why, dtype=object) for _, why in reasons], ""
+        ),
     )
 
 
@@ -101,12 +109,19 @@ def headways(frequencies: pd.DataFrame, trip_ids: pd.Series, warnings: list[str]
     """Those trips' rows of frequencies.txt, with the number of departures in each."""
     rows = frequencies[frequencies.trip_id.isin(trip_ids)].drop_duplicates()
     start, end = (required(rows, name, parse_time, "HH:MM:SS") for name in ("start_time", "end_time"))
-    headway = required(rows, "headway_secs", lambda text: value if (value := parse_whole(text)) > 0 else np.nan, "whole seconds, above 0")
+    headway = required(
+        rows,
+        "headway_secs",
+        lambda text: value if (value := parse_whole(text)) > 0 else np.nan,
+        "whole seconds, above 0",
+    )
     for line in rows.index[end < start][:1]:
         warnings.append(f"{place(rows, line)}: end_time is before start_time, and is taken to be past midnight.")
     end = np.where(end < start, end + DAY_S, end)
     for at in np.flatnonzero(headway < _ABSURD_HEADWAY_S)[:1]:
-        warnings.append(f"{place(rows, rows.index[at])}: a headway of {headway[at]:.0f} s is very short. Is it meant as minutes?")
+        warnings.append(
+            f"{place(rows, rows.index[at])}: a headway of {headway[at]:.0f} s is very short. Is it meant as minutes?"
+        )
     count = np.ceil((end - start) / headway).clip(0)
     if count.sum() > MAX_TRIPS_A_DAY:
         worst = count.argmax()
@@ -114,7 +129,14 @@ def headways(frequencies: pd.DataFrame, trip_ids: pd.Series, warnings: list[str]
             f"{place(rows, rows.index[worst])}: the frequencies give {count.sum():,.0f} trips, over the limit of {MAX_TRIPS_A_DAY:,}. "
             f"Check headway_secs ({headway[worst]:.0f} from {hms(start[worst])} to {hms(end[worst])})."
         )
-    return pd.DataFrame({"trip_id": rows.trip_id.astype(object), "start_s": start, "headway_s": headway, "count": count.astype(np.int64)})
+    return pd.DataFrame(
+        {
+            "trip_id": rows.trip_id.astype(object),
+            "start_s": start,
+            "headway_s": headway,
+            "count": count.astype(np.int64),
+        }
+    )
 
 
 def with_departures(trips: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:

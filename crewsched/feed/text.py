@@ -49,7 +49,9 @@ def read_table(file: File, columns: Columns, warnings: list[str], encoding: str 
             return _read(file, columns, warnings, declared or "utf-8", "strict")
         except UnicodeError as error:
             if declared not in (None, "utf-8-sig"):
-                raise InputError(f"{file.label}: it is not valid {declared} ({error}). Save it as UTF-8, or give the right --encoding.") from None
+                raise InputError(
+                    f"{file.label}: it is not valid {declared} ({error}). Save it as UTF-8, or give the right --encoding."
+                ) from None
         with file.open() as stream:
             guess = declared or guess_encoding(stream)
         read_as = "UTF-8 with some cp1252" if guess.startswith("utf") else guess
@@ -84,7 +86,9 @@ class _Builder:
 
     def __init__(self, label: str, columns: Columns, header: list[str], line: int = 1) -> None:
         if missing := [name for name in columns.required if name not in header]:
-            raise InputError(f"{label}, line {line}: there is no column {', '.join(missing)}. Add it to the header and the rows.")
+            raise InputError(
+                f"{label}, line {line}: there is no column {', '.join(missing)}. Add it to the header and the rows."
+            )
         self.names = list(dict.fromkeys(filter(None, header))) if columns.every else columns.names
         if twice := [name for name in self.names if header.count(name) > 1]:
             raise InputError(f"{label}, line {line}: the column {twice[0]} stands twice. Remove one.")
@@ -108,7 +112,9 @@ class _Builder:
         filled = np.logical_or.reduce([column > 0 for column in codes.values()])
         blank = np.zeros(len(lines), dtype=np.int8)
         data = {
-            name: pd.Categorical.from_codes(codes.get(name, blank)[filled], pd.Index(list(self.known.get(name, [""])), dtype=object))
+            name: pd.Categorical.from_codes(
+                codes.get(name, blank)[filled], pd.Index(list(self.known.get(name, [""])), dtype=object)
+            )
             for name in self.names
         }
         table = pd.DataFrame(data, index=lines[filled])
@@ -150,7 +156,9 @@ def _find_header(label: str, text: IO[str], columns: Columns) -> tuple[list[str]
         header = [_column_name(cell) for cell in quoted]
         return header, delimiter, number, "".join(lines[number:])
     if "".join(lines).strip(_PADDING + _DELIMITERS) or text.read(_BATCH_BYTES).strip(_PADDING):
-        raise InputError(f"{label}, line 1: there is no header. Start the file with the line {','.join(columns.required)}")
+        raise InputError(
+            f"{label}, line 1: there is no header. Start the file with the line {','.join(columns.required)}"
+        )
     return None
 
 
@@ -159,7 +167,9 @@ def _batches(label: str, first: str, text: IO[str]) -> Iterator[str]:
     while batch := first + text.read(_BATCH_BYTES):
         first, end = "", text.readline(_MAX_LINE)
         if len(end) == _MAX_LINE:
-            raise InputError(f"{label}: a line is longer than the limit of {_MAX_LINE:,} characters. Give a table of text.")
+            raise InputError(
+                f"{label}: a line is longer than the limit of {_MAX_LINE:,} characters. Give a table of text."
+            )
         batch += end
         yield batch if batch.endswith("\n") else batch + "\n"
 

@@ -61,7 +61,9 @@ def read_timetable(source: Any, encoding: str | None = None) -> Timetable:
         name = "the feed"
         tables = {table: from_frame(getattr(source, table), f"{table}.txt", TABLES[table]) for table in TABLES}
     else:
-        raise InputError(f"A {type(source).__name__} is not a feed. Give the path of a GTFS zip or folder, or a gtfs_kit.Feed.")
+        raise InputError(
+            f"A {type(source).__name__} is not a feed. Give the path of a GTFS zip or folder, or a gtfs_kit.Feed."
+        )
     _refuse_what_is_missing(name, tables)
     timetable = Timetable(
         name,
@@ -81,7 +83,9 @@ def read_timetable(source: Any, encoding: str | None = None) -> Timetable:
 def _from_files(path: Path, warnings: list[str], encoding: str | None) -> dict[str, pd.DataFrame]:
     files = find_tables(path, warnings)
     if missing := [f"{table}.txt" for table in _REQUIRED if table not in files]:
-        raise InputError(f"{path}: there is no {' and no '.join(missing)}. Every GTFS feed needs it: export the feed again.")
+        raise InputError(
+            f"{path}: there is no {' and no '.join(missing)}. Every GTFS feed needs it: export the feed again."
+        )
     tables = {}
     for table, columns in TABLES.items():
         try:
@@ -97,13 +101,19 @@ def _from_files(path: Path, warnings: list[str], encoding: str | None) -> dict[s
 def _refuse_what_is_missing(name: str, tables: dict[str, pd.DataFrame]) -> None:
     for table in _REQUIRED:
         if tables[table].empty:
-            raise InputError(f"{tables[table].attrs['label']}: it has no rows. Every GTFS feed needs them: export the feed again.")
+            raise InputError(
+                f"{tables[table].attrs['label']}: it has no rows. Every GTFS feed needs them: export the feed again."
+            )
     if tables["calendar"].empty and tables["calendar_dates"].empty:
-        raise InputError(f"{name}: there is no calendar.txt and no calendar_dates.txt with rows. Add one, to say when trips run.")
+        raise InputError(
+            f"{name}: there is no calendar.txt and no calendar_dates.txt with rows. Add one, to say when trips run."
+        )
     present = set(tables["stop_times"].attrs["present"])
     for needed in (["stop_id"], ["departure_time", "arrival_time"]):
         if not present & {*needed, "start_pickup_drop_off_window"}:
-            raise InputError(f"{place(tables['stop_times'], 1)}: there is no column {' or '.join(needed)}. Add it to the header and the rows.")
+            raise InputError(
+                f"{place(tables['stop_times'], 1)}: there is no column {' or '.join(needed)}. Add it to the header and the rows."
+            )
 
 
 def _text(table: pd.DataFrame) -> pd.DataFrame:
@@ -125,8 +135,14 @@ def _note_broken_references(timetable: Timetable) -> None:
     trips = timetable.trips
     for column, known, outcome in (
         ("service_id", timetable.calendar.services, "in no calendar, so they run on no date"),
-        ("route_id", timetable.routes.route_id[timetable.routes.route_type.notna()], "with no route_type in routes.txt; they are kept"),
+        (
+            "route_id",
+            timetable.routes.route_id[timetable.routes.route_type.notna()],
+            "with no route_type in routes.txt; they are kept",
+        ),
     ):
         if len(broken := trips[~trips[column].isin(known)]):
             ids = some(map(repr, broken[column].unique()))
-            timetable.warnings.append(f"{place(trips, broken.index[0])}: {counted(len(broken), 'trip')} with a {column} ({ids}) {outcome}.")
+            timetable.warnings.append(
+                f"{place(trips, broken.index[0])}: {counted(len(broken), 'trip')} with a {column} ({ids}) {outcome}."
+            )

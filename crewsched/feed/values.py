@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -76,15 +76,24 @@ def required(table: pd.DataFrame, name: str, parse: Callable[[str], float], exam
     return values
 
 
-def dates(table: pd.DataFrame, names: list[str], warnings: list[str]) -> list[Array]:
-    """Date columns as ordinals. Dates with the year last are read only where the table shows which part is the day."""
-    year_last = {text: found for name in names for text in table[name].unique() if (found := _YEAR_LAST.fullmatch(text))}
+def dates(table: pd.DataFrame, names: list[str], warnings: list[str], among: Sequence[int] = ()) -> list[Array]:
+    """Date columns as ordinals. Dates with the year last are read only where the table shows which part is the day, or
+    where only one reading puts them all `among` the ordinals expected."""
+    year_last = {
+        text: found for name in names for text in table[name].unique() if (found := _YEAR_LAST.fullmatch(text))
+    }
     day_first = any(int(found[1]) > 12 for found in year_last.values())
     month_first = any(int(found[2]) > 12 for found in year_last.values())
     unclear = [text for text, found in year_last.items() if int(found[1]) != int(found[2])]
+    if among and not (day_first or month_first):
+        expected = {(day.day, day.month) for day in map(dt.date.fromordinal, among)}
+        pairs = [(int(found[1]), int(found[2])) for found in year_last.values()]
+        day_first, month_first = expected.issuperset(pairs), expected.issuperset(pair[::-1] for pair in pairs)
     if unclear and day_first == month_first:
-        line = table.index[(table[names] .astype(object) == unclear[0]).any(axis=1)][0]
-        raise InputError(f"{place(table, line)}: in {unclear[0]!r}, day and month could be swapped. Write dates as YYYYMMDD.")
+        line = table.index[(table[names].astype(object) == unclear[0]).any(axis=1)][0]
+        raise InputError(
+            f"{place(table, line)}: in {unclear[0]!r}, day and month could be swapped. Write dates as YYYYMMDD."
+        )
     if unclear:
         warnings.append(f"{table.attrs['label']}: dates are read with the {'day' if day_first else 'month'} first.")
 
@@ -114,10 +123,14 @@ def parse_date(value: str | dt.date) -> dt.date:
         raise InputError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
 
 
-def one_row_each(table: pd.DataFrame, key: list[str], compared: list[str], matters: Array | bool = True) -> pd.DataFrame:
+def one_row_each(
+    table: pd.DataFrame, key: list[str], compared: list[str], matters: Array | bool = True
+) -> pd.DataFrame:
     """The table without repeats of a key. Repeats that differ in the compared columns are refused where it matters."""
     distinct = ~table.duplicated(key + compared).to_numpy()
-    at_stake = pd.MultiIndex.from_frame(table[key]).isin(pd.MultiIndex.from_frame(table[key][np.broadcast_to(matters, len(table))]))
+    at_stake = pd.MultiIndex.from_frame(table[key]).isin(
+        pd.MultiIndex.from_frame(table[key][np.broadcast_to(matters, len(table))])
+    )
     clashing = table[distinct & at_stake]
     clashing = clashing[clashing.duplicated(key, keep=False)]
     if len(clashing):

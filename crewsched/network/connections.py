@@ -18,7 +18,9 @@ class Successors(NamedTuple):
 class Connections:
     def __init__(self, workday: Workday) -> None:
         self.workday = workday
-        self.start, self.end, self.can_join = (workday.table[name].to_numpy() for name in ("start_s", "end_s", "can_join"))
+        self.start, self.end, self.can_join = (
+            workday.table[name].to_numpy() for name in ("start_s", "end_s", "can_join")
+        )
         self.longest_s = max(seconds(kind.max_spread or 0) for kind in workday.rules.types)
 
     def after(self, index: int) -> Successors:
@@ -42,9 +44,13 @@ def graph_of(workday: Workday) -> Any:
 
     graph = nx.DiGraph(workday=workday)
     shown = ("kind", "trip_id", "route_id", "from_stop_id", "to_stop_id", "start_s", "end_s")
-    graph.add_nodes_from((index, {name: getattr(task, name) for name in shown}) for index, task in enumerate(workday.tasks))
+    graph.add_nodes_from(
+        (index, {name: getattr(task, name) for name in shown}) for index, task in enumerate(workday.tasks)
+    )
     connections = Connections(workday)
     for index in range(len(workday.tasks)):
         edges = zip(*(values.tolist() for values in connections.after(index)), strict=True)
-        graph.add_edges_from((index, after, {"deadhead_s": deadhead, "standing_s": standing}) for after, deadhead, standing in edges)
+        graph.add_edges_from(
+            (index, after, {"deadhead_s": deadhead, "standing_s": standing}) for after, deadhead, standing in edges
+        )
     return graph

@@ -40,7 +40,11 @@ def named_depots(day: Day, given: Sequence[str], limits: Sequence[DepotRules]) -
             stops = pd.concat([stops, pd.DataFrame([added], index=[stop_id])])
         rules = by_place.get(text, DepotRules(at=text))
         counts = ((1, "min", rules.min_duties), (-1, "max", rules.max_duties))
-        quotas = [Quota(f"depot {text}: {end}_duties = {count}", sign, count, depot=stop_id) for sign, end, count in counts if count is not None]
+        quotas = [
+            Quota(f"depot {text}: {end}_duties = {count}", sign, count, depot=stop_id)
+            for sign, end, count in counts
+            if count is not None
+        ]
         routes = None if rules.routes is None else frozenset(route_ids(day.routes.reset_index(), rules.routes))
         depots.append(Depot(stop_id, routes, tuple(quotas)))
     return depots, stops
@@ -55,8 +59,14 @@ def _position(text: str, day: Day) -> tuple[float, float]:
     numbers = [parse_number(part) for part in text.split(",")]
     if len(numbers) != 2 or any(map(math.isnan, numbers)):
         by_name = day.stops.index[day.stops.stop_name.str.casefold() == text.casefold()]
-        hint = f"The stop of that name has the id {some(by_name)}." if len(by_name) else did_you_mean(text, day.stops.index)
-        raise InputError(f"The depot {text!r} is no stop_id in stops.txt, nor LAT,LON. {hint} `crewsched inspect` lists the terminals.")
+        hint = (
+            f"The stop of that name has the id {some(by_name)}."
+            if len(by_name)
+            else did_you_mean(text, day.stops.index)
+        )
+        raise InputError(
+            f"The depot {text!r} is no stop_id in stops.txt, nor LAT,LON. {hint} `crewsched inspect` lists the terminals."
+        )
     if abs(numbers[0]) > 90 or abs(numbers[1]) > 180:
         raise InputError(f"The depot {text!r} is no position. Give the latitude first, in decimal degrees.")
     return numbers[0], numbers[1]

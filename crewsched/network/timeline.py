@@ -84,7 +84,17 @@ def timeline_of(tasks: Array, seconds: Array, reach: Reach) -> Timeline:
         events,
         times[events],
     )
-    _link(tasks, moves, reach, arrivals, departures, offsets(counts), np.zeros((2, len(places)), dtype=np.int64), timeline)
+    _link(
+        tasks,
+        moves,
+        np.argsort(moves, axis=1, kind="stable"),
+        reach,
+        arrivals,
+        departures,
+        offsets(counts),
+        np.zeros((2, len(places)), dtype=np.int64),
+        timeline,
+    )
     return timeline
 
 
@@ -97,9 +107,17 @@ def _chain(ordered: Array, place: Array, chained: bool) -> Array:
 
 @kernel
 def _link(
-    tasks: Any, moves: Array, reach: Reach, arrivals: Array, departures: Array, bounds: Array, scratch: Array, timeline: Timeline
+    tasks: Any,
+    moves: Array,
+    nearest: Array,
+    reach: Reach,
+    arrivals: Array,
+    departures: Array,
+    bounds: Array,
+    scratch: Array,
+    timeline: Timeline,
 ) -> None:
-    """Write the arcs. Place p's departures are `departures[bounds[p]:bounds[p + 1]]`.
+    """Write the arcs, `nearest` place first. Place p's departures are `departures[bounds[p]:bounds[p + 1]]`.
 
     A place's arrivals are taken latest first, so `cursor[p]`, the first departure within reach, only moves back.
     """
@@ -119,7 +137,7 @@ def _link(
         timeline.first[index] = arc
         for is_fresh in range(1, -1, -1):
             timeline.fresh[index] = arc
-            for place in range(len(cursor)):
+            for place in nearest[here]:
                 move = moves[here, place]
                 if moved[place] == is_fresh and move <= reach.max_deadhead:
                     for at in range(cursor[place], bounds[place + 1]):

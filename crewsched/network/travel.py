@@ -54,7 +54,9 @@ class Travel:
         return np.where(same, 0, np.fmin(seconds, NO_WAY)).astype(np.int32)
 
 
-def read_user_table(source: str | Path | pd.DataFrame, name: str, columns: Columns, warnings: list[str]) -> pd.DataFrame:
+def read_user_table(
+    source: str | Path | pd.DataFrame, name: str, columns: Columns, warnings: list[str]
+) -> pd.DataFrame:
     if isinstance(source, pd.DataFrame):
         return from_frame(source, name, columns)
     return read_table(File.on_disk(source), columns, warnings)
@@ -73,6 +75,8 @@ def read_travel_times(source: str | Path | pd.DataFrame | None, stops: pd.Index,
     table = table.assign(minutes=required(table, "minutes", seconds, "a number of minutes, 0 or more"))
     for column in ("from_stop_id", "to_stop_id"):
         for line, stop in table[column][~table[column].isin(stops)].items():
-            raise InputError(f"{place(table, line)}: there is no stop {stop!r} in the feed. {did_you_mean(stop, stops)}")
+            raise InputError(
+                f"{place(table, line)}: there is no stop {stop!r} in the feed. {did_you_mean(stop, stops)}"
+            )
     table = one_row_each(table, ["from_stop_id", "to_stop_id"], ["minutes"])
     return {(origin, destination): int(value) for origin, destination, value in table.itertuples(index=False)}

@@ -94,7 +94,11 @@ class Workday:
     @cached_property
     def break_stops(self) -> frozenset[str]:
         places = self.rules.duty.break_places
-        return frozenset(self.travel.stops.index) if places is None else stops_at(self.travel.stops, places, "duty.break_places")
+        return (
+            frozenset(self.travel.stops.index)
+            if places is None
+            else stops_at(self.travel.stops, places, "duty.break_places")
+        )
 
     @cached_property
     def places(self) -> "Places":
@@ -102,7 +106,9 @@ class Workday:
         between = self.travel.matrix(stops, stops)
         # Stops are one place only where nothing tells them apart: nearness is not transitive.
         breaks = stops.isin(self.break_stops)
-        traits = [between[at].tobytes() + between[:, at].tobytes() + bytes([int(breaks[at])]) for at in range(len(stops))]
+        traits = [
+            between[at].tobytes() + between[:, at].tobytes() + bytes([int(breaks[at])]) for at in range(len(stops))
+        ]
         place = pd.factorize(np.array(traits, dtype=object))[0]
         first = np.unique(place, return_index=True)[1]
         origin, destination = (place[stops.get_indexer(self.table[end])] for end in ("from_stop_id", "to_stop_id"))

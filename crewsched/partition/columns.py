@@ -20,7 +20,9 @@ class Columns(NamedTuple):
     @classmethod
     def blank(cls, count: int = 0, entries: int = 0) -> "Columns":
         """Room for a kernel to write columns into."""
-        return cls(np.zeros(count + 1, np.int64), np.empty(entries, np.int32), np.zeros(count, np.int32), np.zeros(count))
+        return cls(
+            np.zeros(count + 1, np.int64), np.empty(entries, np.int32), np.zeros(count, np.int32), np.zeros(count)
+        )
 
     @classmethod
     def of(cls, chains: Sequence[Sequence[int]], kinds: Iterable[int]) -> "Columns":

@@ -46,7 +46,9 @@ def _numbers(path: Path) -> tuple[list[int], list[int]]:
             try:
                 numbers.append(int(word))
             except ValueError:
-                raise InputError(f"{path}, line {line}: {word[:40]!r} is not a whole number. Mend or remove it.") from None
+                raise InputError(
+                    f"{path}, line {line}: {word[:40]!r} is not a whole number. Mend or remove it."
+                ) from None
         lines += [line] * (len(numbers) - len(lines))
     return numbers, lines
 
@@ -71,7 +73,9 @@ def _columns(path: str | Path, numbers: list[int], lines: list[int], header: int
         covered = numbers[at + 2 : at + 2 + count]
         if count and not first_row <= min(covered) <= max(covered) < rows + first_row:
             bad = next(k for k, row in enumerate(covered) if not first_row <= row < rows + first_row)
-            raise fault(at + 2 + bad, f"there is no row {covered[bad]}. Rows run from {first_row} to {rows + first_row - 1}.")
+            raise fault(
+                at + 2 + bad, f"there is no row {covered[bad]}. Rows run from {first_row} to {rows + first_row - 1}."
+            )
         if len(set(covered)) < count:
             raise fault(at, f"column {column + 1} names a row twice. Name each once.")
         costs.append(cost)

@@ -83,7 +83,12 @@ class FirstOrderMaster:
         columns, rows = self.columns, self.rows
         size = np.abs(rows.side).max(axis=0, initial=1e-9)
         side = rows.side / size
-        in_rows = np.concatenate([np.bincount(columns.rows, minlength=self.elements), np.bincount(columns.kind, minlength=len(side)) @ np.abs(side)])
+        in_rows = np.concatenate(
+            [
+                np.bincount(columns.rows, minlength=self.elements),
+                np.bincount(columns.kind, minlength=len(side)) @ np.abs(side),
+            ]
+        )
         in_columns = columns.lengths + np.abs(side).sum(axis=1)[columns.kind]
         scale = np.concatenate([np.ones(self.elements), size])
         order = np.argsort(((columns.lengths + 3) // 4).astype(np.int16), kind="stable")
@@ -98,7 +103,17 @@ class FirstOrderMaster:
             ],
             dtype=np.float32,
         )
-        _pdhg(padded, side, limits, primal, dual, steps, np.zeros(len(dual.value), np.float32), np.zeros((2, len(side)), np.float32), np.zeros(columns.size, np.uint32))
+        _pdhg(
+            padded,
+            side,
+            limits,
+            primal,
+            dual,
+            steps,
+            np.zeros(len(dual.value), np.float32),
+            np.zeros((2, len(side)), np.float32),
+            np.zeros(columns.size, np.uint32),
+        )
         self.values[order], self.duals = primal.total / steps, dual.total[: len(scale)] / steps / scale
 
 
@@ -116,7 +131,9 @@ class _Padded(NamedTuple):
         # Adding to one spare row again and again would stall the processor, so there are several.
         fours = (spare_row + np.arange(4 * int(bounds[-1]), dtype=np.uint32) % _SPARE_ROWS).astype(np.uint32)
         copy_rows(columns, order, 4 * bounds.astype(np.int64), fours.view(np.int32))
-        return cls(bounds, fours.view(_FOUR), columns.kind[order].astype(np.uint32), columns.cost[order].astype(np.float32))
+        return cls(
+            bounds, fours.view(_FOUR), columns.kind[order].astype(np.uint32), columns.cost[order].astype(np.float32)
+        )
 
 
 def _iterate(value: Array, step: Array) -> _Iterate:
@@ -125,7 +142,15 @@ def _iterate(value: Array, step: Array) -> _Iterate:
 
 @kernel
 def _pdhg(
-    columns: _Padded, side: Array, limits: Array, primal: _Iterate, dual: _Iterate, steps: int, covered: Array, by_kind: Array, watched: Array
+    columns: _Padded,
+    side: Array,
+    limits: Array,
+    primal: _Iterate,
+    dual: _Iterate,
+    steps: int,
+    covered: Array,
+    by_kind: Array,
+    watched: Array,
 ) -> None:
     """`limits` holds each row's lowest dual, highest dual and target. `covered` is the matrix times 2 x_new - x_old.
 

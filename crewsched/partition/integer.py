@@ -40,7 +40,9 @@ def solve_integer(
     model.minimize(cp_model.LinearExpr.weighted_sum(chosen.tolist(), steps.tolist()))
     if below < math.inf:
         model.proto.objective.domain.extend([0, max(0, round(below / problem.step) - 1)])
-    solver, status = run_cp_sat(model, budget, max_deterministic_time=effort, search_branching=cp_model.LP_SEARCH, **_LEAN)
+    solver, status = run_cp_sat(
+        model, budget, max_deterministic_time=effort, search_branching=cp_model.LP_SEARCH, **_LEAN
+    )
     if status not in ("OPTIMAL", "FEASIBLE"):
         return None, status == "INFEASIBLE"
     return columns[np.array(list(solver.response_proto.solution), dtype=bool)[: len(columns)]], status == "OPTIMAL"

@@ -11,7 +11,11 @@ from crewsched.partition.certified import certified
 from crewsched.partition.paper import elimination, generation
 from crewsched.partition.problem import Problem, Solution
 
-METHODS: dict[str, Callable[[Problem, Budget], Solution]] = {"certified": certified, "elimination": elimination, "generation": generation}
+METHODS: dict[str, Callable[[Problem, Budget], Solution]] = {
+    "certified": certified,
+    "elimination": elimination,
+    "generation": generation,
+}
 
 
 def solve(
@@ -22,9 +26,12 @@ def solve(
     time_limit: float | None = None,
 ) -> Solution:
     """Choose columns of a 0-1 matrix that cover every row exactly once, at least cost. Costs default to 1."""
+    return solve_within(matrix, costs, method, Budget.of(time_limit))
+
+
+def solve_within(matrix: Any, costs: Any, method: str, budget: Budget) -> Solution:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. {did_you_mean(method, METHODS)}")
-    budget = Budget.of(time_limit)
     with budget.stopping_on_interrupt():
         return solve_problem(Problem.of(matrix, costs), method, budget)
 

@@ -126,7 +126,9 @@ class Problem:
         proven = self.rounded_up(min(bound, self.cost(columns))) > self.cost(columns) - self.step / 2
         proven = proven or bound >= self.cost(columns)
         lower = objective if proven else _tidy(self.rounded_up(bound) * self.unit)
-        return Solution("optimal" if proven else "feasible", tuple(sorted(columns.tolist())), objective, lower, **details)
+        return Solution(
+            "optimal" if proven else "feasible", tuple(sorted(columns.tolist())), objective, lower, **details
+        )
 
 
 def _tidy(value: float) -> float:

@@ -41,16 +41,17 @@ def key_table() -> str:
     return "\n".join(lines) + "\n"
 
 
+def _phrases(section: Any, **templates: str) -> list[str]:
+    values = {key: getattr(section, key) for key in templates}
+    return [
+        templates[key].format(value, clock=hm(value * 60).removeprefix("0"))
+        for key, value in values.items()
+        if value or (value is not None and key.startswith("max_"))
+    ]
+
+
 def in_words(rules: Rules, on_blocks: bool = False) -> list[str]:
     """The rules in force, a short phrase each."""
-
-    def phrases(section: Any, **templates: str) -> list[str]:
-        values = {key: getattr(section, key) for key in templates}
-        return [
-            templates[key].format(value, clock=hm(value * 60).removeprefix("0"))
-            for key, value in values.items()
-            if value or (value is not None and key.startswith("max_"))
-        ]
 
     limits = {
         "max_spread": "spread up to {clock}",
@@ -58,25 +59,65 @@ def in_words(rules: Rules, on_blocks: bool = False) -> list[str]:
         "max_driving": "driving up to {clock}",
         "max_work": "work up to {clock}",
     }
-    words = phrases(rules.duty, **limits, sign_on="sign-on {:g} min", sign_off="sign-off {:g} min", layover_is_driving="layovers count as driving")
-    words += phrases(rules.connection, min_layover="layover at least {:g} min", max_deadhead="deadhead up to {:g} min", max_wait="wait up to {:g} min")
+    words = _phrases(
+        rules.duty,
+        **limits,
+        sign_on="sign-on {:g} min",
+        sign_off="sign-off {:g} min",
+        layover_is_driving="layovers count as driving",
+    )
+    words += _phrases(
+        rules.connection,
+        min_layover="layover at least {:g} min",
+        max_deadhead="deadhead up to {:g} min",
+        max_wait="wait up to {:g} min",
+    )
     for rule in rules.breaks:
         ways = [" + ".join(f"{part:g}" for part in pattern) for pattern in rule.patterns]
         ways += [f"parts of {rule.min_part:g} or more adding to {rule.total:g}"] if rule.total else []
-        words += phrases(rule, after=f"break of {' or '.join(ways)} min after {{clock}} of {rule.clock}")
+        words += _phrases(rule, after=f"break of {' or '.join(ways)} min after {{clock}} of {rule.clock}")
     for total in rules.break_totals:
         words.append(f"{total.total:g} min of breaks in {total.length} over {hm(total.over * 60).removeprefix('0')}")
     if not (rules.breaks or rules.break_totals):
         words.append("NO BREAK RULE is in force")
     elif rules.duty.break_places is not None:
         words.append(f"breaks only at {', '.join(rules.duty.break_places)}")
-    words += phrases(rules.split, threshold=f"gaps over {{:g}} min are {rules.split.paid_share:.0%} paid", max_splits="at most {} a duty")
-    words += [f"{kind.name} duties ({', '.join(phrases(kind, **limits))})" for kind in rules.types if kind.name]
+    words += _phrases(
+        rules.split,
+        threshold=f"gaps over {{:g}} min are {rules.split.paid_share:.0%} paid",
+        max_splits="at most {} a duty",
+    )
+    words += [f"{kind.name} duties ({', '.join(_phrases(kind, **limits))})" for kind in rules.types if kind.name]
     words += [quota.rule.removeprefix("duty_type ") for quota in rules.type_quotas]
-    words += phrases(rules.pay, guarantee="{clock} guaranteed", overtime_after="overtime after {clock}", spread_premium_after="spread premium after {clock}")
+    words += _phrases(
+        rules.pay,
+        guarantee="{clock} guaranteed",
+        overtime_after="overtime after {clock}",
+        spread_premium_after="spread premium after {clock}",
+    )
     words += [] if rules.pay.paid_breaks else ["breaks unpaid"]
     if on_blocks:
         places = rules.relief.places
         words.append("reliefs at any terminal" if places is None else f"reliefs at {', '.join([*places, 'the depot'])}")
-        words += phrases(rules.relief, max_unattended="a bus unattended up to {:g} min", change_time="{:g} min to change bus", min_piece="pieces of at least {clock}", max_pieces="at most {} pieces")
+        words += _phrases(
+            rules.relief,
+            max_unattended="a bus unattended up to {:g} min",
+            change_time="{:g} min to change bus",
+            min_piece="pieces of at least {clock}",
+            max_pieces="at most {} pieces",
+        )
     return words
+
+
+def roster_in_words(rules: Rules) -> list[str]:
+    return _phrases(
+        rules.roster,
+        min_rest="{clock} of rest between duties",
+        max_days="at most {} days",
+        max_weekly_paid="paid up to {clock}",
+        max_weekly_driving="driving up to {clock}",
+        weekly_rest="one rest of {clock}",
+        max_days_in_a_row="at most {} days in a row",
+        days_off_together="two days off together",
+        rotating="rotating lines",
+    )

@@ -76,7 +76,9 @@ class Rules(Section):
         if not path.is_file():
             if str(source) in preset_names():
                 return cls.preset(str(source))
-            raise InputError(f"{source}: there is no such rules file or preset. {did_you_mean(path.stem, preset_names())}")
+            raise InputError(
+                f"{source}: there is no such rules file or preset. {did_you_mean(path.stem, preset_names())}"
+            )
         data = path.read_bytes()
         with path.open("rb") as stream:
             encoding = declared_encoding(data[:400], None) or guess_encoding(stream)
@@ -88,7 +90,9 @@ class Rules(Section):
         try:
             return cls.from_dict(tomllib.loads(text), label)
         except tomllib.TOMLDecodeError as error:
-            raise InputError(f'{label}: {error}. Write each rule as key = 480 or key = "8:00", in plain quotes, under its [section].') from None
+            raise InputError(
+                f'{label}: {error}. Write each rule as key = 480 or key = "8:00", in plain quotes, under its [section].'
+            ) from None
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], label: str = "rules") -> "Rules":
@@ -194,7 +198,9 @@ def _assign(data: dict[str, Any], path: str, value: Any) -> None:
         which = rest[0] if len(rest) > 1 else "1" if len(target) <= 1 else ""
         index = names.index(which) if which in names else int(which) - 1 if which.isdecimal() else -1
         if not 0 <= index <= len(target):
-            raise InputError(f"--set {path}: say which of the {len(target)} [[{section}]] sections, as {section}.1.{rest[-1]}.")
+            raise InputError(
+                f"--set {path}: say which of the {len(target)} [[{section}]] sections, as {section}.1.{rest[-1]}."
+            )
         if index == len(target):
             target.append({})
         target = target[index]
@@ -203,12 +209,20 @@ def _assign(data: dict[str, Any], path: str, value: Any) -> None:
     target[rest[-1]] = value
 
 
+def require_key(path: str, flag: str) -> None:
+    section, *rest = path.split(".")
+    if section not in sections() or (rest and rest[-1] not in sections()[section][0].model_fields):
+        raise InputError(f"{flag}: {_unknown_key([section, *rest[-1:]])}")
+
+
 def _unknown_key(path: list[str]) -> str:
     known = [f"{name}.{key}" for name, (section, _) in sections().items() for key in section.model_fields]
     given = ".".join(path)
     elsewhere = [name for name in known if name.endswith(f".{path[-1].lower()}")]
     nearby = [name for name in known if name.startswith(f"{path[0]}.")] or [*known, *sections()]
-    return f"there is no rule {given}. " + (f"Did you mean {elsewhere[0]}?" if elsewhere else did_you_mean(given.lower(), nearby))
+    return f"there is no rule {given}. " + (
+        f"Did you mean {elsewhere[0]}?" if elsewhere else did_you_mean(given.lower(), nearby)
+    )
 
 
 def _explain(fault: Any) -> str:

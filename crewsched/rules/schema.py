@@ -55,15 +55,21 @@ class Section(BaseModel):
 class DutyRules(Section):
     """Limits on every duty."""
 
-    max_spread: Annotated[Length, Field(le=2880)] = key(540, "Longest time from the start of sign-on to the end of sign-off")
+    max_spread: Annotated[Length, Field(le=2880)] = key(
+        540, "Longest time from the start of sign-on to the end of sign-off"
+    )
     sign_on: Minutes = key(0, "Time at the depot before the duty's first move")
     sign_off: Minutes = key(0, "Time at the depot after its last move")
     min_spread: Minutes | None = key(None, "Shortest spread", 390)
     max_driving: Length | None = key(None, "Most driving: trips and empty running", 450)
     max_work: Length | None = key(None, "Most work: the spread less breaks and split gaps", 600)
     layover_is_driving: bool = key(False, "Whether standing time that is no break counts as driving")
-    min_break: Length | None = key(None, "Shortest standing time that is a break; if off, the shortest part in any [[break]], or else 15", 15)
-    break_places: tuple[Name, ...] | None = key(None, "The only stops or stations where standing time is a break", ["central"])
+    min_break: Length | None = key(
+        None, "Shortest standing time that is a break; if off, the shortest part in any [[break]], or else 15", 15
+    )
+    break_places: tuple[Name, ...] | None = key(
+        None, "The only stops or stations where standing time is a break", ["central"]
+    )
 
 
 class ConnectionRules(Section):
@@ -94,7 +100,8 @@ class BreakRule(Section):
     clock: Literal["driving", "work"] = key("driving", 'What the clock counts: "driving" or "work"')
     after: Length = key(..., "The most that the clock may show", 270)
     patterns: Annotated[
-        tuple[Annotated[tuple[Length, ...], Field(min_length=1, max_length=MAX_PARTS)], ...], Field(max_length=MAX_PATTERNS)
+        tuple[Annotated[tuple[Length, ...], Field(min_length=1, max_length=MAX_PARTS)], ...],
+        Field(max_length=MAX_PATTERNS),
     ] = key((), "Ways to restart it, each a list of least lengths that separate breaks meet in order", [[45], [15, 30]])
     total: Length | None = key(None, "Another way to restart it: breaks that add up to this", 30)
     min_part: Length | None = key(None, "The shortest break that counts towards total", 10)
@@ -159,13 +166,19 @@ class PayRules(Section):
     spread_premium_rate: Factor = key(0.5, "Minutes added for each minute of such spread")
     stack_premiums: bool = key(True, "Whether overtime and spread premium are both paid, or only the larger")
     duty_cost: Minutes = key(0, "A fixed cost for each duty")
-    hourly_rate: Annotated[float, Field(ge=0)] | None = key(None, "Money for a paid hour, to report the wage bill", 28.5)
+    hourly_rate: Annotated[float, Field(ge=0)] | None = key(
+        None, "Money for a paid hour, to report the wage bill", 28.5
+    )
 
 
 class ReliefRules(Section):
     """Handing a bus over, with --vehicles feed or optimise."""
 
-    places: tuple[Name, ...] | None = key(None, "The only stops or stations for reliefs besides the depot, in mid-trip too; if off, every terminal", ["central"])
+    places: tuple[Name, ...] | None = key(
+        None,
+        "The only stops or stations for reliefs besides the depot, in mid-trip too; if off, every terminal",
+        ["central"],
+    )
     max_unattended: Minutes | None = key(None, "Longest that a bus may stand without a driver outside the depot", 10)
     change_time: Minutes = key(0, "Least standing time before taking another bus, if above min_layover")
     min_piece: Minutes | None = key(None, "Shortest stretch on one bus", 60)
@@ -195,7 +208,9 @@ class RosterRules(Section):
     max_days: Annotated[int, Field(ge=1, le=7)] = key(5, "Most duties in a week")
     max_weekly_paid: Length | None = key(2880, "Most paid time in a week")
     max_weekly_driving: Length | None = key(None, "Most driving in a week", "56:00")
-    weekly_rest: Annotated[Length, Field(le=8640)] | None = key(None, "One rest in each week is at least this long", "45:00")
+    weekly_rest: Annotated[Length, Field(le=8640)] | None = key(
+        None, "One rest in each week is at least this long", "45:00"
+    )
     max_days_in_a_row: Annotated[Count, Field(ge=1)] | None = key(None, "Most days worked without a day off", 6)
     days_off_together: bool = key(False, "Whether every line must have two days off in a row")
     rotating: bool = key(False, "Whether each driver moves down a line each week")

@@ -19,7 +19,12 @@ from crewsched.schedule.violation import Violation
 def violations(workday: Workday, duties: Sequence[Duty], excused: Collection[int] = ()) -> list[Violation]:
     """Every broken rule. `excused` tasks are known to be uncovered."""
     found = [violation for duty in duties for violation in duty_violations(workday, duty)]
-    return [*found, *_coverage(workday, duties, excused), *quota_violations(workday, duties), *_shared_buses(workday, duties)]
+    return [
+        *found,
+        *_coverage(workday, duties, excused),
+        *quota_violations(workday, duties),
+        *_shared_buses(workday, duties),
+    ]
 
 
 def duty_violations(workday: Workday, duty: Duty) -> list[Violation]:
@@ -30,13 +35,19 @@ def duty_violations(workday: Workday, duty: Duty) -> list[Violation]:
         if kind := workday.types.get(duty.duty_type, workday.types.get("")):
             found += labour_violations(workday, activities, kind)
         else:
-            found.append(Violation("duty_type", f"there is no type {duty.duty_type!r}. {did_you_mean(duty.duty_type, workday.types)}"))
+            found.append(
+                Violation(
+                    "duty_type", f"there is no type {duty.duty_type!r}. {did_you_mean(duty.duty_type, workday.types)}"
+                )
+            )
     return [replace(violation, duty_id=duty.duty_id) for violation in found]
 
 
 def least_violations(workday: Workday, chain: Sequence[int]) -> list[Violation]:
     """What a duty of those tasks breaks, from the depot and as the type with which it comes nearest to legal."""
-    options = (Duty("", name, events_of(workday, chain, depot.stop_id)) for depot in workday.depots for name in workday.types)
+    options = (
+        Duty("", name, events_of(workday, chain, depot.stop_id)) for depot in workday.depots for name in workday.types
+    )
     return min((duty_violations(workday, duty) for duty in options), key=severity)
 
 
@@ -97,7 +108,12 @@ def _shared_buses(workday: Workday, duties: Sequence[Duty]) -> Iterator[Violatio
     for block, spans in away.items():
         for (_, back, first), (leaves, _, second) in pairwise(sorted(spans)):
             if leaves < back:
-                yield Violation("block", f"it takes {block} {minutes(back - leaves)} before duty {first} brings it back", (back - leaves) / 60, second)
+                yield Violation(
+                    "block",
+                    f"it takes {block} {minutes(back - leaves)} before duty {first} brings it back",
+                    (back - leaves) / 60,
+                    second,
+                )
 
 
 def with_types(workday: Workday, duties: Sequence[Duty]) -> list[Duty]:
@@ -110,15 +126,31 @@ def with_types(workday: Workday, duties: Sequence[Duty]) -> list[Duty]:
     flow.add_node("all", demand=len(duties))
     for at, duty in enumerate(duties):
         faults = {name: severity(duty_violations(workday, duty._replace(duty_type=name))) for name in names}
-        fitting = [duty.duty_type] if duty.duty_type in names else [name for name in names if faults[name] == min(faults.values())]
+        fitting = (
+            [duty.duty_type]
+            if duty.duty_type in names
+            else [name for name in names if faults[name] == min(faults.values())]
+        )
         flow.add_node(at, demand=-1)
         flow.add_edges_from((at, (name,)) for name in fitting)
     for name in names:
         quotas = [quota for quota in workday.quotas if quota.duty_type == name]
-        least = max((math.ceil(quota.count_ + quota.share * len(duties)) for quota in quotas if quota.sign > 0), default=0)
-        most = min((math.floor(quota.count_ + quota.share * len(duties)) for quota in quotas if quota.sign < 0), default=len(duties))
-        for band, capacity, weight in (("needed", least, -1), ("allowed", max(0, most - least), 0), ("over", len(duties), 1)):
+        least = max(
+            (math.ceil(quota.count_ + quota.share * len(duties)) for quota in quotas if quota.sign > 0), default=0
+        )
+        most = min(
+            (math.floor(quota.count_ + quota.share * len(duties)) for quota in quotas if quota.sign < 0),
+            default=len(duties),
+        )
+        for band, capacity, weight in (
+            ("needed", least, -1),
+            ("allowed", max(0, most - least), 0),
+            ("over", len(duties), 1),
+        ):
             flow.add_edge((name,), (name, band), capacity=capacity, weight=weight)
             flow.add_edge((name, band), "all")
     chosen = nx.min_cost_flow(flow)
-    return [duty._replace(duty_type=duty.duty_type or max(chosen[at], key=chosen[at].get)[0]) for at, duty in enumerate(duties)]
+    return [
+        duty._replace(duty_type=duty.duty_type or max(chosen[at], key=chosen[at].get)[0])
+        for at, duty in enumerate(duties)
+    ]

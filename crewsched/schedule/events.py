@@ -57,7 +57,7 @@ def events_of(workday: Workday, chain: Sequence[int], depot: str) -> tuple[Event
 
     def add(kind: str, destination: str, length: int, block_id: str = "") -> None:
         last = events[-1]
-        if length or kind in ("pull_out", "pull_in", "sign_off"):
+        if length or kind in ("pull_out", "pull_in"):
             events.append(Event(kind, last.to_stop_id, destination, last.end_s, last.end_s + length, block_id=block_id))
 
     def go(kind: str, destination: str) -> None:
@@ -78,13 +78,27 @@ def events_of(workday: Workday, chain: Sequence[int], depot: str) -> tuple[Event
             kind = "break" if off_duty or counts_as_break(workday, stop, standing) else "layover"
             add(kind, stop, standing, task.block_id if following == task.stay else "")
     go(back, depot)
-    add("sign_off", depot, seconds(rules.sign_off))
-    return tuple(events)
+    return (*events, Event("sign_off", depot, depot, events[-1].end_s, events[-1].end_s + seconds(rules.sign_off)))
 
 
 def _add_task(events: list[Event], task: Task, block_id: str) -> None:
     last = events[-1]
-    if task.start_s > task.trip_start_s and (last.trip_id, last.block_id, last.end_s) == (task.trip_id, block_id, task.start_s):
+    if task.start_s > task.trip_start_s and (last.trip_id, last.block_id, last.end_s) == (
+        task.trip_id,
+        block_id,
+        task.start_s,
+    ):
         events[-1] = last._replace(to_stop_id=task.to_stop_id, end_s=task.end_s)
     else:
-        events.append(Event(task.kind, task.from_stop_id, task.to_stop_id, task.start_s, task.end_s, task.trip_id, task.route_id, block_id))
+        events.append(
+            Event(
+                task.kind,
+                task.from_stop_id,
+                task.to_stop_id,
+                task.start_s,
+                task.end_s,
+                task.trip_id,
+                task.route_id,
+                block_id,
+            )
+        )

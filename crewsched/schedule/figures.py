@@ -41,7 +41,11 @@ def tasks_of(workday: Workday, event: Event) -> tuple[int, ...]:
             done.append(task.stay)
             task = workday.tasks[task.stay]
         whole = (task.kind, task.trip_id, task.trip_start_s) == (event.kind, first.trip_id, first.trip_start_s)
-        if whole and (first.from_stop_id, task.to_stop_id, task.end_s) == (event.from_stop_id, event.to_stop_id, event.end_s):
+        if whole and (first.from_stop_id, task.to_stop_id, task.end_s) == (
+            event.from_stop_id,
+            event.to_stop_id,
+            event.end_s,
+        ):
             return tuple(done)
     return ()
 
@@ -71,7 +75,10 @@ def spells_of(workday: Workday, activities: list[Activity]) -> Iterator[Spell]:
             if free > before.event.end_s:
                 yield Spell(free - before.event.end_s, trip_id, driving=at_the_wheel)
             if standing := after.event.start_s - free:
-                rests, splits = counts_as_break(workday, after.event.from_stop_id, standing), counts_as_split(workday, standing)
+                rests, splits = (
+                    counts_as_break(workday, after.event.from_stop_id, standing),
+                    counts_as_split(workday, standing),
+                )
                 works = not (rests or splits)
                 yield Spell(standing, trip_id, works and at_the_wheel, works, rests, splits)
 

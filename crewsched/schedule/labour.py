@@ -18,7 +18,12 @@ def labour_violations(workday: Workday, activities: list[Activity], kind: DutyTy
     for total in workday.rules.break_totals:
         length = figures.work_s if total.length == "work" else figures.spread_s
         if length > seconds(total.over) and figures.break_s < seconds(total.total):
-            yield missed("break_total", f"with {total.length} over {total.over:g} min, the break time", figures.break_s, seconds(total.total))
+            yield missed(
+                "break_total",
+                f"with {total.length} over {total.over:g} min, the break time",
+                figures.break_s,
+                seconds(total.total),
+            )
     if workday.on_blocks:
         yield from _pieces(workday, pieces_of(workday, activities))
 
@@ -27,7 +32,12 @@ def _limits(figures: Figures, kind: DutyType, last_trip: str) -> Iterator[Violat
     def named(key: str) -> str:
         return f"{key} of {kind.name} duties" if kind.name else key
 
-    totals = {"spread": figures.spread_s, "driving": figures.driving_s, "work": figures.work_s, "splits": figures.splits}
+    totals = {
+        "spread": figures.spread_s,
+        "driving": figures.driving_s,
+        "work": figures.work_s,
+        "splits": figures.splits,
+    }
     for what, value in totals.items():
         for key, sign in ((f"max_{what}", 1), (f"min_{what}", -1)):
             if (limit := getattr(kind, key, None)) is not None:
@@ -52,7 +62,10 @@ def _break_clock(rule: BreakRule, spells: list[Spell]) -> Iterator[Violation]:
                 elapsed += spell.seconds
                 first_over = first_over or spell.trip_id * (elapsed > limit)
             if spell.is_break:
-                met = [done + (spell.seconds >= seconds(pattern[done])) for done, pattern in zip(met, rule.patterns, strict=True)]
+                met = [
+                    done + (spell.seconds >= seconds(pattern[done]))
+                    for done, pattern in zip(met, rule.patterns, strict=True)
+                ]
                 restarts = any(done == len(pattern) for done, pattern in zip(met, rule.patterns, strict=True))
                 if rule.total is not None and spell.seconds >= seconds(rule.min_part or 0):
                     banked += spell.seconds

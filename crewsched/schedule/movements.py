@@ -22,7 +22,12 @@ def shape_violations(workday: Workday, duty: Duty) -> Iterator[Violation]:
         for stop in {event.from_stop_id, event.to_stop_id} - workday.stop_names.keys():
             yield Violation("stop", f"there is no stop or depot {stop!r} ({_name(event)})", trip_id=event.trip_id)
         if event.seconds < 0:
-            yield Violation("order", f"{_name(event)} ends {minutes(-event.seconds)} before it starts", -event.seconds / 60, trip_id=event.trip_id)
+            yield Violation(
+                "order",
+                f"{_name(event)} ends {minutes(-event.seconds)} before it starts",
+                -event.seconds / 60,
+                trip_id=event.trip_id,
+            )
 
 
 def movement_violations(workday: Workday, duty: Duty, activities: list[Activity]) -> Iterator[Violation]:
@@ -69,7 +74,9 @@ def _at_the_depot(workday: Workday, activities: list[Activity]) -> Iterator[Viol
             yield missed(event.kind, "the time allowed", event.seconds, least)
     for task in (workday.tasks[activity.tasks[0]] for activity in activities if activity.tasks):
         if depot is not None and not depot.works(task.route_id):
-            yield Violation("depot routes", f"depot {depot.stop_id} does not work route {task.route_id}", trip_id=task.trip_id)
+            yield Violation(
+                "depot routes", f"depot {depot.stop_id} does not work route {task.route_id}", trip_id=task.trip_id
+            )
 
 
 def _is_possible(workday: Workday, activity: Activity) -> Iterator[Violation]:
@@ -80,7 +87,9 @@ def _is_possible(workday: Workday, activity: Activity) -> Iterator[Violation]:
             detail = f"there is no {event.kind} from {event.from_stop_id} at {hm(event.start_s)} to {event.to_stop_id} at {hm(event.end_s)} {where}"
             yield Violation("timetable", detail, trip_id=event.trip_id)
         elif workday.on_blocks and event.block_id != (block := workday.tasks[activity.tasks[0]].block_id):
-            yield Violation("block", f"{_name(event)} is on block {block}, not {event.block_id!r}", trip_id=event.trip_id)
+            yield Violation(
+                "block", f"{_name(event)} is on block {block}, not {event.block_id!r}", trip_id=event.trip_id
+            )
     elif event.kind == "travel" and not workday.on_blocks:
         yield Violation("travel", f"{_name(event)} leaves the bus behind; was the schedule made with --vehicles?")
     elif event.kind in ("travel", *EMPTY_RUNNING):
@@ -99,16 +108,29 @@ def _follows(workday: Workday, before: Activity, after: Activity) -> Iterator[Vi
         detail = f"nothing takes the driver from {one.to_stop_id} to {other.from_stop_id} for {_name(other)}{takes}"
         yield Violation("travel", detail, needed / 60 if takes else None, trip_id=trip_id)
     if before.tasks and not workday.tasks[before.tasks[-1]].can_leave:
-        yield Violation("relief places", f"the driver leaves the bus at {one.to_stop_id} at {hm(one.end_s)}", trip_id=one.trip_id)
+        yield Violation(
+            "relief places", f"the driver leaves the bus at {one.to_stop_id} at {hm(one.end_s)}", trip_id=one.trip_id
+        )
     if after.tasks and not workday.tasks[after.tasks[0]].can_join:
-        yield Violation("relief places", f"the driver takes the bus over at {other.from_stop_id} at {hm(other.start_s)}", trip_id=other.trip_id)
+        yield Violation(
+            "relief places",
+            f"the driver takes the bus over at {other.from_stop_id} at {hm(other.start_s)}",
+            trip_id=other.trip_id,
+        )
     free = free_at(workday, before, after)
     if one.end_s <= other.start_s < free:
-        detail = f"the driver leaves block {one.block_id} at {hm(other.start_s)}, {minutes(free - other.start_s)} too soon"
+        detail = (
+            f"the driver leaves block {one.block_id} at {hm(other.start_s)}, {minutes(free - other.start_s)} too soon"
+        )
         yield Violation("max_unattended", detail, (free - other.start_s) / 60, trip_id=one.trip_id)
     # Standing time comes only just before a task, so that padding cannot pass for a break.
     if (idle := other.start_s - free) > 0 and not _is_task(workday, other):
-        yield Violation("timing", f"{_name(other)} must start as {_name(one)} ends, not {minutes(idle)} later", idle / 60, trip_id=trip_id)
+        yield Violation(
+            "timing",
+            f"{_name(other)} must start as {_name(one)} ends, not {minutes(idle)} later",
+            idle / 60,
+            trip_id=trip_id,
+        )
 
 
 def _connection(workday: Workday, span: list[Activity]) -> Iterator[Violation]:

@@ -41,7 +41,11 @@ def weigh(workday: Workday, weights: Array) -> Weighing:
         search = _Search(workday, connections, depot, weights)
         for first, completion in search.first_tasks():
             at_most = max(at_most, completion[first])
-            for chain in search.heavy_duties([first], weights[first], completion) if tried <= _MOST_DUTIES_TRIED else ():
+            for chain in (
+                search.heavy_duties([first], weights[first], completion)
+                if tried <= _MOST_DUTIES_TRIED and completion[first] > MOST_WEIGHT
+                else ()
+            ):
                 if (tried := tried + 1) > _MOST_DUTIES_TRIED:
                     break
                 if weights[chain].sum() > MOST_WEIGHT and not least_violations(workday, chain):
@@ -87,7 +91,9 @@ class _Search:
         for index in reversed(range(*np.searchsorted(start, [sign_ons[0], sign_ons[-1] + longest + 1]))):
             task, spread = self.workday.tasks[index], self.sign_off[index] - sign_ons
             onward = np.where((spread <= longest) & (spread >= self.shortest_s), 0, -np.inf)
-            onward = np.maximum(onward, (this_or_later if self.can_wait else best)[self.next_tasks[index]].max(axis=0, initial=-np.inf))
+            onward = np.maximum(
+                onward, (this_or_later if self.can_wait else best)[self.next_tasks[index]].max(axis=0, initial=-np.inf)
+            )
             best[index] = self.weights[index] + (onward if task.stay < 0 else np.maximum(onward, best[task.stay]))
             if task.can_join:
                 place = self.workday.places.origin[index]
@@ -97,8 +103,6 @@ class _Search:
 
     def heavy_duties(self, chain: list[int], weight: float, completion: Array) -> Iterator[list[int]]:
         """The chain and its extensions that may weigh over 1, the most promising first."""
-        if weight - self.weights[chain[-1]] + completion[chain[-1]] <= MOST_WEIGHT:
-            return
         yield chain
         after = self.connections.after(chain[-1]).tasks
         after = after[weight + completion[after] > MOST_WEIGHT]

@@ -63,8 +63,13 @@ def with_blocks_from(source: str | Path | pd.DataFrame, trips: list[Task], warni
     if trips and len(unknown) == table.trip_id.nunique():
         raise InputError(f"{table.attrs['label']}: none of its trips runs on this day. Check the trip_ids and --date.")
     if unknown:
-        warnings.append(f"{table.attrs['label']}: {counted(len(unknown), 'trip')} not on this day, and ignored ({some(unknown)}).")
-    return [trip._replace(block_id=given.get((trip.trip_id, trip.start_s), given.get((trip.trip_id, -1), ""))) for trip in trips]
+        warnings.append(
+            f"{table.attrs['label']}: {counted(len(unknown), 'trip')} not on this day, and ignored ({some(unknown)})."
+        )
+    return [
+        trip._replace(block_id=given.get((trip.trip_id, trip.start_s), given.get((trip.trip_id, -1), "")))
+        for trip in trips
+    ]
 
 
 def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warnings: list[str]) -> Blocks:
@@ -76,7 +81,11 @@ def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warni
             min(free, key=lambda strand: travel.seconds(strand[-1].to_stop_id, trip.from_stop_id)).append(trip)
         else:
             strands[trip.block_id].append([trip])
-    if split := [f"{name} (trip {parts[1][0].trip_id} at {hms(parts[1][0].start_s)})" for name, parts in strands.items() if parts[1:]]:
+    if split := [
+        f"{name} (trip {parts[1][0].trip_id} at {hms(parts[1][0].start_s)})"
+        for name, parts in strands.items()
+        if parts[1:]
+    ]:
         warnings.append(f"Trips overlap within {counted(len(split), 'block')}, now split: {some(split, 5)}.")
     blocks: Blocks = {}
     for name, parts in strands.items():

@@ -17,7 +17,9 @@ from crewsched.vehicles.blocks import Blocks, Outing, new_block_ids
 _UNKNOWN_S = 86_400
 
 
-def optimal_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, rules: Rules, taken: Collection[str]) -> Blocks:
+def optimal_blocks(
+    trips: list[Task], depots: Sequence[str], travel: Travel, rules: Rules, taken: Collection[str]
+) -> Blocks:
     """Each trip's end supplies a bus and each start needs one. A bus goes straight on, or by way of a depot.
 
     A depot is a line of nodes through the day, closed into a ring by an arc that costs a bus. So each depot gets back
@@ -46,12 +48,19 @@ def optimal_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, rul
         node = line[np.argsort(order)]
         add(line[:-1], line[1:], 0, count)
         add(line[-1:], line[:1], bus_cost, count)
-        yards.append((order, np.concatenate([add(ends, node[:count], day.back[depot]), add(node[count:], starts, day.out[depot])])))
+        yards.append(
+            (
+                order,
+                np.concatenate([add(ends, node[:count], day.back[depot]), add(node[count:], starts, day.out[depot])]),
+            )
+        )
     flow.set_nodes_supplies(np.concatenate([ends, starts]), np.repeat([1, -1], count))
     if (status := flow.solve()) != flow.OPTIMAL:
         raise RuntimeError(f"The min-cost flow for blocks ended with {status}.")
     used = flow.flows(direct) > 0
-    visits = {depot: order[flow.flows(arcs[order]) > 0].tolist() for depot, (order, arcs) in zip(depots, yards, strict=True)}
+    visits = {
+        depot: order[flow.flows(arcs[order]) > 0].tolist() for depot, (order, arcs) in zip(depots, yards, strict=True)
+    }
     return _blocks(trips, dict(zip(before[used].tolist(), after[used].tolist(), strict=True)), visits, taken)
 
 
@@ -62,7 +71,10 @@ class _Trips:
         self.origin, origins = pd.factorize(pd.Series([trip.from_stop_id for trip in trips]))
         self.destination, destinations = pd.factorize(pd.Series([trip.to_stop_id for trip in trips]))
         self.between = travel.matrix(destinations, origins)
-        out, back = travel.matrix(depots, origins)[:, self.origin], travel.matrix(destinations, depots).T[:, self.destination]
+        out, back = (
+            travel.matrix(depots, origins)[:, self.origin],
+            travel.matrix(destinations, depots).T[:, self.destination],
+        )
         self.out, self.back = (np.where(times == NO_WAY, _UNKNOWN_S, times).astype(np.int64) for times in (out, back))
         self.layover = seconds(rules.connection.min_layover)
 
@@ -72,11 +84,17 @@ class _Trips:
         found = []
         for trip, end in enumerate(self.end):
             reach = end + max(longest_wait + farthest, (self.back[:, trip] + self.out.max(axis=1)).min() + self.layover)
-            later = np.arange(max(trip + 1, np.searchsorted(self.start, end)), np.searchsorted(self.start, reach, side="right"))
+            later = np.arange(
+                max(trip + 1, np.searchsorted(self.start, end)), np.searchsorted(self.start, reach, side="right")
+            )
             deadhead = self.between[self.destination[trip], self.origin[later]]
             gap = self.start[later] - end
             time_for_depot = (self.back[:, trip, None] + self.out[:, later]).min(axis=0) + self.layover <= gap
-            fits = (deadhead <= farthest) & (gap - deadhead >= self.layover) & ((gap - deadhead <= longest_wait) | ~time_for_depot)
+            fits = (
+                (deadhead <= farthest)
+                & (gap - deadhead >= self.layover)
+                & ((gap - deadhead <= longest_wait) | ~time_for_depot)
+            )
             found.append(np.array([np.full(fits.sum(), trip), later[fits], deadhead[fits]], dtype=np.int32))
         before, after, deadhead = np.concatenate(found, axis=1)
         return before, after, deadhead.astype(np.int64)
@@ -88,7 +106,9 @@ class _Trips:
         return np.lexsort((np.concatenate([2 * rank + 1, 2 * rank]), times))
 
 
-def _blocks(trips: list[Task], straight_on: dict[int, int], visits: dict[str, list[int]], taken: Collection[str]) -> Blocks:
+def _blocks(
+    trips: list[Task], straight_on: dict[int, int], visits: dict[str, list[int]], taken: Collection[str]
+) -> Blocks:
     count = len(trips)
     from_depot, to_depot, after_depot = {}, {}, {}
     for depot, events in visits.items():

@@ -44,14 +44,18 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     if vehicles not in _MODES:
         raise InputError(f"There is no vehicles mode {vehicles!r}. {did_you_mean(vehicles, _MODES)}")
     if operations.blocks is not None and vehicles != "feed":
-        raise InputError(f"--blocks gives the blocks to keep, which --vehicles {vehicles} would ignore. Use --vehicles feed.")
+        raise InputError(
+            f"--blocks gives the blocks to keep, which --vehicles {vehicles} would ignore. Use --vehicles feed."
+        )
     notes, warnings = list(day.notes), list(day.warnings)
     named = [operations.depots] if isinstance(operations.depots, str | int) else operations.depots
     depots, stops = named_depots(day, list(map(str, named)), rules.depots)
     travel = Travel(stops, rules.travel, read_travel_times(operations.travel_times, stops.index, warnings))
     if not depots:
         depots = [Depot(central_terminal(day, travel))]
-        notes.append(f"Depot {depots[0].stop_id} is the default: the terminal nearest to all trip ends. Give the real one with --depot.")
+        notes.append(
+            f"Depot {depots[0].stop_id} is the default: the terminal nearest to all trip ends. Give the real one with --depot."
+        )
     elif len(depots) < len(rules.depots):
         notes.append("--depot replaces the depots in the rules.")
     tasks, assumed = trip_tasks(day, travel)
@@ -69,8 +73,12 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
         notes.append(f"Each driver keeps one bus, which is the default. As {reason}, try --vehicles feed.")
     if assumed := assumed if rules.connection.min_layover == 0 else []:
         trips = some(task.trip_id for task in assumed)
-        warnings.append(f"Trips {trips} take no time and could run in any order. One is assumed, which weakens the bound. Give them a length.")
-    return Workday(day, rules, tuple(depots), travel, vehicles, tuple(tasks), tuple(notes), tuple(warnings), bool(assumed))
+        warnings.append(
+            f"Trips {trips} take no time and could run in any order. One is assumed, which weakens the bound. Give them a length."
+        )
+    return Workday(
+        day, rules, tuple(depots), travel, vehicles, tuple(tasks), tuple(notes), tuple(warnings), bool(assumed)
+    )
 
 
 def _reason_for_blocks(day: Day) -> str:

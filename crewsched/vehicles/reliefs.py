@@ -52,7 +52,9 @@ def _legs(outing: Outing, travel: Travel) -> Iterator[Task]:
         length = min(travel.seconds(trip.to_stop_id, following.from_stop_id), following.start_s - trip.end_s)
         yield from empty_run("deadhead", trip.to_stop_id, following.from_stop_id, trip.end_s, length)
     yield last
-    yield from empty_run("pull_in", last.to_stop_id, outing.to_depot, last.end_s, travel.seconds(last.to_stop_id, outing.to_depot))
+    yield from empty_run(
+        "pull_in", last.to_stop_id, outing.to_depot, last.end_s, travel.seconds(last.to_stop_id, outing.to_depot)
+    )
 
 
 def _relief_calls(day: Day, places: frozenset[str]) -> dict[str, list[tuple[str, int]]]:
@@ -63,7 +65,9 @@ def _relief_calls(day: Day, places: frozenset[str]) -> dict[str, list[tuple[str,
         trip = calls.trip_id.cat.codes
         after_start = calls.arrival_s - calls.departure_s.groupby(trip).transform("first")
         usable = (trip == trip.shift()) & (trip == trip.shift(-1)) & calls.stop_id.isin(places) & after_start.notna()
-        for trip_id, stop_id, offset in zip(calls.trip_id[usable], calls.stop_id[usable], after_start[usable], strict=True):
+        for trip_id, stop_id, offset in zip(
+            calls.trip_id[usable], calls.stop_id[usable], after_start[usable], strict=True
+        ):
             found[trip_id].append((stop_id, int(offset)))
     return found
 

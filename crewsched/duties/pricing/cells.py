@@ -62,7 +62,18 @@ def _grid(limits: np.void, cells: int, scale: float, rng: np.random.Generator) -
     unpaid = float(limits["price"]) * worth[3] * 1.5
     sign_on = worth[0] * per_second * (0.3 if uses else 1) + float(limits["price"])
     width = math.ceil(spread / (sign_on_bins - 1))
-    return Grid(sign_on_bins, width, clock_bins, use_bins, states, rng.random(), sign_on, worth[1] * per_second, worth[2] * per_second * uses, unpaid)
+    return Grid(
+        sign_on_bins,
+        width,
+        clock_bins,
+        use_bins,
+        states,
+        rng.random(),
+        sign_on,
+        worth[1] * per_second,
+        worth[2] * per_second * uses,
+        unpaid,
+    )
 
 
 def _standings(limits: np.void) -> list[int]:
@@ -115,7 +126,9 @@ def _place(label: Any, limits: Any, grid: Grid, now: int) -> tuple[int, float]:
         fullest = max(fullest, label.clock[rule] / limits.clock_limit[rule])
     used = label.driving if limits.max_driving <= limits.max_work else label.work
     # Time not used varies less among the labels at one task than time used, and so gives finer bins.
-    spare = (label.unpaid if label.unpaid and grid.unpaid_worth else now - label.sign_on - used) * 2.2 / limits.max_spread
+    spare = (
+        (label.unpaid if label.unpaid and grid.unpaid_worth else now - label.sign_on - used) * 2.2 / limits.max_spread
+    )
     state = label.splits + (label.rested < limits.most_rest) + 2 * (now - label.piece_start < limits.min_piece)
     state += (label.pieces - 1) * (limits.max_pieces < UNLIMITED)
     cell = int((label.sign_on + 86_400) / grid.sign_on_width + grid.shift) % grid.sign_on_bins
@@ -127,8 +140,20 @@ def _place(label: Any, limits: Any, grid: Grid, now: int) -> tuple[int, float]:
 
 @kernel
 def _search(
-    limits: Any, tasks: Any, moves: Array, timeline: Timeline, targets: Array, standings: Array, guide: _Guide, grid: Grid, wish: Wish,
-    labels: Any, closed: Array, offers: Any, held: Array, sends: Any,
+    limits: Any,
+    tasks: Any,
+    moves: Array,
+    timeline: Timeline,
+    targets: Array,
+    standings: Array,
+    guide: _Guide,
+    grid: Grid,
+    wish: Wish,
+    labels: Any,
+    closed: Array,
+    offers: Any,
+    held: Array,
+    sends: Any,
 ) -> int:
     """Take the tasks in order. `offers[j]` has, for each cell, the best label that waits at j's place when j leaves.
 
@@ -158,7 +183,9 @@ def _search(
                     continue
                 if waiting and following >= 0 and offers[index, source].score > offers[following, source].score:
                     offers[following, source] = offers[index, source]
-            if label.value + guide.best[index, label.lane] > wish.threshold and perform(label, limits, tasks, index, wish.weights[index]):
+            if label.value + guide.best[index, label.lane] > wish.threshold and perform(
+                label, limits, tasks, index, wish.weights[index]
+            ):
                 cell, score = _place(label, limits, grid, task.end)
                 if own[cell].score <= ILLEGAL:
                     own[cell].label = count
@@ -186,7 +213,9 @@ def _prepare(limits: Any, task: Any, standing: int, grid: Grid, labels: Any, fir
     for at in range(first, count):
         labels[len(labels) - 1] = labels[at]
         may_change = trial.pieces < limits.max_pieces and task.end - trial.piece_start >= limits.min_piece
-        sends[sent].room = min(room(trial, limits, not limits.on_blocks), trial.sign_on + limits.max_spread - task.end - standing)
+        sends[sent].room = min(
+            room(trial, limits, not limits.on_blocks), trial.sign_on + limits.max_spread - task.end - standing
+        )
         if may_change and sends[sent].room >= 0 and stand(trial, limits, standing, True):
             trial.pieces += limits.on_blocks
             sends[sent].cell, sends[sent].score = _place(trial, limits, grid, task.end + standing)
@@ -196,12 +225,24 @@ def _prepare(limits: Any, task: Any, standing: int, grid: Grid, labels: Any, fir
 
 
 @step
-def _send(limits: Any, timeline: Timeline, targets: Array, family: int, index: int, grid: Grid, sends: Any, sent: int, offers: Any) -> None:
+def _send(
+    limits: Any,
+    timeline: Timeline,
+    targets: Array,
+    family: int,
+    index: int,
+    grid: Grid,
+    sends: Any,
+    sent: int,
+    offers: Any,
+) -> None:
     for arc in range(timeline.first[index], timeline.last[index] if sent else 0):
         target, move = targets[family, arc], timeline.move[arc]
         if target < 0 or (family + 1 < len(targets) and targets[family + 1, arc] == target):
             continue
-        less = np.float32(link_cost(limits, move, 0.0) + move * (1e-8 + grid.use_worth + grid.clock_worth * (family == 0)))
+        less = np.float32(
+            link_cost(limits, move, 0.0) + move * (1e-8 + grid.use_worth + grid.clock_worth * (family == 0))
+        )
         row = offers[target]
         for at in range(sent):
             send = sends[at]

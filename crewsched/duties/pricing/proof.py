@@ -19,6 +19,7 @@ from crewsched.network.timeline import Timeline
 from crewsched.partition.columns import Columns
 
 _WINDOW_S = 20 * 60
+_SPLITS = 3
 _MOST_CELLS = 1000
 _DROPPED, _FOUND = 0, 1
 # Once a duty beats the threshold, those that could beat it by only this share more are not looked for.
@@ -47,11 +48,13 @@ class _Beam(NamedTuple):
 
 
 class Prover:
-    """Bounds one kind's duties, and gathers in `found` the best that it meets above the threshold."""
+    """Bounds one kind's duties by first task, in `most`, and gathers in `found` the best that it meets."""
 
-    def __init__(self, model: Model, kind: int, weights: Array, threshold: float, effort: Effort, budget: Budget) -> None:
+    def __init__(
+        self, model: Model, kind: int, weights: Array, threshold: float, effort: Effort, budget: Budget
+    ) -> None:
         self.model, self.kind, self.weights, self.effort, self.budget = model, kind, weights, effort, budget
-        self.bound = self.threshold = threshold
+        self.threshold, self.most = threshold, np.full(model.size, ILLEGAL)
         self.found: list[Columns] = []
         self._table = SpreadTable.blank(model.size)
         self._sign_on = sign_on_times(model, kind)
@@ -60,45 +63,56 @@ class Prover:
         self._labels, self._hope = np.empty(rows * effort.labels + 3, LABEL), np.empty((rows, effort.labels))
 
     def cover(self, lanes: Lanes, toll: float) -> None:
-        """Raise the bound to hold for the duties that sign on in these lanes. Any toll is valid."""
+        """Bound the duties that sign on in these lanes. Any toll is valid."""
         if self.budget.spent:
-            self.bound = np.inf
+            self.most[lanes.firsts] = np.inf
             return
         tolled = fill(self._table, self.model, self.kind, self.weights, lanes, toll) if toll else np.inf
         hopes = np.minimum(fill(self._table, self.model, self.kind, self.weights, lanes), tolled)
         window = self._sign_on[lanes.firsts] // _WINDOW_S
         for number in np.unique(window):
-            self._cover(lanes.firsts[window == number], lanes.lane[window == number], hopes[window == number])
+            self._cover(lanes.firsts[window == number], lanes.lane[window == number], hopes[window == number], _SPLITS)
 
-    def _cover(self, firsts: Array, lane: Array, hopes: Array) -> None:
-        doubtful = hopes > self.bound
+    def _cover(self, firsts: Array, lane: Array, hopes: Array, splits: int) -> None:
+        self.most[firsts] = hopes
+        doubtful = hopes > self.threshold
         if not doubtful.any() or self.budget.spent:
-            self.bound = max(self.bound, hopes.max())
             return
         firsts, lane, hopes = firsts[doubtful], lane[doubtful], hopes[doubtful]
         sign_on = self._sign_on[firsts]
-        alike = sign_on[-1] - sign_on[0] < 60
-        dropped = self._label(firsts, lane, hopes, self.effort.steps // (1 if alike else 4))
-        if alike or dropped <= self.bound:
-            self.bound = max(self.bound, dropped)
-            return
-        # A narrower window has a tighter deadline, and so tighter tables.
-        early = sign_on <= (sign_on[0] + sign_on[-1]) // 2
-        for half in (early, ~early):
-            self._cover(firsts[half], lane[half], hopes[half])
+        last_try = sign_on[-1] - sign_on[0] < 60 or not splits
+        dropped, found = self._label(firsts, lane, hopes, self.effort.steps // (1 if last_try else 4))
+        self.most[firsts] = hopes = np.minimum(hopes, max(dropped, found))
+        if dropped > found and not last_try:
+            # A narrower window has a tighter deadline, and so tighter tables.
+            early = sign_on <= (sign_on[0] + sign_on[-1]) // 2
+            for half in (early, ~early):
+                self._cover(firsts[half], lane[half], hopes[half], splits - 1)
 
-    def _label(self, firsts: Array, lane: Array, hopes: Array, steps: int) -> float:
-        """Search one window. Lowers `hopes` where the tracks allow, and gives the best that went unsearched."""
+    def _label(self, firsts: Array, lane: Array, hopes: Array, steps: int) -> Array:
+        """Search one window. Lowers `hopes` where the tracks allow, and gives the beam's two bounds."""
         model, tasks, limits = self.model, self.model.tasks[self.kind], self.model.limits[self.kind]
         rows = int(firsts.min()), fill_tracks(self._tracks, model, self.kind, self.weights, firsts)
-        beam = _Beam(self._labels, self._hope, np.zeros(len(self._hope), np.int64), np.full(2, self.bound), *rows)
+        beam = _Beam(self._labels, self._hope, np.zeros(len(self._hope), np.int64), np.full(2, self.threshold), *rows)
         found = Columns.blank(len(self._hope), 8 * len(self._hope) + model.size)
         found.kind[:] = self.kind
         network = (tasks, model.moves, model.timeline(self.kind))
-        count = _search(limits, *network, self.weights, self._table, self._tracks, firsts, lane, hopes, self.threshold, steps, beam, found)
+        count = _search(
+            limits,
+            *network,
+            self.weights,
+            self._table,
+            self._tracks,
+            firsts,
+            lane,
+            hopes,
+            self.threshold,
+            steps,
+            beam,
+            found,
+        )
         self.found.append(found.head(count))
-        self.bound = max(self.bound, beam.bound[_FOUND])
-        return float(beam.bound[_DROPPED])
+        return beam.bound
 
 
 @step
@@ -129,8 +143,20 @@ def _keep(limits: Any, now: int, hope: float, beam: _Beam) -> None:
 
 @kernel
 def _search(
-    limits: Any, tasks: Any, moves: Array, timeline: Timeline, weights: Array, table: SpreadTable, tracks: TrackTables,
-    firsts: Array, lanes: Array, hopes: Array, threshold: float, steps: int, beam: _Beam, found: Columns,
+    limits: Any,
+    tasks: Any,
+    moves: Array,
+    timeline: Timeline,
+    weights: Array,
+    table: SpreadTable,
+    tracks: TrackTables,
+    firsts: Array,
+    lanes: Array,
+    hopes: Array,
+    threshold: float,
+    steps: int,
+    beam: _Beam,
+    found: Columns,
 ) -> int:
     """Extend every label that could beat the bound along every connection. Writes each task's best duty, if good."""
     labels, width, count = beam.labels, beam.hope.shape[1], 0
@@ -164,9 +190,15 @@ def _search(
                     labels[len(labels) - 1] = label
                     now = tasks[target].start
                     if (stays or target != task.stay) and connect(trial, limits, tasks, moves, target):
-                        if not stays and trial.value + gain_from(trial, target, now, now - task.release - move, tracks) <= to_beat:
+                        if (
+                            not stays
+                            and trial.value + gain_from(trial, target, now, now - task.release - move, tracks)
+                            <= to_beat
+                        ):
                             break
-                        chance = min(hope, trial.value + min(table.best[target, trial.lane], gain_at(trial, target, now, tracks)))
+                        chance = min(
+                            hope, trial.value + min(table.best[target, trial.lane], gain_at(trial, target, now, tracks))
+                        )
                         if chance > to_beat and perform(trial, limits, tasks, target, weights[target]):
                             trial.parent = parent
                             steps -= beam.count[target - beam.first] // 4

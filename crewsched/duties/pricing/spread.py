@@ -76,9 +76,13 @@ def fill(table: SpreadTable, model: Model, kind: int, weights: Array, lanes: Lan
     tasks, limits, timeline = model.tasks[kind], model.limits[kind], model.timeline(kind)
     horizon = int(lanes.latest[-1] + limits["max_spread"])
     table.stop[0] = np.searchsorted(tasks["start"], horizon, side="right")
-    events = timeline.events[np.searchsorted(timeline.times, lanes.earliest[0]) : np.searchsorted(timeline.times, horizon, side="right")]
+    events = timeline.events[
+        np.searchsorted(timeline.times, lanes.earliest[0]) : np.searchsorted(timeline.times, horizon, side="right")
+    ]
     _fill(limits, tasks, timeline, weights, lanes, events, has_unpaid_time(limits), toll, table)
-    pull_out = tasks["out"][lanes.firsts] * (limits["price"] * limits["empty_weight"] + toll) * (not limits["on_blocks"])
+    pull_out = (
+        tasks["out"][lanes.firsts] * (limits["price"] * limits["empty_weight"] + toll) * (not limits["on_blocks"])
+    )
     fixed = toll * min(limits["max_driving"], limits["max_work"]) - limits["price"] * limits["duty_cost"]
     return table.best[lanes.firsts, lanes.lane].astype(np.float64) - pull_out + fixed
 
@@ -112,7 +116,15 @@ def _finish(row: Array, limits: Any, task: Any, lanes: Lanes, may_go_unpaid: boo
 
 @kernel
 def _fill(
-    limits: Any, tasks: Any, timeline: Timeline, weights: Array, lanes: Lanes, events: Array, may_go_unpaid: bool, toll: float, table: SpreadTable
+    limits: Any,
+    tasks: Any,
+    timeline: Timeline,
+    weights: Array,
+    lanes: Lanes,
+    events: Array,
+    may_go_unpaid: bool,
+    toll: float,
+    table: SpreadTable,
 ) -> None:
     """Go back through the events, so that all that can follow a task is known when its release is reached."""
     horizon, stop = lanes.latest[LANES - 1] + limits.max_spread, table.stop[0]
@@ -141,6 +153,8 @@ def _fill(
                 raise_to(best, onward, 0.0)
             if 0 <= task.stay < stop:
                 raise_to(best, table.best[task.stay], 0.0)
-            gain = np.float32(weights[index] - limits.price * limits.empty_weight * task.empty - toll * (task.end - task.start))
+            gain = np.float32(
+                weights[index] - limits.price * limits.empty_weight * task.empty - toll * (task.end - task.start)
+            )
             for lane in range(len(best)):
                 best[lane] += gain

@@ -53,7 +53,16 @@ def _refund(label: Any, limits: Any, toll: float) -> float:
 
 @kernel
 def _trace(
-    limits: Any, tasks: Any, moves: Array, timeline: Timeline, guide: Guide, firsts: Array, lanes: Array, wish: Wish, labels: Any, found: Columns
+    limits: Any,
+    tasks: Any,
+    moves: Array,
+    timeline: Timeline,
+    guide: Guide,
+    firsts: Array,
+    lanes: Array,
+    wish: Wish,
+    labels: Any,
+    found: Columns,
 ) -> int:
     """Go on while the tables promise more than the best way to end so far. Steps obey all the rules."""
     count, duty = 0, labels[_DUTY]
@@ -74,7 +83,9 @@ def _trace(
             value = close(labels[_TRIAL], limits, tasks[duty.task])
             if value > best_value:
                 best_value, found.bounds[count + 1] = value, written
-            going = _advance(limits, tasks, moves, timeline, guide, wish, best_value - duty.value, wish.variety * surplus, labels)
+            going = _advance(
+                limits, tasks, moves, timeline, guide, wish, best_value - duty.value, wish.variety * surplus, labels
+            )
         if best_value > wish.threshold:
             for entry in range(found.bounds[count], found.bounds[count + 1]):
                 wish.used[found.rows[entry]] += 1
@@ -85,14 +96,25 @@ def _trace(
 
 @step
 def _advance(
-    limits: Any, tasks: Any, moves: Array, timeline: Timeline, guide: Guide, wish: Wish, needed: float, penalty: float, labels: Any
+    limits: Any,
+    tasks: Any,
+    moves: Array,
+    timeline: Timeline,
+    guide: Guide,
+    wish: Wish,
+    needed: float,
+    penalty: float,
+    labels: Any,
 ) -> bool:
     """Extend the duty by the task with the best gain less penalty, among those that gain more than is `needed`."""
     duty, trial, table = labels[_DUTY], labels[_TRIAL], guide.table
     index, lane, stop, refund = duty.task, duty.lane, table.stop[0], _refund(duty, limits, guide.toll)
     best_score, best_gain, to_beat = ILLEGAL, needed, needed
+    as_good_as_any, settled = table.onward[index, lane] + refund - penalty / 2 - 1e-5, False
     # The step before the first arc is to stay on the bus.
     for arc in range(timeline.first[index] - 1, timeline.last[index]):
+        if settled:
+            break
         stays = arc < timeline.first[index]
         target, move = (tasks[index].stay, 0) if stays else (timeline.target[arc], timeline.move[arc])
         offset = refund if stays else refund - link_cost(limits, move, guide.toll) - _TIE_BREAK * move
@@ -107,9 +129,14 @@ def _advance(
                     if not stays and so_far + gain_from(trial, target, now, standing, guide.tracks) <= to_beat:
                         break
                     gain = min(gain, so_far + gain_at(trial, target, now, guide.tracks))
-                    if gain > needed and gain - crowding > best_score and perform(trial, limits, tasks, target, wish.weights[target]):
+                    if (
+                        gain > needed
+                        and gain - crowding > best_score
+                        and perform(trial, limits, tasks, target, wish.weights[target])
+                    ):
                         labels[_BEST], best_score = trial, gain - crowding
                         best_gain, to_beat = gain + 1e-6, max(needed, best_score)
+                        settled = gain >= as_good_as_any and wish.used[target] <= wish.used[index]
             target = -1 if stays else timeline.next_here[target]
     labels[_DUTY] = labels[_BEST]
     return best_score > ILLEGAL

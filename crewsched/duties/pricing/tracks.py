@@ -48,10 +48,17 @@ def tracks_of(model: Model, kind: int, most_cells: int) -> Array:
         last_parts = [parts[parts > 0][-1] for parts in limits["parts"][rule, : limits["patterns"][rule]]]
         restart = max(limits["min_break"], min([*last_parts, limits["bank_part"][rule]]))
         counts = (limits["clock_on_work"][rule] or limits["layover_drives"]) and off_work >= restart
-        clock = {"measure": CLOCK, "rule": rule, "limit": limits["clock_limit"][rule], "on_work": limits["clock_on_work"][rule]}
+        clock = {
+            "measure": CLOCK,
+            "rule": rule,
+            "limit": limits["clock_limit"][rule],
+            "on_work": limits["clock_on_work"][rule],
+        }
         wanted.append(free | clock | {"counts_standing": counts, "restarts": True, "long_from": restart})
     if limits["max_driving"] < limits["max_spread"]:
-        wanted.append(free | {"measure": DRIVING, "limit": limits["max_driving"], "counts_standing": limits["layover_drives"]})
+        wanted.append(
+            free | {"measure": DRIVING, "limit": limits["max_driving"], "counts_standing": limits["layover_drives"]}
+        )
     if limits["max_work"] < limits["max_spread"]:
         wanted.append(free | {"measure": WORK, "limit": limits["max_work"], "on_work": True, "counts_standing": True})
     if limits["price"] and has_unpaid_time(limits):
@@ -63,7 +70,9 @@ def tracks_of(model: Model, kind: int, most_cells: int) -> Array:
         for name, value in values.items():
             track[name] = value
         exact = grain // 2 if track["long_rate"] else grain
-        track["cell"] = next(cell for cell in (5, 10, 15, 20, 30, 60, 10**4) if cell >= min(60, max(exact, track["limit"] / most_cells)))
+        track["cell"] = next(
+            cell for cell in (5, 10, 15, 20, 30, 60, 10**4) if cell >= min(60, max(exact, track["limit"] / most_cells))
+        )
         track["cells"] = track["limit"] // track["cell"] + 1
         track["long_rate"] *= track["long_rate"] * track["long_from"] >= 2 * track["cell"]
     return tracks
@@ -103,7 +112,10 @@ def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, fi
     """Fill the tables for duties that start with those tasks, and give the first task that they cannot reach."""
     tasks, limits = model.tasks[kind], model.limits[kind]
     sign_on = int((tasks["start"][firsts] - tasks["out"][firsts]).max() - limits["sign_on"])
-    tables.first[0], stop = firsts.min(), int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right"))
+    tables.first[0], stop = (
+        firsts.min(),
+        int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right")),
+    )
     for number, track in enumerate(tables.tracks):
         network = (tasks, model.timeline(kind), model.targets(kind, [min(int(track["long_from"]), UNLIMITED)])[0])
         _fill(limits, *network, weights, stop, sign_on, has_unpaid_time(limits), number, tables)
@@ -145,7 +157,14 @@ def gain_from(label: Any, index: int, now: int, standing: int, tables: TrackTabl
         elif standing >= track.long_from:
             gain = min(gain, tables.long[number, row, max(0, _cell_of(label, track, now) - 1)])
         elif track.measure != PAID and not track.restarts:
-            gain = min(gain, tables.long[number, row, max(0, _cell_of(label, track, now) - (standing // track.cell + 1) * track.counts_standing)])
+            gain = min(
+                gain,
+                tables.long[
+                    number,
+                    row,
+                    max(0, _cell_of(label, track, now) - (standing // track.cell + 1) * track.counts_standing),
+                ],
+            )
     return gain
 
 
@@ -193,8 +212,16 @@ def _finish(row: Array, limits: Any, track: Any, task: Any, done: int, sign_on: 
 
 @kernel
 def _fill(
-    limits: Any, tasks: Any, timeline: Timeline, long_targets: Array, weights: Array, stop: int, sign_on: int,
-    may_go_unpaid: bool, number: int, tables: TrackTables,
+    limits: Any,
+    tasks: Any,
+    timeline: Timeline,
+    long_targets: Array,
+    weights: Array,
+    stop: int,
+    sign_on: int,
+    may_go_unpaid: bool,
+    number: int,
+    tables: TrackTables,
 ) -> None:
     track, best, short, long = tables.tracks[number], tables.best[number], tables.short[number], tables.long[number]
     cells, beyond, first = track.cells, max(track.after_long, 0), tables.first[0]
@@ -214,13 +241,19 @@ def _fill(
                     _raise_shifted(row, short[target - first], cells, done + spent // track.cell, less)
                 if 0 <= long_target < stop and track.after_long >= 0:
                     shift = done + move * counts_moves // track.cell
-                    _after_long(row, track, tables.long[beyond, long_target - first], shift, ready, tasks[long_target], less)
+                    _after_long(
+                        row, track, tables.long[beyond, long_target - first], shift, ready, tasks[long_target], less
+                    )
             if 0 <= task.stay < stop:
                 standing = tasks[task.stay].start - task.end
                 if standing < track.long_from:
-                    _raise_shifted(row, best[task.stay - first], cells, done + standing * track.counts_standing // track.cell, 0.0)
+                    _raise_shifted(
+                        row, best[task.stay - first], cells, done + standing * track.counts_standing // track.cell, 0.0
+                    )
                 elif track.after_long >= 0:
-                    _after_long(row, track, tables.best[beyond, task.stay - first], done, task.end, tasks[task.stay], 0.0)
+                    _after_long(
+                        row, track, tables.best[beyond, task.stay - first], done, task.end, tasks[task.stay], 0.0
+                    )
             gain = np.float32(weights[index] - limits.price * limits.empty_weight * task.empty)
             for cell in range(cells):
                 row[cell] += gain

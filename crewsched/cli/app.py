@@ -1,0 +1,44 @@
+"""The entry point: which command runs, and what becomes of errors."""
+
+import sys
+import warnings
+
+import typer
+
+from crewsched.cli import looking, solving, studying
+from crewsched.cli.terminal import remark, tolerate_any_text
+from crewsched.core.errors import InputError
+
+COMMANDS = {
+    "check": looking.check,
+    "inspect": looking.inspect,
+    "rules": looking.rules,
+    "roster": solving.roster,
+    "sweep": studying.sweep,
+    "partition": studying.partition,
+    "experiment": studying.experiment,
+}
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """With no command, the first argument is a feed."""
+    tolerate_any_text()
+    arguments = sys.argv[1:] if arguments is None else arguments
+    name = arguments[0] if arguments and arguments[0] in COMMANDS else ""
+    others = "\n".join(f"  {each:11} {(command.__doc__ or '').splitlines()[0]}" for each, command in COMMANDS.items())
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.command(
+        epilog=None if name else f"\b\nOther commands, each with its own --help:\n{others}",
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+        no_args_is_help=not name,
+    )(COMMANDS.get(name, solving.solve))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: remark(f"warning: {message}")
+            app(arguments[bool(name) :], prog_name=f"crewsched {name}".strip())
+    except InputError as error:
+        remark(f"error: {error}")
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,126 @@
+"""What the command line prints. A feed's text is shown as text, whatever the console can encode."""
+
+import io
+import shutil
+import sys
+import textwrap
+import time
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from crewsched.core.budget import Listener, Progress
+from crewsched.core.cells import printable
+
+_PLAIN_LINE_EVERY_S = 2
+
+
+def tolerate_any_text() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def say(text: str = "") -> None:
+    print(printable(text), flush=True)
+
+
+def remark(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        remark(f"warning: {warning}")
+
+
+def say_labelled(lines: list[tuple[str, str]]) -> None:
+    indent = max(len(label) for label, _ in lines) + 2
+    width = max(60, shutil.get_terminal_size().columns - 1) if sys.stdout.isatty() else 10**6
+    for label, text in lines:
+        say(
+            textwrap.fill(
+                text,
+                width,
+                initial_indent=label.ljust(indent),
+                subsequent_indent=" " * indent,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        )
+
+
+def say_table(table: Any, most: int = 10**6) -> None:
+    """A pandas table in aligned columns, with numbers to the right."""
+
+    def width(text: str) -> int:
+        return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+    columns = []
+    for title, column in table.head(most).items():
+        numeric = column.dtype.kind in "iuf"
+        cells = [
+            title,
+            *(
+                "" if absent else f"{value:,.0f}" if numeric else " ".join(str(value).split())
+                for value, absent in zip(column, column.isna(), strict=True)
+            ),
+        ]
+        gaps = _gaps(list(map(width, cells)))
+        columns.append([gap + cell if numeric else cell + gap for cell, gap in zip(cells, gaps, strict=True)])
+    for row in zip(*columns, strict=True):
+        say(("  " + "  ".join(row)).rstrip())
+    if len(table) > most:
+        say(f"  and {len(table) - most:,} more")
+
+
+def _gaps(widths: list[int]) -> list[str]:
+    widest = max(widths)
+    return [" " * (widest - width) for width in widths]
+
+
+def _status(progress: Progress) -> str:
+    figures = (
+        ""
+        if progress.duties is None
+        else f": {progress.duties:,} duties, bound {progress.lower_bound:,}, cost {progress.cost:,.0f}"
+    )
+    return f"{progress.seconds:5.1f} s  {progress.stage}{figures}"
+
+
+@contextmanager
+def showing_progress(quiet: bool) -> Iterator[Listener]:
+    """One live line on a terminal, and elsewhere a plain line now and then. Warnings always show, once each."""
+    live, said = None, set()
+    last_line, last_time = (None, None, None, ""), -1e9
+    if sys.stderr.isatty() and not quiet:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
+        from rich.text import Text
+
+        spinner = Spinner("line")
+        live = Live(spinner, console=Console(stderr=True), transient=True)
+        live.start()
+
+    def show(progress: Progress) -> None:
+        nonlocal last_line, last_time
+        if progress.message:
+            if progress.message not in said and (progress.stage == "warning" or not quiet):
+                said.add(progress.message)
+                remark(f"warning: {progress.message}" if progress.stage == "warning" else progress.message)
+        elif live is not None:
+            spinner.update(text=Text(_status(progress)))
+        elif (
+            not quiet and (line := (progress.duties, progress.lower_bound, progress.cost, progress.stage)) != last_line
+        ):
+            if progress.stage != last_line[3] or time.monotonic() - last_time > _PLAIN_LINE_EVERY_S:
+                last_line, last_time = line, time.monotonic()  # type: ignore[assignment]
+                remark(_status(progress))
+
+    try:
+        yield show
+    finally:
+        if live is not None:
+            live.stop()

@@ -1,0 +1,64 @@
+"""The search for one objective, by listing or by pricing."""
+
+from collections.abc import Callable
+
+from crewsched.core.budget import Budget
+from crewsched.duties.counting import DutyCount, count_duties
+from crewsched.duties.incumbent import Prices, costed
+from crewsched.duties.listed import duties_in, too_many
+from crewsched.duties.model import Model
+from crewsched.duties.priced import PricedSearch
+from crewsched.duties.tuning import TUNING
+from crewsched.network.connections import graph_of
+from crewsched.network.workday import Workday
+
+LISTED = ("certified", "elimination", "generation")
+Announce = Callable[[str], None]
+
+
+def choose_method(model: Model, method: str) -> tuple[str, DutyCount]:
+    most = TUNING.most_listed if method in LISTED else TUNING.most_listed_by_default
+    count = count_duties(model, most)
+    if method in LISTED and count.most > most:
+        raise too_many(count)
+    return method if method != "auto" else "certified" if count.most <= most else "priced", count
+
+
+def search_priced(search: PricedSearch, objective: str, stage: Announce, budget: Budget) -> None:
+    stage("fewest duties")
+    search.fewest_duties(
+        budget.share({"duties": 1, "duties-then-cost": 0.7, "cost": 0.2}[objective]), bound_only=objective == "cost"
+    )
+    if objective != "duties":
+        stage("least cost")
+        search.least_cost(budget)
+
+
+def search_listed(
+    search: PricedSearch, workday: Workday, method: str, objective: str, stage: Announce, budget: Budget
+) -> None:
+    """Graph, list, matrix, and set partitioning: first for the count, which gives the weights, and then for cost."""
+    from crewsched.duties.exact import ListedSearch
+
+    best, model = search.best, search.model
+    stage("listing duties")
+    graph = graph_of(workday)
+    if model.size < len(graph):
+        import networkx as nx
+
+        graph = nx.relabel_nodes(
+            graph.subgraph(model.ids.tolist()), {task: at for at, task in enumerate(model.ids.tolist())}
+        )
+    listed = ListedSearch(best, duties_in(graph, model), method)
+    stage("fewest duties")
+    solution = listed.fewest_duties(budget.share({"duties": 1, "duties-then-cost": 0.7, "cost": 0.3}[objective]))
+    if solution.duals is not None:
+        heaviest = listed.duties.sums(solution.duals).max(initial=1)
+        best.weightings["listed"] = Prices(solution.duals[: model.size] / heaviest)
+    if best.goal.shortfall(best.duties):
+        # The quotas cannot be met, or not in time. The priced search can tell by how much.
+        search.fewest_duties(budget.share(0.5))
+    if objective != "duties" and best.duties.size:
+        stage("least cost")
+        best.offer(costed(model, search.polished(best.duties, budget.share(0.2))))
+        listed.least_cost(budget)

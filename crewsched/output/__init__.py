@@ -1,0 +1,1 @@
+"""Tables, TODS, the workbook, the report and plots."""

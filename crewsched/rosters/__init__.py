@@ -1,0 +1,1 @@
+"""Duties to weekly lines."""

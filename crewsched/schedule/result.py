@@ -1,0 +1,123 @@
+"""A day's schedule, as users see it."""
+
+import html
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Progress
+from crewsched.feed.day import Day
+from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
+from crewsched.schedule import summary, tables
+from crewsched.schedule.events import Duty
+from crewsched.schedule.figures import Figures, activities_of, figures_of
+
+
+@dataclass(frozen=True)
+class Search:
+    """How a schedule was found, and what is proven about it. `weights` has one for each task, or is None."""
+
+    objective: str
+    method: str
+    feasible_duties: str
+    is_optimal: bool
+    lower_bound: int
+    proof: str
+    weights: Array | None
+    cost_bound_s: float
+    seconds: float
+    ended: Literal["done", "time limit", "interrupted"]
+    history: tuple[Progress, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule:
+    """Legal duties for one day. `solve` makes it. In its tables, times are `Timedelta`s from the start of the service
+    day and lengths are minutes. Each table is a fresh copy."""
+
+    _workday: Workday
+    _duties: tuple[Duty, ...]
+    _search: Search
+    _uncovered: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def day(self) -> Day:
+        return self._workday.day
+
+    @property
+    def rules(self) -> Rules:
+        return self._workday.rules
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """`optimal` only where the main objective is proven."""
+        return "optimal" if self._search.is_optimal else "feasible"
+
+    @property
+    def lower_bound(self) -> int:
+        """No legal schedule covers these trips with fewer duties."""
+        return self._search.lower_bound
+
+    @property
+    def cost(self) -> float:
+        return sum(figures.cost_s for figures in self._figures) / 60
+
+    @cached_property
+    def _figures(self) -> list[Figures]:
+        workday = self._workday
+        return [
+            figures_of(workday, activities_of(workday, duty), workday.types[duty.duty_type]) for duty in self._duties
+        ]
+
+    @property
+    def duties(self) -> pd.DataFrame:
+        return tables.duties(self._duties, self._figures, self.day)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        return tables.events(self._duties)
+
+    @property
+    def unscheduled(self) -> pd.DataFrame:
+        return tables.unscheduled(self._workday, self._uncovered)
+
+    @property
+    def trip_weights(self) -> pd.DataFrame:
+        return tables.trip_weights(self._workday, self._search.weights)
+
+    @property
+    def blocks(self) -> pd.DataFrame:
+        return tables.blocks(self._duties)
+
+    @property
+    def reliefs(self) -> pd.DataFrame:
+        return tables.reliefs(self._workday, self._duties)
+
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return summary.figures(self)
+
+    def write(self, folder: str | Path, *, feed: Any = None) -> Path:
+        """Write the output files, replacing an earlier run's. With the `feed`, also a copy of it with our block ids."""
+        from crewsched.output.files import write_schedule
+
+        return write_schedule(self, folder, feed)
+
+    def plot(self, what: Literal["gantt", "coverage", "convergence"] = "gantt", ax: Any = None) -> Any:
+        """Draw on Matplotlib axes, new ones unless `ax` is given, and return them."""
+        from crewsched.output.plots import plot_schedule
+
+        return plot_schedule(self, what, ax)
+
+    def __repr__(self) -> str:
+        return summary.headline(self)
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(repr(self))}</p>{tables.as_text(self.duties).to_html(max_rows=20, index=False)}"

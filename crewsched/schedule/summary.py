@@ -1,0 +1,157 @@
+"""A schedule's figures: for summary.json, in one line, and as a page that reads in ten seconds."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crewsched.core.errors import counted
+from crewsched.rules.describe import in_words
+from crewsched.schedule.tables import driving_by_block
+from crewsched.schedule.weights import duties_proven
+from crewsched.vehicles.blocks import Absence, fewest_buses
+
+if TYPE_CHECKING:
+    from crewsched.schedule.result import Schedule
+
+FORMAT_VERSION = 1
+
+
+def _buses(schedule: Schedule) -> int:
+    """Blocks that do not overlap can share a bus."""
+    depots = [depot.stop_id for depot in schedule._workday.depots]
+    travel, absences = schedule._workday.travel, []
+    for legs in driving_by_block(schedule._duties).values():
+        first, last = legs[0][0], legs[-1][0]
+        home, end = (
+            min(depots, key=lambda depot: travel.seconds(depot, stop)) for stop in (first.from_stop_id, last.to_stop_id)
+        )  # noqa: B023
+        absences.append(Absence(home, first.start_s, end, last.end_s))
+    return len(set(fewest_buses(absences)))
+
+
+def figures(schedule: Schedule) -> dict[str, Any]:
+    workday, search, day = schedule._workday, schedule._search, schedule.day
+    paid, platform, empty = (
+        sum(getattr(each, name) for each in schedule._figures) for name in ("paid_s", "platform_s", "empty_running_s")
+    )
+    lost = [workday.tasks[index] for index in schedule._uncovered]
+    rate = workday.rules.pay.hourly_rate
+    return {
+        "format_version": FORMAT_VERSION,
+        "feed": day.name,
+        "date": day.date.isoformat(),
+        "trips": len(day.trips),
+        "skipped": len(day.skipped),
+        "uncovered": len({(task.trip_id, task.trip_start_s) for task in lost if task.kind == "trip"}),
+        "uncovered_empty_runs": sum(task.kind != "trip" for task in lost),
+        "duties": len(schedule._duties),
+        "lower_bound": search.lower_bound,
+        "lower_bound_proof": search.proof,
+        "weights_lower_bound": None
+        if search.weights is None
+        else duties_proven(np.delete(search.weights, list(schedule._uncovered))),
+        "status": schedule.status,
+        "cost": round(schedule.cost, 2),
+        "cost_lower_bound": int(search.cost_bound_s / 0.6 + 1e-6) / 100 or None,
+        "paid_minutes": round(paid / 60, 2),
+        "platform_minutes": round(platform / 60, 2),
+        "empty_running_minutes": round(empty / 60, 2),
+        "pay_to_platform": round(paid / platform, 3) if platform else None,
+        "wages": None if rate is None else round(paid / 3600 * rate, 2),
+        "buses": _buses(schedule),
+        "duties_by_type": dict(Counter(duty.duty_type for duty in schedule._duties if duty.duty_type)),
+        "objective": search.objective,
+        "method": search.method,
+        "feasible_duties": search.feasible_duties,
+        "vehicles": workday.vehicles,
+        "ended": search.ended,
+        "seconds": round(search.seconds, 2),
+        "depots": [depot.stop_id for depot in workday.depots],
+        "rules": workday.rules.to_dict(),
+        "notes": [*workday.notes, *search.notes],
+        "warnings": [*workday.warnings, *search.warnings],
+    }
+
+
+def duties_in_words(found: dict[str, Any]) -> str:
+    proven = found["duties"] <= found["lower_bound"]
+    scope = " for the trips covered" if found["uncovered"] else ""
+    claim = f"proven minimum{scope}" if proven else f"at least {found['lower_bound']:,} are needed{scope}"
+    return f"{counted(found['duties'], 'duty', 'duties')} ({claim})"
+
+
+def headline(schedule: Schedule) -> str:
+    found = figures(schedule)
+    parts = [
+        duties_in_words(found),
+        counted(found["trips"], "trip"),
+        f"{found['paid_minutes'] / 60:,.1f} paid hours",
+        counted(found["buses"], "bus", "buses"),
+    ]
+    return ", ".join(parts + [f"{found[name]:,} {name}" for name in ("uncovered", "skipped") if found[name]])
+
+
+def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
+    """Labelled lines for a person to read. Files leave the seconds out, so that a seed gives the same files."""
+    found, workday = figures(schedule), schedule._workday
+    ratio = f", {found['pay_to_platform']:.2f} for each platform hour" if found["pay_to_platform"] else ""
+    wages = "" if found["wages"] is None else f"; wages {found['wages']:,.2f}"
+    types = ", ".join(f"{count:,} {name}" for name, count in found["duties_by_type"].items())
+    modes = {
+        "driver": "each driver keeps one bus",
+        "feed": "on the given blocks",
+        "optimise": "on blocks built for the fewest buses",
+    }
+    ended = {"done": "", "time limit": "; stopped by the time limit", "interrupted": "; interrupted"}[found["ended"]]
+    seconds = f"; {found['seconds']:.1f} s" if timed else ""
+    return [
+        ("Date", f"{schedule.day.date:%A} {found['date']}, {found['feed']}"),
+        (
+            "Depot" + "s" * (len(workday.depots) > 1),
+            "; ".join(f"{workday.stop_names[depot]} ({depot})" for depot in found["depots"]),
+        ),
+        ("Rules", "; ".join(in_words(workday.rules, workday.on_blocks))),
+        ("Trips", f"{found['trips']:,} on {counted(schedule.day.trips.route_id.nunique(), 'route')}"),
+        ("Duties", duties_in_words(found) + (f": {types}" if types else "")),
+        ("Bound", _bound(found)),
+        ("Paid", f"{found['paid_minutes'] / 60:,.1f} hours{ratio}{wages}"),
+        (
+            "Cost",
+            f"{found['cost']:,.0f}, with {found['empty_running_minutes'] / 60:,.1f} hours of empty running{_cost_gap(found)}",
+        ),
+        ("Buses", f"{found['buses']:,}, {modes[found['vehicles']]}"),
+        ("Left out", _left_out(found)),
+        ("Method", f"{found['method']}; feasible duties: {found['feasible_duties']}{seconds}{ended}"),
+    ]
+
+
+def _bound(found: dict[str, Any]) -> str:
+    bound, by_weights = found["lower_bound"], found["weights_lower_bound"]
+    if by_weights is not None and by_weights >= bound:
+        return f"{bound:,}, proven by trip_weights.csv"
+    alone = "" if by_weights is None else f"; trip_weights.csv alone proves {by_weights:,}"
+    return f"{bound:,}, proven by {found['lower_bound_proof']}{alone}"
+
+
+def _cost_gap(found: dict[str, Any]) -> str:
+    if not (bound := found["cost_lower_bound"]):
+        return ""
+    among = "" if found["objective"] == "cost" else " with these few duties"
+    if found["cost"] - bound < 0.015:
+        return f"; proven least{among}"
+    return f"; at least {bound:,.0f}{among} (within {max(0.001, found['cost'] / bound - 1):.1%})"
+
+
+def _left_out(found: dict[str, Any]) -> str:
+    parts = [f"{counted(found[name], noun)} {what}" for name, noun, what in _LOSSES if found[name]]
+    return f"{'; '.join(parts)}: see unscheduled.csv" if parts else "nothing"
+
+
+_LOSSES = [
+    ("uncovered", "trip", "UNCOVERED, with no driver"),
+    ("uncovered_empty_runs", "empty run", "UNCOVERED"),
+    ("skipped", "trip", "skipped for faults in the feed"),
+]

@@ -1,0 +1,151 @@
+"""A schedule's tables. They are the output files, but for times, which become text on the way out."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from crewsched.core.arrays import Array
+from crewsched.core.clock import hms
+from crewsched.feed.day import Day
+from crewsched.network.workday import Workday
+from crewsched.schedule.events import DRIVING, Duty, Event
+from crewsched.schedule.figures import Figures
+
+UNCOVERED = "uncovered"
+
+
+def table(rows: list[tuple[Any, ...]], columns: str) -> pd.DataFrame:
+    """Columns named like a time hold seconds, and become `Timedelta`s."""
+    frame = pd.DataFrame(rows, columns=columns.split())
+    times = [name for name in frame if name.endswith("time") or name in ("sign_on", "sign_off")]
+    return frame.assign(**{name: pd.to_timedelta(frame[name].astype(float), unit="s") for name in times})
+
+
+def as_text(frame: pd.DataFrame) -> pd.DataFrame:
+    """With times as HH:MM:SS."""
+
+    def text(column: pd.Series) -> pd.Series:
+        seconds = column.dt.total_seconds()
+        return seconds.map({value: hms(value) for value in seconds.dropna().unique()}).astype(object).fillna("")
+
+    return frame.assign(**{name: text(frame[name]) for name in frame.select_dtypes("timedelta")})
+
+
+def remarks(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    return [("Note", note) for note in summary["notes"]] + [("Warning", warning) for warning in summary["warnings"]]
+
+
+def in_minutes(seconds: float) -> float:
+    return round(seconds / 60, 2)
+
+
+def duties(all_duties: Sequence[Duty], all_figures: Sequence[Figures], day: Day) -> pd.DataFrame:
+    rows = []
+    for duty, figures in zip(all_duties, all_figures, strict=True):
+        trips = [event for event in duty.events if event.kind == "trip"]
+        routes = "; ".join(dict.fromkeys(day.route_names[trip.route_id] for trip in trips))
+        lengths = map(in_minutes, (figures.spread_s, figures.driving_s, figures.empty_running_s, figures.paid_s))
+        more = (in_minutes(figures.work_s), in_minutes(figures.break_s), figures.pieces, in_minutes(figures.cost_s))
+        rows.append(
+            (
+                duty.duty_id,
+                duty.depot,
+                figures.sign_on_s,
+                figures.sign_off_s,
+                *lengths,
+                len(trips),
+                routes,
+                duty.duty_type,
+                *more,
+            )
+        )
+    return table(
+        rows,
+        "duty_id depot sign_on sign_off spread_minutes driving_minutes empty_running_minutes paid_minutes trips routes "
+        "duty_type work_minutes break_minutes pieces cost",
+    )
+
+
+def _where_and_when(event: Event) -> tuple[str, str, int, int]:
+    return event.from_stop_id, event.to_stop_id, event.start_s, event.end_s
+
+
+def events(all_duties: Sequence[Duty]) -> pd.DataFrame:
+    rows = [
+        (
+            duty.duty_id,
+            number,
+            event.kind,
+            event.trip_id,
+            event.route_id,
+            event.block_id,
+            *_where_and_when(event),
+            duty.duty_type,
+        )
+        for duty in all_duties
+        for number, event in enumerate(duty.events, 1)
+    ]
+    return table(
+        rows, "duty_id sequence kind trip_id route_id block_id from_stop_id to_stop_id start_time end_time duty_type"
+    )
+
+
+def driving_by_block(all_duties: Sequence[Duty]) -> dict[str, list[tuple[Event, str]]]:
+    """Each block's driving events in order, with their duties. Blocks are in order of their first."""
+    found = defaultdict(list)
+    driving = [(event, duty.duty_id) for duty in all_duties for event in duty.events if event.kind in DRIVING]
+    for event, duty_id in sorted(driving, key=lambda pair: (pair[0].start_s, pair[0].end_s)):
+        found[event.block_id].append((event, duty_id))
+    return found
+
+
+def blocks(all_duties: Sequence[Duty]) -> pd.DataFrame:
+    rows = [
+        (block, number, event.kind, event.trip_id, event.route_id, *_where_and_when(event), duty_id)
+        for block, legs in driving_by_block(all_duties).items()
+        for number, (event, duty_id) in enumerate(legs, 1)
+    ]
+    return table(rows, "block_id sequence kind trip_id route_id from_stop_id to_stop_id start_time end_time duty_id")
+
+
+def reliefs(workday: Workday, all_duties: Sequence[Duty]) -> pd.DataFrame:
+    """Every change of driver on a bus that is out. `trip_id` is set where that is in mid-trip."""
+    rows = []
+    for block, legs in driving_by_block(all_duties).items():
+        for (before, off), (after, on) in pairwise(legs):
+            if off != on and before.kind != "pull_in" and after.kind != "pull_out":
+                task = workday.tasks[workday.starting[after.trip_id or block, after.start_s][0]]
+                mid_trip = after.trip_id * (task.start_s > task.trip_start_s)
+                rows.append(
+                    (
+                        block,
+                        after.from_stop_id,
+                        workday.stop_names[after.from_stop_id],
+                        before.end_s,
+                        after.start_s,
+                        off,
+                        on,
+                        mid_trip,
+                    )
+                )
+    return table(rows, "block_id stop_id stop_name arrival_time departure_time from_duty_id to_duty_id trip_id")
+
+
+def unscheduled(workday: Workday, uncovered: dict[int, str]) -> pd.DataFrame:
+    rows: list[tuple[Any, ...]] = []
+    for index, reason in sorted(uncovered.items()):
+        task = workday.tasks[index]
+        rows.append((task.trip_id, reason, UNCOVERED, task.start_s, task.block_id * workday.on_blocks))
+    rows += [(trip_id, reason, "skipped", None, "") for trip_id, reason in workday.day.skipped.itertuples(index=False)]
+    return table(rows, "trip_id reason status start_time block_id")
+
+
+def trip_weights(workday: Workday, weights: Array | None) -> pd.DataFrame:
+    weighed = zip(workday.tasks, [] if weights is None else weights.tolist(), strict=False)
+    rows = [
+        (task.trip_id, task.start_s, weight, task.kind, task.block_id * workday.on_blocks) for task, weight in weighed
+    ]
+    return table(rows, "trip_id start_time weight kind block_id")

@@ -1,0 +1,226 @@
+"""Checking a saved schedule or roster."""
+
+import datetime as dt
+import json
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.core.cells import unguarded
+from crewsched.core.errors import InputError, counted, some
+from crewsched.feed.archive import File
+from crewsched.feed.day import Day
+from crewsched.feed.text import Columns, place, read_table
+from crewsched.feed.values import dates as date_columns
+from crewsched.network.workday import Workday
+from crewsched.rosters.checker import roster_violations
+from crewsched.rosters.week import Shift, Week, day_starts, shifts_of
+from crewsched.rules.rules import Rules
+from crewsched.schedule.checker import drivers_of_tasks, least_violations, unbroken_run, violations, with_types
+from crewsched.schedule.events import Duty
+from crewsched.schedule.figures import activities_of, figures_of
+from crewsched.schedule.movements import shape_violations
+from crewsched.schedule.reading import events_file, read_duties, read_task_table, read_weights
+from crewsched.schedule.result import Schedule
+from crewsched.schedule.violation import Violation
+from crewsched.schedule.weights import MOST_WEIGHT, Weighing, duties_proven, weigh
+from crewsched.vehicles.operations import Operations, prepare
+
+_SOLVER_PROOF_SECONDS = 60
+
+
+@dataclass(frozen=True, repr=False)
+class Findings:
+    """What `check` found. `lower_bound` is what the weights prove, where there are any."""
+
+    violations: tuple[Violation, ...]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    lower_bound: int | None = None
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+    def __repr__(self) -> str:
+        verdict = "No violations." if self.ok else f"{counted(len(self.violations), 'violation')}."
+        return "\n".join([*map(str, self.violations), *self.notes, verdict])
+
+
+def check(
+    day: Day, events: Any, rules: Rules | None = None, operations: Operations | None = None, *, weights: Any = None
+) -> Findings:
+    """Check a `Schedule`, a table of events, a duty_events.csv or a TODS run_events.txt, and any `weights` for it.
+
+    A missing trip is a violation, unless it is illegal alone and the schedule lists it as uncovered.
+    """
+    workday = prepare(day, rules, operations)
+    return _check_day(workday, events, weights)[0]
+
+
+def _check_day(workday: Workday, events: Any, weights: Any) -> tuple[Findings, list[Duty]]:
+    warnings = list(workday.warnings)
+    duties = with_types(
+        workday, read_duties(events.events if isinstance(events, Schedule) else events, workday, warnings)
+    )
+    covered = np.array([bool(drivers) for drivers in drivers_of_tasks(workday, duties)], dtype=bool)
+    excused = {
+        index
+        for index in _listed_as_uncovered(workday, events)
+        if not covered[index] and least_violations(workday, unbroken_run(workday, index))
+    }
+    found = violations(workday, duties, excused)
+    notes = [
+        f"Checked {counted(len(duties), 'duty', 'duties')} against the {counted(len(workday.day.trips), 'trip')} of {workday.day.date}."
+    ]
+    if excused:
+        notes.append(
+            f"Uncovered, as listed, and illegal alone: {some((workday.tasks[index].trip_id or 'an empty run' for index in sorted(excused)), 5)}."
+        )
+    bound = None
+    if weights is not None:
+        try:
+            values = read_weights(weights, workday, warnings)
+        except InputError as error:
+            if not found:
+                raise
+            warnings.append(f"The weights are not verified. {error}")
+        else:
+            bound = _verify(workday, values, np.delete(values, list(excused)), found, notes)
+    return Findings(tuple(found), tuple(notes), tuple(warnings), bound), duties
+
+
+def _listed_as_uncovered(workday: Workday, events: Any) -> list[int]:
+    if isinstance(events, Schedule):
+        listed: Any = events.unscheduled
+    elif isinstance(events, str | Path):
+        folder = events_file(events).parent
+        listed = (folder.parent if folder.name == "tods" else folder) / "unscheduled.csv"
+        if not listed.is_file():
+            return []
+    else:
+        return []
+    return [index for tasks in read_task_table(listed, workday, "reason", [])[1] for index in tasks]
+
+
+def _verify(
+    workday: Workday, weights: Array, counted_weights: Array, found: list[Violation], notes: list[str]
+) -> int | None:
+    weighing, claimed = weigh(workday, weights), duties_proven(counted_weights)
+    independent = duties_proven(counted_weights, weighing.at_most)
+    by_solver = weighing.at_most > MOST_WEIGHT and not weighing.too_heavy
+    if by_solver:
+        weighing = min(
+            _weigh_with_solver(workday, weights), weighing, key=lambda each: (not each.too_heavy, each.at_most)
+        )
+    if heavy := weighing.too_heavy:
+        trips, weight = [workday.tasks[index].trip_id or "an empty run" for index in heavy], weights[list(heavy)].sum()
+        detail = f"a legal duty of {some(trips, 12)} weighs {weight:.6f}, which is over 1, so the weights prove no bound under these rules"
+        found.append(Violation("trip weights", detail, weight - 1, trip_id=trips[0]))
+        return None
+    proven = duties_proven(counted_weights, weighing.at_most)
+    if proven < claimed:
+        notes.append(
+            f"The weights claim {claimed:,} duties. No duty over 1 was found, but the search was too large to finish: it confirms {proven:,}."
+        )
+    else:
+        notes.append(f"The weights prove that at least {counted(proven, 'duty is', 'duties are')} needed.")
+    if by_solver and independent < proven:
+        notes.append(
+            f"That rests on the solver's exact search. The checker's own, which bounds duties by their spread alone, confirms {independent:,}."
+        )
+    return proven
+
+
+def _weigh_with_solver(workday: Workday, weights: Array) -> Weighing:
+    from crewsched.duties.model import Model
+    from crewsched.duties.pricing.pricer import Pricer
+
+    model, budget, at_most = Model.of(workday), Budget.of(_SOLVER_PROOF_SECONDS), np.inf
+    pricer = Pricer(model, np.random.default_rng(0), map, {})
+    # Any slack that the rounding up to whole duties leaves makes the search much shorter.
+    total = weights.sum()
+    allowed = min(1.01, 1 + max(1e-5, 0.9 * (total / max(1e-9, duties_proven(weights) - 1) - 1)))
+    for effort in (1, 4, 16):
+        priced = pricer.prove(
+            weights, np.full(len(model.kinds), 1 + 1e-5 if pricer.is_exact else allowed), budget, effort
+        )
+        for chain in priced.columns.take(np.argsort(-priced.columns.cost)[:5]).chains():
+            if weights[chain].sum() > MOST_WEIGHT and not least_violations(workday, chain):
+                return Weighing(np.inf, tuple(chain))
+        if (at_most := min(at_most, priced.most.max() + 4e-6)) <= allowed + 1e-5:
+            break
+    return Weighing(float(at_most))
+
+
+_ROSTER = Columns(["driver_id", "date", "duty_id"])
+
+
+def is_roster(path: Path) -> bool:
+    if path.is_dir():
+        return (path / "roster.csv").is_file()
+    with File.on_disk(path).open() as stream:
+        head = stream.read(8000).replace(b"\0", b"").lower()
+    return bool(re.search(rb"driver[ _-]id", head)) and not re.search(rb"start[ _-]time", head)
+
+
+def first_date_of(path: Path) -> dt.date:
+    """The week of a saved roster: as its summary says, or else from its first date."""
+    path = path / "roster.csv" if path.is_dir() else path
+    try:
+        return dt.date.fromisoformat(json.loads(path.with_name("summary.json").read_text(encoding="utf-8-sig"))["week"])
+    except (OSError, ValueError, KeyError, TypeError):
+        ordinals = date_columns(read_table(File.on_disk(path), _ROSTER, []), ["date"], [])[0]
+    if not len(ordinals):
+        raise InputError(f"{path}: it has no rows, so its week is not known. Give --week.")
+    return dt.date.fromordinal(ordinals.min())
+
+
+def check_roster(
+    week: Week, roster: str | Path, rules: Rules | None = None, operations: Operations | None = None
+) -> Findings:
+    """Check a roster.csv, and each day's duties in the folders beside it."""
+    from crewsched.rosters.solve import workdays_of
+
+    path, rules = Path(roster, "roster.csv") if Path(roster).is_dir() else Path(roster), rules or Rules()
+    warnings: list[str] = []
+    table = read_table(File.on_disk(path), _ROSTER, warnings).drop_duplicates()
+    starts, found, shifts = day_starts(week, warnings), list[Violation](), list[Shift]()
+    for date, workday in workdays_of(week, rules, operations).items():
+        findings, duties = _check_day(workday, path.parent / date.isoformat() / "duty_events.csv", None)
+        found += [replace(violation, detail=f"{violation.detail} ({date})") for violation in findings.violations]
+        warnings += findings.warnings
+        whole = [duty for duty in duties if not any(shape_violations(workday, duty))]
+        figures = [
+            figures_of(workday, activities_of(workday, duty), workday.types.get(duty.duty_type, rules.types[0]))
+            for duty in whole
+        ]
+        shifts += shifts_of(week.dates.index(date), starts, whole, figures)
+    known = {(week.dates[shift.day].toordinal(), shift.duty_id): shift for shift in shifts}
+    lines: dict[str, list[Shift]] = {}
+    ordinals = date_columns(table, ["date"], warnings, among=[date.toordinal() for date in week.dates])[0]
+    for (line, driver, _, duty_id), ordinal in zip(table.itertuples(), ordinals, strict=True):
+        if (shift := known.get((ordinal, unguarded(duty_id)))) and driver:
+            lines.setdefault(unguarded(driver), []).append(shift)
+        elif driver and duty_id:
+            detail = f"there is no such duty on {dt.date.fromordinal(ordinal)} ({place(table, line)})"
+            found.append(Violation("roster", detail, duty_id=duty_id, driver_id=driver))
+    found += roster_violations(
+        _in_rotation(lines, path) if rules.roster.rotating else lines, shifts, rules.roster, week.dates, starts[7]
+    )
+    note = f"Checked {counted(len(lines), 'driver')} and {counted(len(shifts), 'duty', 'duties')} in the week from {week.dates[0]}."
+    return Findings(tuple(found), (note,), tuple(dict.fromkeys(warnings)))
+
+
+def _in_rotation(lines: dict[str, list[Shift]], path: Path) -> dict[str, list[Shift]]:
+    """Lines rotate in order of driver_id, however the rows are sorted. A week off has no rows: the grid names it."""
+    grid = path.with_name("roster_grid.csv")
+    table = read_table(File.on_disk(grid), Columns(["driver_id"], ["days"]), []) if grid.is_file() else None
+    resting = [] if table is None else table.driver_id[table.days == "0"]
+    order = sorted({*lines, *resting}, key=lambda driver: re.sub(r"\d+", lambda digits: digits[0].zfill(12), driver))
+    return {driver: lines.get(driver, []) for driver in order}
