@@ -14,7 +14,9 @@ STOPS = {"A": (50.0, 8.0), "A2": (50.001, 8.0), "B": (50.05, 8.0), "C": (50.1, 8
 WEEKDAYS = "monday,tuesday,wednesday,thursday,friday,saturday,sunday"
 TINY = {
     "agency.txt": "agency_id,agency_name,agency_url,agency_timezone\nx,Tiny,https://example.org,Europe/Berlin\n",
-    "stops.txt": "stop_id,stop_name,stop_lat,stop_lon,parent_station\nA,Market,50.0,8.0,\nB,Mill,50.05,8.0,\nC,Quay,50.1,8.0,\n",
+    "stops.txt": (
+        "stop_id,stop_name,stop_lat,stop_lon,parent_station\nA,Market,50.0,8.0,\nB,Mill,50.05,8.0,\nC,Quay,50.1,8.0,\n"
+    ),
     "routes.txt": "route_id,route_short_name,route_type\nr,1,3\n",
     "trips.txt": "route_id,service_id,trip_id,block_id\nr,wk,t1,\nr,wk,t2,\n",
     "stop_times.txt": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"

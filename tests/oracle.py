@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pandas as pd
 from hypothesis import strategies as st
@@ -20,7 +20,7 @@ def legal_duties(workday):
     found, tasks = {}, workday.tasks
     for size in range(1, len(tasks) + 1):
         for chain in combinations(range(len(tasks)), size):
-            if any(tasks[one].end_s > tasks[other].start_s for one, other in zip(chain, chain[1:], strict=False)):
+            if any(tasks[one].end_s > tasks[other].start_s for one, other in pairwise(chain)):
                 continue
             for depot in workday.depots:
                 events = events_of(workday, chain, depot.stop_id)
@@ -33,7 +33,8 @@ def legal_duties(workday):
 
 
 def optima(workday, duties):
-    """(tasks left out, duties, cost) of the best schedule by count and of that by cost, or None if none meets the quotas."""
+    """(tasks left out, duties, cost) of the best schedule by count and of that by cost, or None if none meets the
+    quotas."""
 
     @cache
     def ways(free):
@@ -69,7 +70,8 @@ def maybe(*values):
 
 @st.composite
 def days(draw, most_trips=7, blocks=False):
-    """Times fall on a coarse grid, so that limits are often met exactly. Some have seconds, and some trips no length."""
+    """Times fall on a coarse grid, so that limits are often met exactly. Some have seconds, and some trips no
+    length."""
     grain = draw(st.sampled_from([900, 300, 47]))
     trips, instants = [], set()
     for _ in range(draw(st.integers(1, most_trips))):

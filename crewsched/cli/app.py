@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 
 import typer
 
@@ -9,7 +10,7 @@ from crewsched.cli import looking, solving, studying
 from crewsched.cli.terminal import remark, tolerate_any_text
 from crewsched.core.errors import InputError
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "check": looking.check,
     "inspect": looking.inspect,
     "rules": looking.rules,

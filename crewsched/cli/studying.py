@@ -23,7 +23,10 @@ def sweep(
         list[str] | None,
         Option(
             metavar="KEY=A,B,C",
-            help="A rule, or date, depot, rules or vehicles. Repeat it for every combination. Separate values with ; if they hold commas.",
+            help=(
+                "A rule, or date, depot, rules or vehicles. Repeat it for every combination. Separate values with "
+                "; if they hold commas."
+            ),
         ),
     ] = None,
     date: flag.Date = None,
@@ -165,7 +168,10 @@ def experiment(
         if not quiet and (row["problem"], row["method"]) == ("B", "certified"):
             remark(f"{row['routes']} routes, trial {row['trial'] + 1}: {row['trips']} trips, {row['duties']:,} duties")
     results = pd.DataFrame(rows)
-    text = f"{feed and day.name or 'An invented town'}, {day!r}. Seed {seed}. Rules: {'; '.join(in_words(labour))}.\n\n{paper_tables(results)}"
+    text = (
+        f"{day.name if feed else 'An invented town'}, {day!r}. Seed {seed}. Rules: "
+        f"{'; '.join(in_words(labour))}.\n\n{paper_tables(results)}"
+    )
     with replacing(out) as new:
         (new / "tables.md").write_text(text, encoding="utf-8")
         write_csv(results, new / "experiment.csv")

@@ -8,6 +8,7 @@ import time
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from crewsched.core.budget import Listener, Progress
@@ -93,7 +94,7 @@ def _status(progress: Progress) -> str:
 def showing_progress(quiet: bool) -> Iterator[Listener]:
     """One live line on a terminal, and elsewhere a plain line now and then. Warnings always show, once each."""
     live, said = None, set()
-    last_line, last_time = (None, None, None, ""), -1e9
+    last_line, last_time = Progress(0, ""), -1e9
     if sys.stderr.isatty() and not quiet:
         from rich.console import Console
         from rich.live import Live
@@ -112,11 +113,10 @@ def showing_progress(quiet: bool) -> Iterator[Listener]:
                 remark(f"warning: {progress.message}" if progress.stage == "warning" else progress.message)
         elif live is not None:
             spinner.update(text=Text(_status(progress)))
-        elif (
-            not quiet and (line := (progress.duties, progress.lower_bound, progress.cost, progress.stage)) != last_line
-        ):
-            if progress.stage != last_line[3] or time.monotonic() - last_time > _PLAIN_LINE_EVERY_S:
-                last_line, last_time = line, time.monotonic()  # type: ignore[assignment]
+        elif not quiet and (line := replace(progress, seconds=0)) != last_line:
+            is_due = progress.stage != last_line.stage or time.monotonic() - last_time > _PLAIN_LINE_EVERY_S
+            if is_due:
+                last_line, last_time = line, time.monotonic()
                 remark(_status(progress))
 
     try:

@@ -58,7 +58,8 @@ def check_before_use(workday: Workday, duties: list[Duty], uncovered: dict[int, 
     if missed := list(quota_violations(workday, duties)):
         mend = "Allow more time, or loosen the rule" if out_of_time else "Loosen the rule"
         raise InputError(
-            f"No schedule was found that meets the quotas. The nearest misses {'; and '.join(map(str, missed))}. {mend}."
+            "No schedule was found that meets the quotas. The nearest misses "
+            f"{'; and '.join(map(str, missed))}. {mend}."
         )
     if broken := violations(workday, duties, uncovered):
         raise RuntimeError(

@@ -71,7 +71,8 @@ def _add(row: Array, other: Array) -> None:
 def _count(
     limits: Any, tasks: Any, timeline: Timeline, lanes: Lanes, first: int, stop: int, ways: Array, boarding: Array
 ) -> None:
-    """By lane, `ways[i]` counts the ways to finish a duty from task i, and `boarding[i]` from it or a later departure."""
+    """By lane, `ways[i]` counts the ways to finish a duty from task i, and `boarding[i]` from it or a later
+    departure."""
     for index in range(stop - 1, first - 1, -1):
         task, row = tasks[index], ways[index]
         for lane in range(len(row)):

@@ -71,7 +71,7 @@ def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float
 def _most_used(relaxation: Relaxation, wanted: float) -> Columns:
     """That many disjoint duties of the largest values, and any that are as good as whole."""
     master = relaxation.master
-    columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), []
+    columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), list[int]()
     merit = master.values * relaxation.workshop.rng.uniform(0.9, 1, columns.size)
     needs, side = master.rows.at_least.copy(), master.rows.side
     # A row that caps a count cannot be mended once it is broken.

@@ -146,6 +146,7 @@ def close(label: Any, limits: Any, task: Any) -> float:
     for total in range(limits.totals):
         length = label.work if limits.total_on_work[total] else spread
         legal &= length <= limits.total_over[total] or label.rested >= limits.total_least[total]
+    label.value += limits.toll * (limits.tolled_limit - label.driving)
     return label.value - limits.price * pay(limits, spread, spread - label.unpaid) if legal else ILLEGAL
 
 

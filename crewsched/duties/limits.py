@@ -9,8 +9,9 @@ from crewsched.rules.schema import MAX_BREAK_RULES, MAX_BREAK_TOTALS, MAX_PARTS,
 
 _WHOLE = """sign_on sign_off min_spread max_spread max_driving max_work earliest latest least_standing max_deadhead
     max_wait min_break split_over min_splits max_splits min_piece max_pieces change_cost guarantee overtime_after
-    premium_after duty_cost clocks totals most_rest on_blocks layover_drives unpaid_breaks stack_premiums"""
-_REAL = "price empty_weight unpaid_share overtime_extra premium_rate"
+    premium_after duty_cost clocks totals most_rest tolled_limit on_blocks layover_drives unpaid_breaks
+    stack_premiums"""
+_REAL = "price toll empty_weight unpaid_share overtime_extra premium_rate"
 LIMITS = np.dtype(
     [(name, np.float64) for name in _REAL.split()]
     + [(name, np.int32) for name in _WHOLE.split()]
@@ -22,7 +23,10 @@ LIMITS = np.dtype(
     + [("parts", np.int32, (MAX_BREAK_RULES, MAX_PATTERNS, MAX_PARTS + 1))],
     align=True,
 )
-"""`price` is what a second of cost takes off a duty's value. A pattern's `parts` end with a 0."""
+"""`price` is what a second of cost takes off a duty's value. A pattern's `parts` end with a 0.
+
+`toll` is 0 but in a relaxation, where a duty gains that much for each second that it drives under `tolled_limit`.
+"""
 
 
 def _limit(minutes: float | None) -> int:
@@ -70,6 +74,7 @@ def limits_of(workday: Workday, kind: DutyType) -> Array:
     record = np.zeros(1, dtype=LIMITS)
     for name, value in values.items():
         record[name] = value
+    record["tolled_limit"] = min(values["max_driving"], values["max_work"])
     for at, rule in enumerate(rules.breaks):
         record["clock_limit"][0, at], record["clock_on_work"][0, at] = seconds(rule.after), rule.clock == "work"
         record["bank_total"][0, at], record["bank_part"][0, at] = _limit(rule.total), _limit(rule.min_part)
@@ -80,6 +85,16 @@ def limits_of(workday: Workday, kind: DutyType) -> Array:
         record["total_over"][0, at], record["total_least"][0, at] = seconds(total.over), seconds(total.total)
         record["total_on_work"][0, at] = total.length == "work"
     return record
+
+
+def off_work_s(limits: np.void) -> int:
+    """Standing shorter than this is work."""
+    return int(min(limits["min_break"], limits["split_over"] + 1, UNLIMITED))
+
+
+def takes_toll(limits: np.void) -> bool:
+    """Whether a limit on driving or work is tight enough, beside the spread, to be worth a toll."""
+    return bool(min(limits["max_driving"], limits["max_work"]) < 0.9 * limits["max_spread"])
 
 
 def has_unpaid_time(limits: np.void) -> bool:

@@ -21,7 +21,8 @@ from crewsched.vehicles.operations import Operations, prepare
 
 
 class DutyList(Sequence[tuple[int, ...]]):
-    """Feasible duties, each a tuple of the graph's nodes. One that suits several depots or types stands once for each."""
+    """Feasible duties, each a tuple of the graph's nodes. One that suits several depots or types stands once for
+    each."""
 
     def __init__(self, columns: Columns, tasks: int) -> None:
         self._columns, self._tasks = columns, tasks
@@ -50,7 +51,8 @@ class DutyList(Sequence[tuple[int, ...]]):
 
 def too_many(count: DutyCount) -> InputError:
     return InputError(
-        f"This day has {count} feasible duties, and at most {TUNING.most_listed:,} can be listed. Use --method priced or "
+        f"This day has {count} feasible duties, and at most {TUNING.most_listed:,} can be listed. Use --method "
+        "priced or "
         "auto, which need no list; or choose fewer --routes; or limit waiting, as with --set connection.max_wait=30."
     )
 

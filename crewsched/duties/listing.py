@@ -16,7 +16,8 @@ _STEPS_A_DUTY = 100
 
 
 class Arcs(NamedTuple):
-    """Task i is followed by `stay[i]`, by `target[first[i]:last[i]]`, and by the `next_here` chain from each of those."""
+    """Task i is followed by `stay[i]`, by `target[first[i]:last[i]]`, and by the `next_here` chain from each of
+    those."""
 
     first: Array
     last: Array

@@ -9,7 +9,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel
 from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.limits import limits_of
-from crewsched.network.timeline import Reach, Timeline, targets_after, task_array, timeline_of
+from crewsched.network.timeline import UNLIMITED, Reach, Timeline, targets_after, task_array, timeline_of
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 
@@ -57,16 +57,18 @@ class Model:
         wait = min(limits["max_wait"], limits["split_over"]) if limits["max_splits"] == 0 else limits["max_wait"]
         return Reach(int(limits["least_standing"]), int(limits["max_deadhead"]), int(wait), int(limits["max_spread"]))
 
-    def timeline(self, kind: int) -> Timeline:
+    def timeline(self, kind: int, least_s: int = 0, most_s: int = UNLIMITED) -> Timeline:
+        """The kind's connections, or those of them whose standing time lies between the two."""
         reach = self.reach(kind)
-        key = (reach.max_wait if reach.max_wait < reach.max_spread else None,)
+        reach = reach._replace(least_standing=max(least_s, reach.least_standing), max_wait=min(most_s, reach.max_wait))
+        key = (reach.least_standing, reach.max_wait if reach.max_wait < reach.max_spread else None)
         if key not in self._networks:
             self._networks[key] = timeline_of(self.tasks[kind], self.moves, reach)
         return self._networks[key]
 
     def targets(self, kind: int, standing_s: list[int]) -> Array:
         timeline = self.timeline(kind)
-        if (key := (id(timeline), *standing_s)) not in self._networks:
+        if (key := ("targets", id(timeline), *standing_s)) not in self._networks:
             self._networks[key] = targets_after(self.tasks[kind], timeline, standing_s)
         return self._networks[key]
 

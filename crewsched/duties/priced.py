@@ -16,6 +16,8 @@ from crewsched.duties.rematch import rematched
 from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
+_AVERAGED_AFTER = 10
+_WORTH_PROVING = 0.05
 _EXACT_EFFORT = 5.0
 
 
@@ -105,42 +107,36 @@ class PricedSearch:
         return root
 
     def _settle(self, root: Relaxation, effort: int, done: Callable[[], bool], budget: Budget) -> None:
-        """Rounds until the LP is about solved or its ceiling cannot rise, and then a proof at their mean duals."""
-        by_cost, mean, calm = root.goal.price > 0, root.master.duals, 0
-        rounds = budget.share(0.8)
-        for number in range(TUNING.root_rounds * (1 + effort) * (1 + by_cost)):
-            root.round(
-                rounds,
-                with_cells=number % 3 == 2 and (effort > 0 or root.seen_gain < 0.1),
-                lane_s=120 if number < 12 and not effort else 60,
-            )
-            mean = 0.75 * mean + 0.25 * root.master.duals
+        """Rounds until the LP is about solved, and then a proof at their mean duals if that could raise the bound."""
+        by_cost, calm, rounds = root.goal.price > 0, 0, budget.share(0.8)
+        enough = TUNING.root_rounds * (1 + effort) * (1 + by_cost)
+        for number in range(4 * enough):
+            with_cells = number % 3 == 2 and (effort > 0 or root.seen_gain < 0.1 or root.centre is not None)
+            root.round(rounds, with_cells, lane_s=120 if number < 12 and not effort else 60)
+            if root.age == _AVERAGED_AFTER and not by_cost and root.seen_gain > 0.05 and root.pricer.driving_binds:
+                root.centre_on_averaged(rounds.share(0.4))
             value, estimate = root.master.dual_value(root.master.duals), root.estimate()
-            close = root.seen_gain < 0.01 / (1 + 3 * effort) and abs(estimate - value) < max(
-                0.001 * value, 0.1 * (not by_cost)
-            ) / (1 + effort)
-            calm = calm + 1 if close else 0
-            margin = value - (whole_duties(estimate + 0.1 * (estimate - value) - 0.03) - 1)
+            tolerance = max(0.001 * value, 0.1 * (not by_cost)) / (1 + effort)
+            calm = calm + 1 if root.seen_gain < 0.01 / (1 + 3 * effort) and abs(estimate - value) < tolerance else 0
+            margin = value - (whole_duties(estimate - 0.03) - 1)
             root.steady = root.seen_gain < 0.02 and not by_cost and margin > 0.4 and number > 8
-            if done() or rounds.spent or calm >= 3 + 6 * effort:
+            if done() or rounds.spent or calm >= 3 + 6 * effort or (number >= enough and root.seen_gain < 0.03):
                 break
         root.steady = True
         for _ in range(2 + effort):
-            duals, value = mean, root.master.dual_value(mean)
-            if by_cost:
-                allowance = 0.001 if root.goal.most_duties else 0.0003
-            elif whole_duties(value) > whole_duties(root.certificate.bound):
-                allowance = min(0.01, max(2e-4, 0.9 * (value / max(1e-9, whole_duties(value) - 1) - 1)))
-            else:
+            value = root.master.dual_value(root.mean_duals)
+            if done() or budget.spent or not (by_cost or whole_duties(value) > whole_duties(root.certificate.bound)):
                 break
-            if done() or budget.spent:
+            if root.seen_gain > _WORTH_PROVING and not by_cost and effort < 2:
                 break
-            root.prove(duals, allowance, budget, 1 + min(effort, 3))
+            # The bound is rounded up to whole duties, which leaves the proof some room.
+            room = 0.9 * (value / max(1e-9, whole_duties(value) - 1) - 1)
+            allowance = (0.001 if root.goal.most_duties else 0.0003) if by_cost else min(0.01, max(2e-4, room))
+            root.prove(root.mean_duals, max(allowance, root.seen_gain / 4), budget, 1 + min(effort, 3))
             if root.seen_gain <= allowance:
                 break
-            for _ in range(6):
+            for _ in range(8):
                 root.round(budget, with_cells=True, lane_s=60)
-                mean = 0.75 * mean + 0.25 * root.master.duals
         root.steady = False
 
     def _dive_and_improve(self, root: Relaxation, effort: int, done: Callable[[], bool], budget: Budget) -> None:

@@ -28,7 +28,8 @@ def frozen_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Du
     for duty in duties:
         for violation in duty_violations(workday, duty):
             raise InputError(
-                f"A duty to keep is not legal ({violation}). Mend it, leave it out, or give the flags that it was made with."
+                f"A duty to keep is not legal ({violation}). Mend it, leave it out, or give the flags that it "
+                "was made with."
             )
     for task, drivers in zip(workday.tasks, drivers_of_tasks(workday, duties), strict=True):
         if drivers[1:]:
@@ -55,6 +56,7 @@ def starting_duties(source: Any, frozen: list[Duty], workday: Workday, warnings:
             usable.append(duty)
     if illegal:
         warnings.append(
-            f"The start has {counted(len(illegal), 'illegal duty', 'illegal duties')}, which it does without: {some(illegal, 1)}."
+            f"The start has {counted(len(illegal), 'illegal duty', 'illegal duties')}, which it does without: "
+            f"{some(illegal, 1)}."
         )
     return usable

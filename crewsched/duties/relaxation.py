@@ -8,15 +8,16 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
+from crewsched.duties.averaged import averaged_duals
 from crewsched.duties.goal import Goal
 from crewsched.duties.model import Model
-from crewsched.duties.pricing.pricer import Map, Priced, Pricer
+from crewsched.duties.pricing.pricer import BINDING_TOLL, Map, Priced, Pricer
 from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 from crewsched.partition.first_order import FirstOrderMaster, Rows
 
 # The tables add in float32. This covers their rounding, for each unit of the values that they hold.
-ROUNDING = 4e-6
+ROUNDING = 2e-5
 
 
 @dataclass
@@ -52,6 +53,8 @@ class Relaxation:
             Rows(lowest, highest, goal.side / goal.unit, goal.at_least / goal.unit, TUNING.penalty), duals, 1
         )
         self.certificate = Certificate(0.0, np.zeros(len(duals)), np.zeros(len(model.kinds)))
+        self.mean_duals = duals
+        self.centre: Array | None = None
         self.diving = self.steady = False
         self.seen_gain = np.inf
         if not simple:
@@ -71,18 +74,36 @@ class Relaxation:
         return (self.goal.price == 0) - self.master.rows.side @ duals[self.model.size :]
 
     def round(self, budget: Budget, with_cells: bool = False, lane_s: int = 120) -> None:
-        """Price at the current duals, eliminate, add, and solve a little further."""
-        duals = self.master.duals
-        priced = self.pricer.price(duals[: self.model.size], self.thresholds(duals) + 1e-5, lane_s, with_cells, budget)
-        self._learn(duals, priced)
-        first, last = TUNING.primal_weights
-        self.master.primal_weight = (
-            TUNING.steady_primal_weight if self.diving or self.steady else min(last, first * 1.07**self.age)
+        """Price at the duals, drawn towards the centre if there is one; eliminate, add, and solve a little further."""
+        duals, centred = self.master.duals, self.centre is not None
+        if self.centre is not None:
+            duals = duals + TUNING.smoothing[self.diving] * (self.centre - duals)
+        thresholds = self.thresholds(duals) + 1e-5
+        self._learn(
+            duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, with_cells, budget, not self.diving)
         )
-        self.age += 1
+        if self.centre is not None:
+            # The nearer these duals were to feasible, the further the centre follows them.
+            self.centre = self.centre + (duals - self.centre) * min(1, TUNING.centre_gain / max(1e-9, self.seen_gain))
+        first, last = TUNING.primal_weights
+        weight = TUNING.steady_primal_weight if self.diving or self.steady else min(last, first * 1.07**self.age)
+        self.master.primal_weight, self.age = TUNING.centred_primal_weight if centred else weight, self.age + 1
         if not budget.spent:
             self.master.iterate(TUNING.dive_steps if self.diving else TUNING.master_steps)
+        self.mean_duals = 0.75 * self.mean_duals + 0.25 * self.master.duals if self.centre is None else self.centre
         self.workshop.tick()
+
+    def centre_on_averaged(self, budget: Budget) -> None:
+        """Start again from the duals of the relaxation in which the limit on driving holds on average."""
+        size, workshop = self.model.size, self.workshop
+        duals, most, toll = averaged_duals(
+            self.model, self.mean_duals[:size].clip(0, 1), workshop.rng, workshop.run, budget
+        )
+        duals = np.append(duals, np.zeros(len(self.goal.at_least)))
+        self._learn(duals, Priced(Columns.blank(), most))
+        if toll > BINDING_TOLL and self.master.dual_value(duals) > 0.85 * self.estimate():
+            self.centre = self.mean_duals = duals
+            self.master.duals = duals.copy()
 
     def prepare_to_dive(self) -> None:
         rows, tasks = self.master.rows, self.model.tasks[0]
@@ -132,8 +153,9 @@ class Relaxation:
         """The LP over the tasks that those duties leave. The pool is trimmed to them, and checked again."""
         kept = np.bincount(fixed.rows, minlength=self.model.size) == 0
         model, new_index = self.model.only(kept)
-        duals = self.master.duals[np.append(kept, np.ones(len(self.goal.at_least), bool))]
-        rest = Relaxation(model, self.goal.after(fixed), duals, self.workshop, self.age)
+        rows = np.append(kept, np.ones(len(self.goal.at_least), bool))
+        rest = Relaxation(model, self.goal.after(fixed), self.master.duals[rows], self.workshop, self.age)
+        rest.centre = None if self.centre is None else self.centre[rows]
         trimmed = self.master.columns.renumbered(new_index)
         rest.add(trimmed, self.master.values * (trimmed.lengths / self.master.columns.lengths))
         return rest

@@ -115,7 +115,8 @@ class Run:
             self.method, count = choose_method(model, method)
             self.feasible = str(count)
             self._tell(
-                f"There are {count} feasible duties, so they are {'priced without being listed' if self.method == 'priced' else 'all listed'}."
+                f"There are {count} feasible duties, so they are "
+                f"{'priced without being listed' if self.method == 'priced' else 'all listed'}."
             )
             search = PricedSearch(best, witnesses.renumbered(new_index), workshop)
             if self.method == "priced":
@@ -136,7 +137,8 @@ class Run:
         if frozen:
             proof += ", given the kept duties"
             notes.append(
-                f"{counted(frozen, 'duty is', 'duties are')} kept. The bounds hold only for schedules that keep them, and there is no trip_weights.csv."
+                f"{counted(frozen, 'duty is', 'duties are')} kept. The bounds hold only for schedules that "
+                "keep them, and there is no trip_weights.csv."
             )
         if not best.is_whole:
             notes.append("Some uncovered trips fit in a legal duty, and it is not proven that they must be left out.")
@@ -157,7 +159,7 @@ class Run:
             ended,
             tuple(self.history),
             tuple(notes),
-            tuple(self.warnings),  # type: ignore[arg-type]
+            tuple(self.warnings),
         )
 
     def _begin(self, stage: str) -> None:

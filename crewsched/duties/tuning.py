@@ -33,15 +33,24 @@ class Tuning:
     new_columns_a_task: float = 0.7
     variety: float = 0.05
     """The share of its surplus that a new duty gives up to avoid a task that another new duty has."""
-    cells: int = 96
-    """Labels a task in the cell search."""
+    cells: tuple[int, int] = (96, 400)
+    """Labels a task in the cell search: as a rule, and where the limit on driving binds."""
+    tracked_share: float = 0.25
+    """There, the share of the root's traces that an exact table of driving guides, and not a toll."""
     proof_labels: int = 48
     proof_steps: int = 4_000_000
     """Labels a task, and extensions a window of sign-on times, in the proof."""
     penalty: float = 4.0
     """The price, in duties, of leaving a task out or of missing a quota by one."""
 
-    root_share: float = 0.4
+    averaged_rounds: int = 50
+    """Rounds of the relaxation in which the limit on driving holds on average."""
+    smoothing: tuple[float, float] = (0.6, 0.4)
+    """After it, how far the duals are drawn towards the centre for pricing, at the root and in a dive."""
+    centre_gain: float = 0.01
+    """The centre moves all the way to duals under which no duty was seen to gain more than this."""
+    centred_primal_weight: float = 0.2
+    root_share: float = 0.55
     """The most of a stage's time that the root LP takes before the first dive."""
     root_rounds: int = 50
     """The most rounds of the root LP in the first pass. Each further pass has as many more."""
@@ -53,7 +62,7 @@ class Tuning:
     fullness: float = 0.2
     """A dive's least dual, as a share of what the task's length is worth: full duties leave slack for the rest."""
     neighbourhood_duties: int = 30
-    neighbourhood_pace: Pace = Pace(0.15, 4)
+    neighbourhood_pace: Pace = Pace(0.15, 4)  # noqa: RUF009
     rounds_before_a_dive: int = 12
     """How many duties the first pass frees at a time, and how they are solved again."""
     stalled_passes: int = 6

@@ -37,7 +37,7 @@ class File:
         if not Path(path).is_file():
             raise InputError(f"{path}: there is no such file. Check the path.")
         name = PurePosixPath(relative or Path(path).name)
-        return cls(str(path), name, Path(path).stat().st_size, partial(Path(path).open, "rb"))
+        return cls(str(path), name, Path(path).stat().st_size, lambda: Path(path).open("rb"))
 
     def damaged(self, error: Exception) -> InputError:
         return InputError(f"{self.label}: it is damaged or cannot be read ({error}). Download or save it again.")

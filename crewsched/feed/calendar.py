@@ -110,7 +110,8 @@ class Calendar:
         kinds = self.kinds_of_day(trips_by_service)
         if not kinds:
             raise InputError(
-                "No date has service for these trips. Check the service_ids and dates in calendar.txt and calendar_dates.txt."
+                "No date has service for these trips. Check the service_ids and dates in calendar.txt and "
+                "calendar_dates.txt."
             )
         usual = max(kinds, key=lambda kind: (len(kind.weekdays) or len(kind.dates) / 10**6, kind.trips))
         return (usual.weekdays or usual.dates)[0]

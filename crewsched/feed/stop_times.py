@@ -37,7 +37,8 @@ def timed_calls(stop_times: pd.DataFrame, trip_ids: pd.Series, warnings: list[st
         for line in repeated.index[:1]:
             trips = some(repeated.trip_id.unique())
             warnings.append(
-                f"{place(stop_times, line)}: a stop_sequence repeats within a trip ({trips}). Its calls are ordered by time."
+                f"{place(stop_times, line)}: a stop_sequence repeats within a trip ({trips}). Its calls are "
+                "ordered by time."
             )
     return _unwrapped(calls, stop_times, warnings)
 
@@ -65,7 +66,8 @@ def _unwrapped(calls: pd.DataFrame, source: pd.DataFrame, warnings: list[str]) -
     times[timed] += DAY_S * pd.Series(falls).groupby(trip).cumsum().to_numpy()
     wrapped = calls.iloc[timed[falls] // 2]
     warnings.append(
-        f"{place(source, wrapped.index[0])}: the clock wraps past midnight within {counted(wrapped.trip_id.nunique(), 'trip')} "
+        f"{place(source, wrapped.index[0])}: the clock wraps past midnight within "
+        f"{counted(wrapped.trip_id.nunique(), 'trip')} "
         f"({some(wrapped.trip_id.unique())}), so 24 hours are added."
     )
     return calls.assign(arrival_s=times[::2], departure_s=times[1::2])
@@ -126,7 +128,8 @@ def headways(frequencies: pd.DataFrame, trip_ids: pd.Series, warnings: list[str]
     if count.sum() > MAX_TRIPS_A_DAY:
         worst = count.argmax()
         raise InputError(
-            f"{place(rows, rows.index[worst])}: the frequencies give {count.sum():,.0f} trips, over the limit of {MAX_TRIPS_A_DAY:,}. "
+            f"{place(rows, rows.index[worst])}: the frequencies give {count.sum():,.0f} trips, over the limit of "
+            f"{MAX_TRIPS_A_DAY:,}. "
             f"Check headway_secs ({headway[worst]:.0f} from {hms(start[worst])} to {hms(end[worst])})."
         )
     return pd.DataFrame(

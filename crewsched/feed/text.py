@@ -50,7 +50,8 @@ def read_table(file: File, columns: Columns, warnings: list[str], encoding: str 
         except UnicodeError as error:
             if declared not in (None, "utf-8-sig"):
                 raise InputError(
-                    f"{file.label}: it is not valid {declared} ({error}). Save it as UTF-8, or give the right --encoding."
+                    f"{file.label}: it is not valid {declared} ({error}). Save it as UTF-8, or give the right "
+                    "--encoding."
                 ) from None
         with file.open() as stream:
             guess = declared or guess_encoding(stream)

@@ -112,7 +112,8 @@ def _refuse_what_is_missing(name: str, tables: dict[str, pd.DataFrame]) -> None:
     for needed in (["stop_id"], ["departure_time", "arrival_time"]):
         if not present & {*needed, "start_pickup_drop_off_window"}:
             raise InputError(
-                f"{place(tables['stop_times'], 1)}: there is no column {' or '.join(needed)}. Add it to the header and the rows."
+                f"{place(tables['stop_times'], 1)}: there is no column {' or '.join(needed)}. Add it to the "
+                "header and the rows."
             )
 
 

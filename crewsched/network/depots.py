@@ -65,7 +65,8 @@ def _position(text: str, day: Day) -> tuple[float, float]:
             else did_you_mean(text, day.stops.index)
         )
         raise InputError(
-            f"The depot {text!r} is no stop_id in stops.txt, nor LAT,LON. {hint} `crewsched inspect` lists the terminals."
+            f"The depot {text!r} is no stop_id in stops.txt, nor LAT,LON. {hint} `crewsched inspect` lists the "
+            "terminals."
         )
     if abs(numbers[0]) > 90 or abs(numbers[1]) > 180:
         raise InputError(f"The depot {text!r} is no position. Give the latitude first, in decimal degrees.")

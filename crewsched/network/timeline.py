@@ -76,9 +76,13 @@ def timeline_of(tasks: Array, seconds: Array, reach: Reach) -> Timeline:
         room = (reached - np.searchsorted(tasks["start"], tasks["release"])).sum()
     times = np.stack([tasks["start"], tasks["release"]], axis=1).ravel()
     events = np.argsort(times, kind="stable")
+    (first, fresh, last), (target, move) = np.zeros((3, count), np.int64), np.empty((2, room), np.int32)
     timeline = Timeline(
-        *(np.zeros(count, dtype=np.int64) for _ in range(3)),
-        *(np.empty(room, dtype=np.int32) for _ in range(2)),
+        first,
+        fresh,
+        last,
+        target,
+        move,
         _chain(departures, tasks["origin"], chained),
         _chain(arrivals, tasks["destination"], chained),
         events,

@@ -46,7 +46,10 @@ class Frame:
 def coverage_chart(schedule: Schedule) -> dict[str, Any]:
     moments, on_duty, running = coverage(schedule)
     frame = Frame(*day_span(schedule), max(on_duty.max(), running.max()))
-    peak = f"At most {on_duty.max():,} drivers are on duty, at {hm(moments[on_duty.argmax()])}, and {running.max():,} trips run at once, at {hm(moments[running.argmax()])}."
+    peak = (
+        f"At most {on_duty.max():,} drivers are on duty, at {hm(moments[on_duty.argmax()])}, and {running.max():,} "
+        f"trips run at once, at {hm(moments[running.argmax()])}."
+    )
     return {
         "frame": frame,
         "drivers": frame.steps(moments, on_duty),
@@ -75,7 +78,10 @@ def bar_chart(times: Array, weights: Array | None, first_s: int, last_s: int, wi
 
 def length_chart(schedule: Schedule) -> dict[str, Any]:
     spreads = np.array([figures.spread_s for figures in schedule._figures] or [0])
-    caption = f"Spreads run from {hm(spreads.min())} to {hm(spreads.max())}; the median is {hm(np.median(spreads) // 60 * 60)}."
+    caption = (
+        f"Spreads run from {hm(spreads.min())} to {hm(spreads.max())}; the median is "
+        f"{hm(np.median(spreads) // 60 * 60)}."
+    )
     return bar_chart(spreads - 0.5 * (spreads > 0), None, 0, int(spreads.max()) // 3600 * 3600 + 3600, 1800) | {
         "caption": caption
     }
@@ -136,7 +142,8 @@ def why_not_fewer(schedule: Schedule) -> dict[str, Any]:
     tasks = workday.table.assign(weight=weights).drop(index=list(schedule._uncovered))
     tasks["route"] = tasks.route_id.map(schedule.day.route_names).fillna("empty running")
     total, heavy = tasks.weight.sum(), tasks[tasks.weight > 0.005]
-    moments, left, peaks = np.arange(*day_span(schedule), 60), heavy, []
+    moments, left = np.arange(*day_span(schedule), 60), heavy
+    peaks: list[tuple[str, int, float]] = []
     while len(left) and len(peaks) < 3:
         running = (left.start_s.to_numpy()[:, None] <= moments) & (moments < left.end_s.to_numpy()[:, None])
         load = left.weight.to_numpy() @ running

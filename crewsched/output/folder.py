@@ -91,7 +91,8 @@ def _swap(folder: Path, new: Path, old: Path, names: list[str]) -> None:
                 moved.replace(origin)
             rescue = shutil.move(new, _unused(folder, "new"))
             raise InputError(
-                f"{source} cannot be replaced ({error!r}). Close any program that has it open. This run's files are in {rescue}."
+                f"{source} cannot be replaced ({error!r}). Close any program that has it open. This run's "
+                f"files are in {rescue}."
             ) from None
     for emptied in sorted({parent for name in earlier for parent in Path(name).parents[:-1]}, reverse=True):
         with suppress(OSError):

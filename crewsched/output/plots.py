@@ -46,7 +46,7 @@ def plot_schedule(schedule: Schedule, what: str, ax: Any) -> Any:
 def _gantt(schedule: Schedule, ax: Any) -> Any:
     duties, colours, names = schedule._duties, route_colours(schedule), schedule.day.route_names
     ax = _axes(ax, min(14, 1.5 + 0.22 * len(duties)))
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         "empty running": {"facecolor": _INK},
         "break": {"facecolor": "white", "edgecolor": _INK, "hatch": "////", "linewidth": 0.4},
     }
@@ -139,7 +139,10 @@ def plot_graph(graph: Any, ax: Any = None, *, successors: int = 3) -> Any:
     ax.set_yticks(range(len(routes)), map(plain, routes))
     ax.invert_yaxis()
     ax.set_title(
-        f"{len(graph):,} tasks and {graph.number_of_edges():,} connections; the first {successors} from each task are drawn",
+        (
+            f"{len(graph):,} tasks and {graph.number_of_edges():,} connections; the first {successors} from each "
+            "task are drawn"
+        ),
         loc="left",
     )
     _clock_axis(ax)

@@ -16,8 +16,8 @@ from crewsched.schedule.reading import frequency_trip_id
 from crewsched.schedule.result import Schedule
 
 _COLUMNS = {
-    "run_events": "service_id run_id event_sequence piece_id block_id job_type event_type trip_id start_location start_time "
-    "start_mid_trip end_location end_time end_mid_trip",
+    "run_events": "service_id run_id event_sequence piece_id block_id job_type event_type trip_id "
+    "start_location start_time start_mid_trip end_location end_time end_mid_trip",
     "calendar_dates_supplement": "service_id date exception_type",
     "stops_supplement": "stop_id stop_name stop_lat stop_lon location_type TODS_location_type",
     "routes_supplement": "route_id agency_id route_long_name route_type",
@@ -54,14 +54,14 @@ def _time(seconds: float) -> str:
 
 class _Package:
     def __init__(self) -> None:
-        self.rows: dict[str, dict[tuple[Any, ...], None]] = defaultdict(dict)
+        self.rows: dict[str, dict[tuple[Any, ...], None]] = defaultdict(dict, run_events={})
 
     def add(self, file: str, *row: Any) -> None:
         self.rows[file][row] = None
 
     def write(self, folder: Path) -> None:
         folder.mkdir()
-        for file, rows in ({"run_events": {}} | self.rows).items():
+        for file, rows in self.rows.items():
             with (folder / f"{file}.txt").open("w", encoding="utf-8", newline="") as stream:
                 csv.writer(stream, lineterminator="\n").writerows([_COLUMNS[file].split(), *rows])
 

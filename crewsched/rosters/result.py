@@ -149,7 +149,10 @@ class Roster:
 
     def __repr__(self) -> str:
         claim = "proven minimum" if self.status == "optimal" else f"at least {self.lower_bound:,} are needed"
-        return f"{counted(self.drivers, 'driver')} ({claim}) for {counted(sum(map(len, self._lines.values())), 'duty', 'duties')}"
+        return (
+            f"{counted(self.drivers, 'driver')} ({claim}) for "
+            f"{counted(sum(map(len, self._lines.values())), 'duty', 'duties')}"
+        )
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(repr(self))}</p>{self.grid.to_html(max_rows=20, index=False)}"
@@ -179,7 +182,10 @@ def roster_lines(roster: Roster) -> list[tuple[str, str]]:
         ("Hours", f"{lines['least_weekly_hours']:.1f} to {lines['most_weekly_hours']:.1f} paid in a week"),
         (
             "Lines",
-            f"{lines['days_off_together_share']:.0%} have days off together; sign-on moves {lines['mean_sign_on_change_minutes']:.0f} min from day to day, on average",
+            (
+                f"{lines['days_off_together_share']:.0%} have days off together; sign-on moves "
+                f"{lines['mean_sign_on_change_minutes']:.0f} min from day to day, on average"
+            ),
         ),
         ("Left out", f"{'; '.join(lost)}: see each day's unscheduled.csv" if lost else "nothing"),
     ]

@@ -23,7 +23,8 @@ class LineSearch:
         return costs
 
     def fewest_lines(self, at_least: int, budget: Budget) -> Array:
-        """Start with as many lines as the bound, add some until all are legal, and then try to do without them again."""
+        """Start with as many lines as the bound, add some until all are legal, and then try to do without them
+        again."""
         lines = np.full((at_least, 7), -1)
         for day in range(7):
             todays = np.flatnonzero(self.days == day)

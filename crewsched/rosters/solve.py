@@ -91,7 +91,8 @@ def _rostered(week: Week, schedules: dict[dt.date, Schedule], rules: Rules, seed
     for shift in shifts:
         for broken in line_violations([[shift]], rules.roster, week.dates, starts[7]):
             raise InputError(
-                f"No line can hold duty {shift.duty_id} of {week.dates[shift.day]}, even alone ({broken.rule}: {broken.detail}). "
+                f"No line can hold duty {shift.duty_id} of {week.dates[shift.day]}, even alone ({broken.rule}: "
+                f"{broken.detail}). "
                 f"Loosen roster.{broken.rule}, or shorten the duties with duty.max_spread."
             )
     first, last, bound, proof = assign(shifts, rules.roster, starts[7], seed, budget)

@@ -42,13 +42,15 @@ class Rules(Section):
     connection: schema.ConnectionRules = Field(default_factory=schema.ConnectionRules)
     travel: schema.TravelRules = Field(default_factory=schema.TravelRules)
     pay: schema.PayRules = Field(default_factory=schema.PayRules)
-    breaks: tuple[schema.BreakRule, ...] = Field((), alias="break", max_length=schema.MAX_BREAK_RULES)
-    break_totals: tuple[schema.BreakTotal, ...] = Field((), alias="break_total", max_length=schema.MAX_BREAK_TOTALS)
+    breaks: tuple[schema.BreakRule, ...] = Field(default=(), alias="break", max_length=schema.MAX_BREAK_RULES)
+    break_totals: tuple[schema.BreakTotal, ...] = Field(
+        default=(), alias="break_total", max_length=schema.MAX_BREAK_TOTALS
+    )
     split: schema.SplitRules = Field(default_factory=schema.SplitRules)
-    duty_types: tuple[DutyType, ...] = Field((), alias="duty_type")
+    duty_types: tuple[DutyType, ...] = Field(default=(), alias="duty_type")
     relief: schema.ReliefRules = Field(default_factory=schema.ReliefRules)
     vehicles: schema.VehicleRules = Field(default_factory=schema.VehicleRules)
-    depots: tuple[schema.DepotRules, ...] = Field((), alias="depot")
+    depots: tuple[schema.DepotRules, ...] = Field(default=(), alias="depot")
     roster: schema.RosterRules = Field(default_factory=schema.RosterRules)
 
     @model_validator(mode="after")
@@ -157,7 +159,7 @@ def preset_text(name: str) -> str:
 
 def sections() -> dict[str, tuple[type[Section], bool]]:
     """Each section's schema by its name in the file, and whether it can repeat."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, field in Rules.model_fields.items():
         repeated = typing.get_args(field.annotation)
         if name != "format_version":

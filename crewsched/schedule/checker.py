@@ -67,7 +67,10 @@ def unbroken_run(workday: Workday, index: int) -> list[int]:
 
 def describe(task: Task) -> str:
     block = f" of block {task.block_id}" if task.kind != "trip" else ""
-    return f"the {task.kind}{block} from {task.from_stop_id} at {hm(task.start_s)} to {task.to_stop_id} at {hm(task.end_s)}"
+    return (
+        f"the {task.kind}{block} from {task.from_stop_id} at {hm(task.start_s)} to {task.to_stop_id} at "
+        f"{hm(task.end_s)}"
+    )
 
 
 def drivers_of_tasks(workday: Workday, duties: Sequence[Duty]) -> list[list[str]]:
@@ -94,7 +97,10 @@ def quota_violations(workday: Workday, duties: Sequence[Duty]) -> Iterator[Viola
     for quota in workday.quotas:
         matching = sum(duty.duty_type == quota.duty_type or duty.depot == quota.depot for duty in duties)
         if short := math.ceil(quota.shortfall(matching, len(duties))):
-            detail = f"it has {matching} of {counted(len(duties), 'duty', 'duties')}, {short} too {'few' if quota.sign > 0 else 'many'}"
+            detail = (
+                f"it has {matching} of {counted(len(duties), 'duty', 'duties')}, {short} too "
+                f"{'few' if quota.sign > 0 else 'many'}"
+            )
             yield Violation(quota.rule, detail, short)
 
 

@@ -47,7 +47,10 @@ def _limits(figures: Figures, kind: DutyType, last_trip: str) -> Iterator[Violat
                     yield missed(named(key), noun, value, limit, last_trip, count=what == "splits")
     for key, sign in (("latest_sign_on", 1), ("earliest_sign_on", -1)):
         if (limit := getattr(kind, key)) is not None and (by := sign * (figures.sign_on_s - seconds(limit))) > 0:
-            detail = f"sign-on at {hm(figures.sign_on_s)} is {by / 60:g} min {'after' if sign > 0 else 'before'} {hm(seconds(limit))}"
+            detail = (
+                f"sign-on at {hm(figures.sign_on_s)} is {by / 60:g} min {'after' if sign > 0 else 'before'} "
+                f"{hm(seconds(limit))}"
+            )
             yield Violation(named(key), detail, by / 60)
 
 

@@ -84,7 +84,10 @@ def _is_possible(workday: Workday, activity: Activity) -> Iterator[Violation]:
     if _is_task(workday, event):
         if not activity.tasks:
             where = "between relief points on the day's blocks" if workday.on_blocks else "in the day's timetable"
-            detail = f"there is no {event.kind} from {event.from_stop_id} at {hm(event.start_s)} to {event.to_stop_id} at {hm(event.end_s)} {where}"
+            detail = (
+                f"there is no {event.kind} from {event.from_stop_id} at {hm(event.start_s)} to {event.to_stop_id} "
+                f"at {hm(event.end_s)} {where}"
+            )
             yield Violation("timetable", detail, trip_id=event.trip_id)
         elif workday.on_blocks and event.block_id != (block := workday.tasks[activity.tasks[0]].block_id):
             yield Violation(

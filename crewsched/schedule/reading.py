@@ -109,7 +109,8 @@ def events_table(source: Any, warnings: list[str]) -> pd.DataFrame:
         present = [_TODS_NAMES.get(name, name) for name in present]
     if missing := [name for name in [*_NEEDED, "trip_id"] if name not in present]:
         raise InputError(
-            f"{place(table, 1)}: there is no column {', '.join(missing)}. Give a duty_events.csv or a TODS run_events.txt."
+            f"{place(table, 1)}: there is no column {', '.join(missing)}. Give a duty_events.csv or a TODS "
+            "run_events.txt."
         )
     return table.drop_duplicates()
 
@@ -192,6 +193,7 @@ def read_weights(source: Any, workday: Workday, warnings: list[str]) -> Array:
         elif not tasks or weights[tasks[0]] != weight:
             cause = "has two weights" if tasks else "does not run then on this day"
             raise InputError(
-                f"{place(table, line)}: trip {table.trip_id[line]!r} {cause}. Give the flags that the schedule was made with, or --no-weights."
+                f"{place(table, line)}: trip {table.trip_id[line]!r} {cause}. Give the flags that the schedule "
+                "was made with, or --no-weights."
             )
     return np.nan_to_num(weights)

@@ -20,7 +20,10 @@ from crewsched.schedule.figures import Figures, activities_of, figures_of
 
 @dataclass(frozen=True)
 class Search:
-    """How a schedule was found, and what is proven about it. `weights` has one for each task, or is None."""
+    """How a schedule was found, and what is proven about it. `weights` has one for each task, or is None.
+
+    `ended` is "done", "time limit" or "interrupted".
+    """
 
     objective: str
     method: str
@@ -31,7 +34,7 @@ class Search:
     weights: Array | None
     cost_bound_s: float
     seconds: float
-    ended: Literal["done", "time limit", "interrupted"]
+    ended: str
     history: tuple[Progress, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -27,7 +27,7 @@ def _buses(schedule: Schedule) -> int:
         first, last = legs[0][0], legs[-1][0]
         home, end = (
             min(depots, key=lambda depot: travel.seconds(depot, stop)) for stop in (first.from_stop_id, last.to_stop_id)
-        )  # noqa: B023
+        )
         absences.append(Absence(home, first.start_s, end, last.end_s))
     return len(set(fewest_buses(absences)))
 
@@ -120,7 +120,10 @@ def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
         ("Paid", f"{found['paid_minutes'] / 60:,.1f} hours{ratio}{wages}"),
         (
             "Cost",
-            f"{found['cost']:,.0f}, with {found['empty_running_minutes'] / 60:,.1f} hours of empty running{_cost_gap(found)}",
+            (
+                f"{found['cost']:,.0f}, with {found['empty_running_minutes'] / 60:,.1f} hours of empty "
+                f"running{_cost_gap(found)}"
+            ),
         ),
         ("Buses", f"{found['buses']:,}, {modes[found['vehicles']]}"),
         ("Left out", _left_out(found)),

@@ -76,11 +76,15 @@ def _check_day(workday: Workday, events: Any, weights: Any) -> tuple[Findings, l
     }
     found = violations(workday, duties, excused)
     notes = [
-        f"Checked {counted(len(duties), 'duty', 'duties')} against the {counted(len(workday.day.trips), 'trip')} of {workday.day.date}."
+        (
+            f"Checked {counted(len(duties), 'duty', 'duties')} against the "
+            f"{counted(len(workday.day.trips), 'trip')} of {workday.day.date}."
+        )
     ]
     if excused:
         notes.append(
-            f"Uncovered, as listed, and illegal alone: {some((workday.tasks[index].trip_id or 'an empty run' for index in sorted(excused)), 5)}."
+            "Uncovered, as listed, and illegal alone: "
+            f"{some((workday.tasks[index].trip_id or 'an empty run' for index in sorted(excused)), 5)}."
         )
     bound = None
     if weights is not None:
@@ -120,19 +124,24 @@ def _verify(
         )
     if heavy := weighing.too_heavy:
         trips, weight = [workday.tasks[index].trip_id or "an empty run" for index in heavy], weights[list(heavy)].sum()
-        detail = f"a legal duty of {some(trips, 12)} weighs {weight:.6f}, which is over 1, so the weights prove no bound under these rules"
+        detail = (
+            f"a legal duty of {some(trips, 12)} weighs {weight:.6f}, which is over 1, so the weights prove no "
+            "bound under these rules"
+        )
         found.append(Violation("trip weights", detail, weight - 1, trip_id=trips[0]))
         return None
     proven = duties_proven(counted_weights, weighing.at_most)
     if proven < claimed:
         notes.append(
-            f"The weights claim {claimed:,} duties. No duty over 1 was found, but the search was too large to finish: it confirms {proven:,}."
+            f"The weights claim {claimed:,} duties. No duty over 1 was found, but the search was too large to "
+            f"finish: it confirms {proven:,}."
         )
     else:
         notes.append(f"The weights prove that at least {counted(proven, 'duty is', 'duties are')} needed.")
     if by_solver and independent < proven:
         notes.append(
-            f"That rests on the solver's exact search. The checker's own, which bounds duties by their spread alone, confirms {independent:,}."
+            "That rests on the solver's exact search. The checker's own, which bounds duties by their spread "
+            f"alone, confirms {independent:,}."
         )
     return proven
 
@@ -140,6 +149,7 @@ def _verify(
 def _weigh_with_solver(workday: Workday, weights: Array) -> Weighing:
     from crewsched.duties.model import Model
     from crewsched.duties.pricing.pricer import Pricer
+    from crewsched.duties.relaxation import ROUNDING
 
     model, budget, at_most = Model.of(workday), Budget.of(_SOLVER_PROOF_SECONDS), np.inf
     pricer = Pricer(model, np.random.default_rng(0), map, {})
@@ -153,7 +163,7 @@ def _weigh_with_solver(workday: Workday, weights: Array) -> Weighing:
         for chain in priced.columns.take(np.argsort(-priced.columns.cost)[:5]).chains():
             if weights[chain].sum() > MOST_WEIGHT and not least_violations(workday, chain):
                 return Weighing(np.inf, tuple(chain))
-        if (at_most := min(at_most, priced.most.max() + 4e-6)) <= allowed + 1e-5:
+        if (at_most := min(at_most, priced.most.max() + ROUNDING)) <= allowed + 2 * ROUNDING:
             break
     return Weighing(float(at_most))
 
@@ -213,7 +223,10 @@ def check_roster(
     found += roster_violations(
         _in_rotation(lines, path) if rules.roster.rotating else lines, shifts, rules.roster, week.dates, starts[7]
     )
-    note = f"Checked {counted(len(lines), 'driver')} and {counted(len(shifts), 'duty', 'duties')} in the week from {week.dates[0]}."
+    note = (
+        f"Checked {counted(len(lines), 'driver')} and {counted(len(shifts), 'duty', 'duties')} in the week from "
+        f"{week.dates[0]}."
+    )
     return Findings(tuple(found), (note,), tuple(dict.fromkeys(warnings)))
 
 

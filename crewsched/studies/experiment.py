@@ -18,9 +18,9 @@ from crewsched.studies.town import Town
 from crewsched.vehicles.operations import Operations, prepare
 
 METHODS = ("generation", "elimination", "certified")
-CONNECTION_RULE = {"connection.max_deadhead": 0, "connection.max_wait": 120}
+CONNECTION_RULE = {"connection.max_deadhead": 15, "connection.max_wait": 120}
 """The paper gives no connection rule. This one keeps the duties of 11 routes of a small city in the 100,000s."""
-TOWN = Town(routes=12, headway=300)
+TOWN = Town(routes=12, headway=200)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ def run_experiment(day: Day, rules: Rules, operations: Operations, design: Desig
     routes = sorted(day.trips.route_id.unique())
     if len(routes) < 2:
         raise InputError(
-            f"The experiment compares subsets of routes, and {day.date} has only {len(routes)}. Choose another date or feed."
+            f"The experiment compares subsets of routes, and {day.date} has only {len(routes)}. Choose another "
+            "date or feed."
         )
     operations = replace(
         operations,
@@ -53,29 +54,49 @@ def run_experiment(day: Day, rules: Rules, operations: Operations, design: Desig
             matrix = matrix[np.diff(matrix.indptr) > 0]  # A trip that no duty can hold is no part of the problem.
             trips, duties = matrix.shape
             for problem, tenths in (("A", np.full(duties, 10)), ("B", rng.integers(1, 11, duties))):
-                optimum = true_optimum(matrix, tenths, design.time_limit)
-                for method in METHODS:
-                    began = time.perf_counter()
-                    solution = partition.solve(matrix, tenths / 10, method=method, time_limit=design.time_limit)  # type: ignore[arg-type]
-                    value = np.nan if solution.objective is None else round(solution.objective * 10)
+                runs = {method: _timed(matrix, tenths, method, design.time_limit) for method in METHODS}
+                known = [list(solution.columns) for solution, _ in runs.values() if solution.columns]
+                optimum = true_optimum(matrix, tenths, known, design.time_limit)
+                for method, (solution, seconds) in runs.items():
+                    value = tenths[list(solution.columns)].sum() if solution.columns else np.nan
                     yield {
-                        "routes": size, "trial": trial, "trips": trips, "duties": duties, "problem": problem, "method": method,
-                        "optimum": optimum / 10, "objective": value / 10, "status": solution.status, "exact": value == optimum,
-                        "ratio": (value - optimum) / optimum, "iterations": solution.iterations, "compression": solution.compression,
-                        "eliminated": sum(len(step.leaving) for step in solution.trace), "rescued": solution.rescued,
-                        "seconds": round(time.perf_counter() - began, 2),
+                        "routes": size, "trial": trial, "trips": trips, "duties": duties, "problem": problem,
+                        "method": method, "optimum": optimum / 10, "objective": value / 10, "status": solution.status,
+                        "exact": value == optimum, "ratio": (value - optimum) / optimum,
+                        "iterations": solution.iterations, "compression": solution.compression,
+                        "eliminated": sum(len(step.leaving) for step in solution.trace),
+                        "rescued": solution.rescued, "seconds": seconds,
                     }  # fmt: skip
 
 
-def true_optimum(matrix: Any, costs: np.ndarray, time_limit: float) -> float:
-    """By HiGHS's branch and cut on the full matrix, which shares no code with the methods. NaN where it is unproven."""
+def _timed(matrix: Any, tenths: np.ndarray, method: Any, time_limit: float) -> tuple[partition.Solution, float]:
+    began = time.perf_counter()
+    solution = partition.solve(matrix, tenths / 10, method=method, time_limit=time_limit)
+    return solution, round(time.perf_counter() - began, 2)
+
+
+def true_optimum(matrix: Any, costs: np.ndarray, known: list[list[int]], time_limit: float) -> float:
+    """By HiGHS's branch and cut on the full matrix, which shares no code with the methods. NaN where it is unproven.
+
+    HiGHS can take hours to find a good partition among so many ties. So it starts from the best of the `known` ones
+    that checks out, and must find a cheaper one or prove that there is none.
+    """
     if not matrix.shape[1]:
         return np.nan
-    options = {"time_limit": time_limit, "mip_rel_gap": 0, "presolve": False}
-    result = optimize.milp(
-        costs, constraints=optimize.LinearConstraint(matrix, 1, 1), integrality=1, bounds=(0, 1), options=options
-    )
-    return round(result.fun) if result.status == 0 else np.nan
+    partitions = [columns for columns in known if (matrix[:, columns].sum(axis=1) == 1).all()]
+    best = min((costs[columns].sum() for columns in partitions), default=np.inf)
+    cheaper, options = best - np.gcd.reduce(costs), {"time_limit": time_limit, "presolve": False}
+    root = optimize.linprog(costs, A_eq=matrix, b_eq=np.ones(matrix.shape[0]), options=options)
+    if root.status != 0:
+        return np.nan
+    # Reduced-cost fixing at the root, which HiGHS would do itself only after a long set-up.
+    free = root.fun + root.lower.marginals <= cheaper + 1e-3
+    if not free.any():
+        return best
+    constraints = [(matrix[:, free], 1, 1), (costs[None, free], -np.inf, cheaper)]
+    options = {"time_limit": time_limit, "mip_rel_gap": 0}
+    tree = optimize.milp(costs[free], constraints=constraints, integrality=1, bounds=(0, 1), options=options)
+    return round(tree.fun) if tree.status == 0 else best if tree.status == 2 and partitions else np.nan
 
 
 def paper_tables(results: pd.DataFrame) -> str:

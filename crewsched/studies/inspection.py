@@ -101,7 +101,10 @@ def inspect_feed(
             columns=["route_id", "short name", "long name", "mode", "trips"],
         ),
         pd.DataFrame({"stop_id": ends.index, "name": ends.index.map(day.stop_names), "trip ends": ends.to_numpy()}),
-        f"{(day.trips.block_id != '').sum():,} of {counted(len(day.trips), 'trip')} have a block_id, in {counted(len(blocks), 'block')}.",
+        (
+            f"{(day.trips.block_id != '').sum():,} of {counted(len(day.trips), 'trip')} have a block_id, in "
+            f"{counted(len(blocks), 'block')}."
+        ),
         [*run.notes, f"The default depot is {depot} ({day.stop_names[depot]})."],
         list(dict.fromkeys(faults)),
     )

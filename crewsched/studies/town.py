@@ -128,7 +128,8 @@ class Town:
         stops: list[tuple[str, str]],
         minutes: list[int],
     ) -> None:
-        """Round trips from the hub, twice as often in the weekday peaks, each on the first of the route's buses that is back."""
+        """Round trips from the hub, twice as often in the weekday peaks, each on the first of the route's buses that
+        is back."""
         _, first, last, thinning = _SERVICES[service]
         leaves, back, number = first + rng.randrange(min(self.headway, 60)), list[int](), 0
         while leaves <= last:

@@ -89,7 +89,7 @@ def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warni
         warnings.append(f"Trips overlap within {counted(len(split), 'block')}, now split: {some(split, 5)}.")
     blocks: Blocks = {}
     for name, parts in strands.items():
-        spare_names = (spare for number in count(2) if (spare := f"{name}~{number}") not in strands)  # noqa: B023
+        spare_names = (spare for number in count(2) if (spare := f"{name}~{number}") not in strands)
         for part in parts:
             first, last = part[0].from_stop_id, part[-1].to_stop_id
             depot = min(depots, key=lambda depot: travel.seconds(depot, first) + travel.seconds(last, depot))

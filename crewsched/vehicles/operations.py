@@ -54,7 +54,8 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     if not depots:
         depots = [Depot(central_terminal(day, travel))]
         notes.append(
-            f"Depot {depots[0].stop_id} is the default: the terminal nearest to all trip ends. Give the real one with --depot."
+            f"Depot {depots[0].stop_id} is the default: the terminal nearest to all trip ends. Give the real "
+            "one with --depot."
         )
     elif len(depots) < len(rules.depots):
         notes.append("--depot replaces the depots in the rules.")
@@ -74,7 +75,8 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     if assumed := assumed if rules.connection.min_layover == 0 else []:
         trips = some(task.trip_id for task in assumed)
         warnings.append(
-            f"Trips {trips} take no time and could run in any order. One is assumed, which weakens the bound. Give them a length."
+            f"Trips {trips} take no time and could run in any order. One is assumed, which weakens the bound. "
+            "Give them a length."
         )
     return Workday(
         day, rules, tuple(depots), travel, vehicles, tuple(tasks), tuple(notes), tuple(warnings), bool(assumed)

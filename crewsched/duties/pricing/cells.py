@@ -20,6 +20,7 @@ from crewsched.duties.pricing.vectors import LANES
 from crewsched.network.timeline import UNLIMITED, Timeline
 from crewsched.partition.columns import Columns
 
+_DUTIES_A_TASK = 0.35
 _GUIDE_LANES = 2 * LANES - 2
 _OFFER = np.dtype([("score", np.float32), ("label", np.int32)])
 _SEND = np.dtype([(name, np.int32) for name in ("label", "cell", "room")] + [("score", np.float32)])
@@ -48,7 +49,7 @@ class _Guide(NamedTuple):
     lane: Array
 
 
-def _grid(limits: np.void, cells: int, scale: float, rng: np.random.Generator) -> Grid:
+def _grid(limits: np.void, cells: int, toll: float, rng: np.random.Generator) -> Grid:
     spread = int(limits["max_spread"])
     uses = min(limits["max_driving"], limits["max_work"]) < spread or bool(limits["price"] and has_unpaid_time(limits))
     counts_splits = limits["min_splits"] or 0 < limits["max_splits"] < UNLIMITED
@@ -57,10 +58,8 @@ def _grid(limits: np.void, cells: int, scale: float, rng: np.random.Generator) -
     side = (cells / states / 4) ** (1 / (1 + bool(limits["clocks"]) + uses))
     clock_bins, use_bins = (max(2, round(side)) if needed else 1 for needed in (limits["clocks"], uses))
     sign_on_bins = max(4, cells // (states * clock_bins * use_bins))
-    worth = (rng.random(4) * (1, 0.3, 1, 1)).tolist()
-    per_second = scale / spread
-    unpaid = float(limits["price"]) * worth[3] * 1.5
-    sign_on = worth[0] * per_second * (0.3 if uses else 1) + float(limits["price"])
+    price, worth = float(limits["price"]), (rng.random(4) * (1, 0.3, 1, 1.5)).tolist()
+    sign_on = worth[0] / spread * (0.6 if uses else 1) + price
     width = math.ceil(spread / (sign_on_bins - 1))
     return Grid(
         sign_on_bins,
@@ -70,9 +69,9 @@ def _grid(limits: np.void, cells: int, scale: float, rng: np.random.Generator) -
         states,
         rng.random(),
         sign_on,
-        worth[1] * per_second,
-        worth[2] * per_second * uses,
-        unpaid,
+        worth[1] / spread * (0.5 if uses else 1),
+        toll * (0.4 + 0.6 * worth[2]),
+        price * worth[3],
     )
 
 
@@ -84,11 +83,11 @@ def _standings(limits: np.void) -> list[int]:
     return [0, *sorted(int(length) for length in lengths if limits["least_standing"] < length < limits["max_spread"])]
 
 
-def search_cells(model: Model, kind: int, wish: Wish, cells: int, most: int, rng: np.random.Generator) -> Columns:
-    """Up to `most` duties that are worth more than the threshold. `cost` holds their values."""
+def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, rng: np.random.Generator) -> Columns:
+    """Duties that are worth more than the threshold. `cost` holds their values."""
     tasks, limits = model.tasks[kind], model.limits[kind]
     guide = _guide(model, kind, wish.weights, rng)
-    grid = _grid(limits, cells, max(abs(wish.threshold), 1 - float(limits["price"] > 0)), rng)
+    grid = _grid(limits, cells, toll, rng)
     cells = grid.sign_on_bins * grid.clock_bins * grid.use_bins * grid.state_bins
     standings = _standings(limits)
     network = (tasks, model.moves, model.timeline(kind), model.targets(kind, standings), np.array(standings))
@@ -99,6 +98,7 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, most: int, rng
     count = _search(limits, *network, guide, grid, wish, labels, closed, offers, held, np.empty(cells, _SEND))
     ends = np.flatnonzero(closed[:count] > wish.threshold)
     ends = ends[np.argsort(-closed[ends], kind="stable")]
+    most = int(model.size * _DUTIES_A_TASK) + 20
     found = Columns.blank(most, 64 * most + model.size)
     found.kind[:] = kind
     return found.head(_collect(labels, closed, ends, wish, found))

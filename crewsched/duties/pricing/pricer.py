@@ -1,6 +1,7 @@
 """One round of pricing over all kinds of duty, and the proof that goes with it."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,17 +10,22 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.labels import ILLEGAL
-from crewsched.duties.limits import spread_decides
+from crewsched.duties.limits import spread_decides, takes_toll
 from crewsched.duties.model import Model
 from crewsched.duties.pricing.cells import search_cells
 from crewsched.duties.pricing.proof import Effort, Prover
 from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, lanes_of
 from crewsched.duties.pricing.trace import Guide, Wish, trace
-from crewsched.duties.pricing.tracks import blank_tables, fill_tracks, paid_tracks
+from crewsched.duties.pricing.tracks import SPLITS, blank_tables, fill_tracks, guiding_tracks
 from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
 Map = Callable[[Callable[..., Any], Iterable[Any]], Iterable[Any]]
+Tolls = dict[tuple[int, int], float]
+"""The toll on driving that last gave the tightest table, by kind and time of day."""
+# Driving binds where the toll on a full day's is worth this much of a duty.
+BINDING_TOLL = 0.25
+_MOST_LABELS = 2_400_000
 
 
 class Priced(NamedTuple):
@@ -29,124 +35,132 @@ class Priced(NamedTuple):
     most: Array
 
 
-class Pricer:
-    """The work is cut into jobs that share nothing, in the same way for any number of threads, so a seed repeats."""
+@dataclass
+class _Job:
+    """Part of one kind's pricing, and what it found. Jobs share nothing that they change."""
 
-    def __init__(self, model: Model, rng: np.random.Generator, run: Map, tolls: dict[Any, float]) -> None:
+    model: Model
+    kind: int
+    wish: Wish
+    tolls: Tolls
+    rng: np.random.Generator
+    budget: Budget
+    found: list[Columns] = field(default_factory=list)
+    new_tolls: Tolls = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.most = np.full(self.model.size, ILLEGAL)
+        limits = self.model.limits[self.kind]
+        self.most_driving = int(limits["tolled_limit"])
+        self.takes_toll = takes_toll(limits)
+        self.usual_toll = float(
+            np.quantile([toll for (kind, _), toll in self.tolls.items() if kind == self.kind] or [0], 0.8)
+        )
+        self.driving_binds = self.usual_toll * self.most_driving > BINDING_TOLL
+
+    def search_cells(self) -> None:
+        cells = max(TUNING.cells[self.driving_binds], min(400, 60_000 // self.model.size))
+        cells = min(cells, _MOST_LABELS // self.model.size)
+        self.found.append(search_cells(self.model, self.kind, self.wish, cells, self.usual_toll, self.rng))
+
+    def trace(self, vectors: list[Lanes], tracked: bool) -> None:
+        model, kind, weights = self.model, self.kind, self.wish.weights
+        guides = guiding_tracks(
+            model, kind, tracked and self.driving_binds and self.rng.random() < TUNING.tracked_share
+        )
+        table = SpreadTable.blank(model.size)
+        tracks = blank_tables(model, kind, guides, max(int(lanes.latest[-1] - lanes.earliest[0]) for lanes in vectors))
+        share = TUNING.new_columns_a_task * min(1, (3000 / model.size) ** 0.5)
+        tolled = self.takes_toll and (guides["measure"] == SPLITS).all()
+        for lanes in vectors:
+            if self.budget.spent:
+                self.most[lanes.firsts] = np.inf
+                continue
+            toll, bounds = self._tune_toll(table, lanes) if tolled else (0.0, np.inf)
+            toll *= self.rng.uniform(0.6, 1.0)  # A little less, so that among equals the fuller duty wins.
+            toll = float(model.limits[kind]["toll"]) or toll
+            guides["toll"] = toll
+            self.most[lanes.firsts] = hopes = np.minimum(fill(table, model, kind, weights, lanes, toll), bounds)
+            best = np.argsort(-hopes, kind="stable")[: max(int(len(hopes) * share), 12)]
+            if (best := best[hopes[best] > self.wish.threshold]).size:
+                fill_tracks(tracks, model, kind, weights, lanes.firsts[best])
+                guide = Guide(table, toll, tracks)
+                self.found.append(trace(model, kind, guide, lanes.firsts[best], lanes.lane[best], self.wish))
+
+    def _tune_toll(self, table: SpreadTable, lanes: Lanes) -> tuple[float, Any]:
+        """The tighter of the last toll and one near it, and the bounds that they give together."""
+        last = self.tolls.get(self._time_of_day(lanes), 0.0)
+        step = self.rng.normal(0, 0.2) / self.most_driving
+        tried = (last, max(0.0, last + step) if last else abs(step))
+        bounds = [fill(table, self.model, self.kind, self.wish.weights, lanes, toll) for toll in tried]
+        toll = tried[int(np.argmin([np.sort(each)[-len(each) // 8 :].sum() for each in bounds]))]
+        self.new_tolls[self._time_of_day(lanes)] = toll
+        return toll, np.minimum(*bounds)
+
+    def _time_of_day(self, lanes: Lanes) -> tuple[int, int]:
+        return self.kind, int(lanes.earliest[0]) // 7200
+
+    def prove(self, vectors: list[Lanes], effort: int) -> None:
+        limits = Effort(TUNING.proof_labels * effort, TUNING.proof_steps * effort**2)
+        prover = Prover(self.model, self.kind, self.wish.weights, self.wish.threshold, limits, self.budget)
+        for lanes in vectors:
+            prover.cover(lanes, self.tolls.get(self._time_of_day(lanes), self.usual_toll))
+        self.found, self.most = prover.found, prover.most
+
+
+class Pricer:
+    """The work is cut into the same jobs for any number of threads, so that a seed repeats."""
+
+    def __init__(self, model: Model, rng: np.random.Generator, run: Map, tolls: Tolls) -> None:
         self.model, self.rng, self.tolls = model, rng, tolls
         self.run: Map = run if model.size > 300 else map
         self.groups = 1 if model.size <= 300 else 2 if model.size < 20_000 else 8
-        self.share = TUNING.new_columns_a_task * min(1, (3000 / max(1, model.size)) ** 0.5)
         self.is_exact = all(spread_decides(limits) for limits in model.limits)
 
-    def price(self, weights: Array, thresholds: Array, lane_s: int, with_cells: bool, budget: Budget) -> Priced:
-        jobs = []
+    def price(
+        self, weights: Array, thresholds: Array, lane_s: int, with_cells: bool, budget: Budget, tracked: bool = False
+    ) -> Priced:
+        """Quickly, with sign-on times in lanes that wide."""
+        work: list[tuple[_Job, Callable[[], None]]] = []
         for kind, threshold in enumerate(thresholds.tolist()):
-            self.model.timeline(kind)
-            vectors = lanes_of(self.model, kind, lane_s, int(self.rng.integers(lane_s)))
-            if with_cells and vectors and not spread_decides(self.model.limits[kind]):
-                jobs.append(partial(self._search_cells, kind, weights, threshold, self.rng.spawn(1)[0]))
-            for group in range(min(self.groups, len(vectors))):
-                jobs.append(
-                    partial(
-                        self._trace,
-                        kind,
-                        weights,
-                        threshold,
-                        vectors[group :: self.groups],
-                        self.rng.spawn(1)[0],
-                        budget,
-                    )
-                )
-        return self._gather(jobs, dict(self.tolls))
+            job = self._job(kind, weights, threshold, budget)
+            width = max(lane_s, 240) if job.driving_binds else lane_s
+            groups = self._groups(lanes_of(self.model, kind, width, int(self.rng.integers(width))))
+            if groups and not spread_decides(self.model.limits[kind]):
+                work += [(job, job.search_cells)] * with_cells
+            for vectors in groups:
+                job = self._job(kind, weights, threshold, budget)
+                work.append((job, partial(job.trace, vectors, tracked)))
+        return self._gather(work)
 
     def prove(self, weights: Array, thresholds: Array, budget: Budget, effort: int = 1) -> Priced:
-        """The same with exact sign-on times and every rule."""
+        """Thoroughly, with exact sign-on times and every rule."""
         if self.is_exact:
             return self.price(weights, thresholds, 1, False, budget)
+        work: list[tuple[_Job, Callable[[], None]]] = []
+        for kind, threshold in enumerate(thresholds.tolist()):
+            for vectors in self._groups(lanes_of(self.model, kind)):
+                job = self._job(kind, weights, threshold, budget)
+                work.append((job, partial(job.prove, vectors, effort)))
+        return self._gather(work)
 
-        def job(kind: int, vectors: list[Lanes], _: Any) -> tuple[int, list[Columns], Array, dict[Any, float]]:
-            limits = Effort(TUNING.proof_labels * effort, TUNING.proof_steps * effort**2)
-            prover = Prover(self.model, kind, weights, float(thresholds[kind]), limits, budget)
-            for lanes in vectors:
-                prover.cover(lanes, self.tolls.get(_hour(kind, lanes), 0.0))
-            return kind, prover.found, prover.most, {}
+    @property
+    def driving_binds(self) -> bool:
+        limits = self.model.limits["tolled_limit"]
+        return sum(toll * limits[kind] > BINDING_TOLL for (kind, _), toll in self.tolls.items()) > len(self.tolls) / 5
 
-        jobs = []
-        for kind in range(len(thresholds)):
-            self.model.timeline(kind)
-            vectors = lanes_of(self.model, kind)
-            jobs += [
-                partial(job, kind, vectors[group :: self.groups]) for group in range(min(self.groups, len(vectors)))
-            ]
-        return self._gather(jobs, {})
+    def _groups(self, vectors: list[Lanes]) -> list[list[Lanes]]:
+        return [vectors[group :: self.groups] for group in range(min(self.groups, len(vectors)))]
 
-    def _gather(self, jobs: list[Any], tolls: dict[Any, float]) -> Priced:
-        most, found = np.full(self.model.tasks.shape, ILLEGAL), []
-        for kind, columns, bound, new_tolls in list(self.run(lambda job: job(tolls), jobs)):
-            found += columns
-            most[kind] = np.maximum(most[kind], bound)
-            self.tolls.update(new_tolls)
-        return Priced(Columns.joined(found), most)
+    def _job(self, kind: int, weights: Array, threshold: float, budget: Budget) -> _Job:
+        self.model.timeline(kind)  # Built here, and not by several threads at once.
+        wish = Wish(weights, threshold, TUNING.variety, np.zeros(self.model.size, np.int32))
+        return _Job(self.model, kind, wish, self.tolls, self.rng.spawn(1)[0], budget)
 
-    def _wish(self, weights: Array, threshold: float) -> Wish:
-        return Wish(weights, threshold, TUNING.variety, np.zeros(self.model.size, np.int32))
-
-    def _search_cells(self, kind: int, weights: Array, threshold: float, rng: np.random.Generator, _: Any) -> Any:
-        cells = min(max(TUNING.cells, 60_000 // self.model.size), 512, 1_500_000 // self.model.size)
-        most = int(self.model.size * TUNING.new_columns_a_task / 2) + 20
-        return kind, [search_cells(self.model, kind, self._wish(weights, threshold), cells, most, rng)], ILLEGAL, {}
-
-    def _trace(
-        self,
-        kind: int,
-        weights: Array,
-        threshold: float,
-        vectors: list[Lanes],
-        rng: np.random.Generator,
-        budget: Budget,
-        tolls: dict[Any, float],
-    ) -> Any:
-        model, wish, limits = self.model, self._wish(weights, threshold), self.model.limits[kind]
-        table, found, most, new_tolls = SpreadTable.blank(model.size), [], np.full(model.size, ILLEGAL), {}
-        tracks = blank_tables(
-            model, kind, paid_tracks(model, kind), max(int(lanes.latest[-1] - lanes.earliest[0]) for lanes in vectors)
-        )
-        most_driving = min(limits["max_driving"], limits["max_work"])
-        for lanes in vectors:
-            if budget.spent:
-                return kind, found, np.inf, new_tolls
-            toll, bounds = 0.0, np.inf
-            if most_driving < 0.9 * limits["max_spread"] and not len(tracks.tracks):
-                toll, bounds = self._better_toll(
-                    table, kind, weights, lanes, tolls.get(_hour(kind, lanes), 0.0), 1 / most_driving, rng
-                )
-                new_tolls[_hour(kind, lanes)] = toll
-                toll *= rng.uniform(0.6, 1.0)
-            hopes = np.minimum(fill(table, model, kind, weights, lanes, toll), bounds)
-            most[lanes.firsts] = hopes
-            best = np.argsort(-hopes, kind="stable")[: max(int(len(hopes) * self.share), 12)]
-            if (best := best[hopes[best] > threshold]).size:
-                fill_tracks(tracks, model, kind, weights, lanes.firsts[best])
-                found.append(trace(model, kind, Guide(table, toll, tracks), lanes.firsts[best], lanes.lane[best], wish))
-        return kind, found, most, new_tolls
-
-    def _better_toll(
-        self,
-        table: SpreadTable,
-        kind: int,
-        weights: Array,
-        lanes: Lanes,
-        toll: float,
-        scale: float,
-        rng: np.random.Generator,
-    ) -> tuple[float, Array]:
-        """The tighter of a toll and one near it, and the bounds that they give together."""
-        other = abs(toll + scale * rng.normal(0, 0.25)) if toll == 0 else max(0.0, toll + scale * rng.normal(0, 0.2))
-        one, two = (fill(table, self.model, kind, weights, lanes, each) for each in (toll, other))
-        return toll if one.clip(0).sum() <= two.clip(0).sum() else other, np.minimum(one, two)
-
-
-def _hour(kind: int, lanes: Lanes) -> tuple[int, int]:
-    """Tolls are remembered by the time of day."""
-    return kind, int(lanes.earliest[0]) // 7200
+    def _gather(self, work: list[tuple[_Job, Callable[[], None]]]) -> Priced:
+        list(self.run(lambda do: do(), [do for _, do in work]))
+        most = np.full(self.model.tasks.shape, ILLEGAL)
+        for job, _ in work:
+            most[job.kind] = np.maximum(most[job.kind], job.most)
+            self.tolls.update(job.new_tolls)
+        return Priced(Columns.joined(columns for job, _ in work for columns in job.found), most)

@@ -14,7 +14,16 @@ from crewsched.core.kernels import kernel, step
 from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, dominates, perform, write_duty
 from crewsched.duties.model import Model
 from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, link_cost, sign_on_times
-from crewsched.duties.pricing.tracks import TrackTables, blank_tables, fill_tracks, gain_at, gain_from, tracks_of
+from crewsched.duties.pricing.tracks import (
+    CLOCK,
+    SPLITS,
+    TrackTables,
+    blank_tables,
+    fill_tracks,
+    gain_at,
+    gain_from,
+    tracks_of,
+)
 from crewsched.network.timeline import Timeline
 from crewsched.partition.columns import Columns
 
@@ -34,14 +43,14 @@ class Effort(NamedTuple):
 
 
 class _Beam(NamedTuple):
-    """Row r is for task `first + r`: its `count[r]` labels, and the most that each can come to, in `hope`.
+    """Row r is for task `first + r`: its `held[r]` labels, and the most that each can come to, in `hope`.
 
     `bound` has the most that a dropped label could come to, and a little over the best duty's value.
     """
 
     labels: Any
     hope: Array
-    count: Array
+    held: Array
     bound: Array
     first: int
     stop: int
@@ -69,6 +78,8 @@ class Prover:
             return
         tolled = fill(self._table, self.model, self.kind, self.weights, lanes, toll) if toll else np.inf
         hopes = np.minimum(fill(self._table, self.model, self.kind, self.weights, lanes), tolled)
+        tracks = self._tracks.tracks
+        tracks["toll"] = toll * np.isin(tracks["measure"], (CLOCK, SPLITS))
         window = self._sign_on[lanes.firsts] // _WINDOW_S
         for number in np.unique(window):
             self._cover(lanes.firsts[window == number], lanes.lane[window == number], hopes[window == number], _SPLITS)
@@ -121,18 +132,18 @@ def _keep(limits: Any, now: int, hope: float, beam: _Beam) -> None:
     trial, width = len(beam.labels) - 1, beam.hope.shape[1]
     row = beam.labels[trial].task - beam.first
     at, weakest = 0, 0
-    while at < beam.count[row]:
+    while at < beam.held[row]:
         if dominates(beam.labels[row * width + at], beam.labels[trial], limits, now):
             return
         if dominates(beam.labels[trial], beam.labels[row * width + at], limits, now):
-            beam.count[row] -= 1
-            beam.labels[row * width + at] = beam.labels[row * width + beam.count[row]]
-            beam.hope[row, at] = beam.hope[row, beam.count[row]]
+            beam.held[row] -= 1
+            beam.labels[row * width + at] = beam.labels[row * width + beam.held[row]]
+            beam.hope[row, at] = beam.hope[row, beam.held[row]]
         else:
             weakest = at if beam.hope[row, at] < beam.hope[row, weakest] else weakest
             at += 1
     if at < width:
-        beam.count[row] += 1
+        beam.held[row] += 1
     else:
         beam.bound[_DROPPED] = max(beam.bound[_DROPPED], min(hope, beam.hope[row, weakest]))
         if hope <= beam.hope[row, weakest]:
@@ -165,12 +176,12 @@ def _search(
         index = firsts[at]
         begin(trial, limits, tasks[index])
         trial.lane = lanes[at]
-        hopes[at] = min(hopes[at], trial.value + gain_at(trial, index, tasks[index].start, tracks))
+        hopes[at] = min(hopes[at], trial.value + gain_at(trial, limits, index, tasks[index].start, tracks))
         if hopes[at] > beam.bound[_DROPPED] and perform(trial, limits, tasks, index, weights[index]):
             _keep(limits, tasks[index].end, hopes[at], beam)
     for index in range(beam.first, beam.stop):
         row, task, best, best_value = index - beam.first, tasks[index], -1, threshold
-        for parent in range(row * width, row * width + beam.count[row]):
+        for parent in range(row * width, row * width + beam.held[row]):
             label, hope = labels[parent], beam.hope[row, parent - row * width]
             labels[len(labels) - 1] = label
             value = close(trial, limits, task)
@@ -192,17 +203,21 @@ def _search(
                     if (stays or target != task.stay) and connect(trial, limits, tasks, moves, target):
                         if (
                             not stays
-                            and trial.value + gain_from(trial, target, now, now - task.release - move, tracks)
+                            and trial.value + gain_from(trial, limits, target, now, now - task.release - move, tracks)
                             <= to_beat
                         ):
                             break
                         chance = min(
-                            hope, trial.value + min(table.best[target, trial.lane], gain_at(trial, target, now, tracks))
+                            hope,
+                            trial.value
+                            + min(table.best[target, trial.lane], gain_at(trial, limits, target, now, tracks)),
                         )
                         if chance > to_beat and perform(trial, limits, tasks, target, weights[target]):
                             trial.parent = parent
-                            steps -= beam.count[target - beam.first] // 4
+                            steps -= beam.held[target - beam.first] // 4
                             _keep(limits, tasks[target].end, chance, beam)
+                    elif trial.splits > limits.max_splits:
+                        break
                     target = -1 if stays else timeline.next_here[target]
         if best >= 0 and found.bounds[count] + len(tasks) <= len(found.rows):
             write_duty(labels, best, found, count)

@@ -11,7 +11,7 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.labels import ILLEGAL, pay
-from crewsched.duties.limits import has_unpaid_time
+from crewsched.duties.limits import has_unpaid_time, off_work_s
 from crewsched.duties.model import Model
 from crewsched.duties.pricing.vectors import LANES, raise_to
 from crewsched.network.timeline import Timeline
@@ -43,7 +43,8 @@ class SpreadTable(NamedTuple):
 
     @classmethod
     def blank(cls, tasks: int) -> "SpreadTable":
-        return cls(*np.empty((3, tasks, LANES), np.float32), np.zeros(1, np.int64))
+        onward, best, board = np.empty((3, tasks, LANES), np.float32)
+        return cls(onward, best, board, np.zeros(1, np.int64))
 
 
 def sign_on_times(model: Model, kind: int) -> Array:
@@ -74,16 +75,21 @@ def fill(table: SpreadTable, model: Model, kind: int, weights: Array, lanes: Lan
     A `toll` on each second of driving, refunded for the whole driving limit, brings that limit in (a Lagrangian).
     """
     tasks, limits, timeline = model.tasks[kind], model.limits[kind], model.timeline(kind)
+    # Where short layovers count as driving they pay the toll, which a chain of waiting cannot charge.
+    free_from = off_work_s(limits) if toll and limits["layover_drives"] else 0
+    near = model.timeline(kind, most_s=free_from - 1) if 0 < free_from < limits["max_spread"] else timeline
+    free_from *= near is not timeline
+    timeline = model.timeline(kind, least_s=free_from)
     horizon = int(lanes.latest[-1] + limits["max_spread"])
     table.stop[0] = np.searchsorted(tasks["start"], horizon, side="right")
     events = timeline.events[
         np.searchsorted(timeline.times, lanes.earliest[0]) : np.searchsorted(timeline.times, horizon, side="right")
     ]
-    _fill(limits, tasks, timeline, weights, lanes, events, has_unpaid_time(limits), toll, table)
+    _fill(limits, tasks, timeline, near, free_from, weights, lanes, events, has_unpaid_time(limits), toll, table)
     pull_out = (
         tasks["out"][lanes.firsts] * (limits["price"] * limits["empty_weight"] + toll) * (not limits["on_blocks"])
     )
-    fixed = toll * min(limits["max_driving"], limits["max_work"]) - limits["price"] * limits["duty_cost"]
+    fixed = toll * limits["tolled_limit"] - limits["price"] * limits["duty_cost"]
     return table.best[lanes.firsts, lanes.lane].astype(np.float64) - pull_out + fixed
 
 
@@ -91,6 +97,12 @@ def fill(table: SpreadTable, model: Model, kind: int, weights: Array, lanes: Lan
 def link_cost(limits: Any, move: int, toll: float) -> float:
     """What a move between two tasks takes off a duty's value."""
     return limits.price * limits.change_cost if limits.on_blocks else (limits.price * limits.empty_weight + toll) * move
+
+
+@step
+def refund(label: Any, limits: Any, toll: float) -> float:
+    """What a label adds to a tolled table's gain: the toll on the driving that it may still do."""
+    return toll * (limits.tolled_limit - label.driving)
 
 
 @step
@@ -119,6 +131,8 @@ def _fill(
     limits: Any,
     tasks: Any,
     timeline: Timeline,
+    near: Timeline,
+    free_from: int,
     weights: Array,
     lanes: Lanes,
     events: Array,
@@ -126,7 +140,10 @@ def _fill(
     toll: float,
     table: SpreadTable,
 ) -> None:
-    """Go back through the events, so that all that can follow a task is known when its release is reached."""
+    """Go back through the events, so that all that can follow a task is known when its release is reached.
+
+    `near` has the connections with less standing than `free_from`, and `timeline` the others.
+    """
     horizon, stop = lanes.latest[LANES - 1] + limits.max_spread, table.stop[0]
     for at in range(len(events) - 1, -1, -1):
         index = events[at] >> 1
@@ -151,8 +168,14 @@ def _fill(
             if task.can_leave:
                 _finish(best, limits, task, lanes, may_go_unpaid, toll)
                 raise_to(best, onward, 0.0)
+                for arc in range(near.first[index], near.last[index] if free_from else 0):
+                    target = near.target[arc]
+                    if target < stop:
+                        standing = tasks[target].start - task.release - near.move[arc]
+                        raise_to(best, table.best[target], link_cost(limits, near.move[arc], toll) + toll * standing)
             if 0 <= task.stay < stop:
-                raise_to(best, table.best[task.stay], 0.0)
+                standing = tasks[task.stay].start - task.end
+                raise_to(best, table.best[task.stay], toll * standing * (standing < free_from))
             gain = np.float32(
                 weights[index] - limits.price * limits.empty_weight * task.empty - toll * (task.end - task.start)
             )

@@ -8,7 +8,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model import Model
-from crewsched.duties.pricing.spread import SpreadTable, link_cost
+from crewsched.duties.pricing.spread import SpreadTable, link_cost, refund
 from crewsched.duties.pricing.tracks import TrackTables, gain_at, gain_from
 from crewsched.network.timeline import Timeline
 from crewsched.partition.columns import Columns
@@ -46,11 +46,6 @@ def trace(model: Model, kind: int, guide: Guide, firsts: Array, lane: Array, wis
     return found.head(_trace(model.limits[kind], *network, guide, firsts, lane, wish, np.zeros(3, LABEL), found))
 
 
-@step
-def _refund(label: Any, limits: Any, toll: float) -> float:
-    return toll * (min(limits.max_driving, limits.max_work) - label.driving)
-
-
 @kernel
 def _trace(
     limits: Any,
@@ -73,8 +68,10 @@ def _trace(
         if not begin(duty, limits, tasks[first]):
             continue
         duty.lane, best_value = lanes[at], wish.threshold
-        gain = guide.table.best[first, duty.lane] + _refund(duty, limits, guide.toll)
-        surplus = duty.value + min(gain, gain_at(duty, first, tasks[first].start, guide.tracks)) - wish.threshold
+        gain = guide.table.best[first, duty.lane] + refund(duty, limits, guide.toll)
+        surplus = (
+            duty.value + min(gain, gain_at(duty, limits, first, tasks[first].start, guide.tracks)) - wish.threshold
+        )
         going = surplus > 0 and perform(duty, limits, tasks, first, wish.weights[first])
         while going:
             found.rows[written] = duty.task
@@ -108,16 +105,18 @@ def _advance(
 ) -> bool:
     """Extend the duty by the task with the best gain less penalty, among those that gain more than is `needed`."""
     duty, trial, table = labels[_DUTY], labels[_TRIAL], guide.table
-    index, lane, stop, refund = duty.task, duty.lane, table.stop[0], _refund(duty, limits, guide.toll)
+    index, lane, stop, refunded = duty.task, duty.lane, table.stop[0], refund(duty, limits, guide.toll)
     best_score, best_gain, to_beat = ILLEGAL, needed, needed
-    as_good_as_any, settled = table.onward[index, lane] + refund - penalty / 2 - 1e-5, False
+    own = wish.weights[index] - limits.price * limits.empty_weight * tasks[index].empty
+    own -= guide.toll * (tasks[index].end - tasks[index].start)
+    as_good_as_any, settled = table.best[index, lane] - own + refunded - penalty / 2 - 1e-5, False
     # The step before the first arc is to stay on the bus.
     for arc in range(timeline.first[index] - 1, timeline.last[index]):
         if settled:
             break
         stays = arc < timeline.first[index]
         target, move = (tasks[index].stay, 0) if stays else (timeline.target[arc], timeline.move[arc])
-        offset = refund if stays else refund - link_cost(limits, move, guide.toll) - _TIE_BREAK * move
+        offset = refunded if stays else refunded - link_cost(limits, move, guide.toll) - _TIE_BREAK * move
         looks = _LOOKS
         while 0 <= target < stop and table.board[target, lane] + offset > (to_beat if looks > 0 else best_gain):
             looks -= 1
@@ -126,9 +125,10 @@ def _advance(
                 labels[_TRIAL], now = duty, tasks[target].start
                 if connect(trial, limits, tasks, moves, target):
                     so_far, standing = trial.value - duty.value, now - tasks[index].release - move
-                    if not stays and so_far + gain_from(trial, target, now, standing, guide.tracks) <= to_beat:
+                    if not stays and so_far + gain_from(trial, limits, target, now, standing, guide.tracks) <= to_beat:
                         break
-                    gain = min(gain, so_far + gain_at(trial, target, now, guide.tracks))
+                    gain = min(gain, so_far + table.best[target, lane] + refund(trial, limits, guide.toll))
+                    gain = min(gain, so_far + gain_at(trial, limits, target, now, guide.tracks))
                     if (
                         gain > needed
                         and gain - crowding > best_score
@@ -137,6 +137,8 @@ def _advance(
                         labels[_BEST], best_score = trial, gain - crowding
                         best_gain, to_beat = gain + 1e-6, max(needed, best_score)
                         settled = gain >= as_good_as_any and wish.used[target] <= wish.used[index]
+                elif trial.splits > limits.max_splits:
+                    break
             target = -1 if stays else timeline.next_here[target]
     labels[_DUTY] = labels[_BEST]
     return best_score > ILLEGAL

@@ -10,18 +10,21 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.labels import ILLEGAL, pay
-from crewsched.duties.limits import has_unpaid_time
+from crewsched.duties.limits import has_unpaid_time, off_work_s
 from crewsched.duties.model import Model
-from crewsched.duties.pricing.spread import link_cost
+from crewsched.duties.pricing.spread import link_cost, refund
 from crewsched.duties.pricing.vectors import LANES, raise_to
 from crewsched.network.timeline import UNLIMITED, Timeline
 
-CLOCK, DRIVING, WORK, PAID = range(4)
+CLOCK, DRIVING, WORK, PAID, SPLITS = range(5)
+"""What a track measures. One of SPLITS has a single cell, and only keeps the count of split gaps."""
 _WHOLE = "measure rule limit cell cells on_work counts_standing restarts long_from splits after_long"
-TRACK = np.dtype([("long_rate", np.float64)] + [(name, np.int32) for name in _WHOLE.split()], align=True)
+TRACK = np.dtype(
+    [(name, np.float64) for name in ("long_rate", "toll")] + [(name, np.int32) for name in _WHOLE.split()], align=True
+)
 """A clock to tabulate, in `cells` of `cell` seconds. Standing for less than `long_from` counts in full or not at all.
 Longer standing restarts the clock or counts at `long_rate`, and leads on to track `after_long`, or -1 if it is not
-allowed. The track is for labels with that many `splits`, or -1 for any."""
+allowed. The track is for labels with that many `splits`, or -1 for any. A `toll` is as in a spread table."""
 _MOST_SPLIT_LAYERS = 2
 
 
@@ -41,7 +44,7 @@ class TrackTables(NamedTuple):
 
 def tracks_of(model: Model, kind: int, most_cells: int) -> Array:
     limits, tasks = model.limits[kind], model.tasks[kind]
-    off_work = int(min(limits["min_break"], limits["split_over"] + 1))
+    off_work = off_work_s(limits)
     free = {"long_from": off_work, "splits": -1}
     wanted: list[dict[str, Any]] = []
     for rule in range(limits["clocks"]):
@@ -63,9 +66,12 @@ def tracks_of(model: Model, kind: int, most_cells: int) -> Array:
         wanted.append(free | {"measure": WORK, "limit": limits["max_work"], "on_work": True, "counts_standing": True})
     if limits["price"] and has_unpaid_time(limits):
         wanted += _paid_layers(limits, off_work, len(wanted))
+    elif 0 < limits["max_splits"] <= _MOST_SPLIT_LAYERS and limits["split_over"] < limits["max_spread"]:
+        wanted += _layers({"measure": SPLITS, "long_from": limits["split_over"] + 1}, limits, len(wanted))
     tracks = np.zeros(len(wanted), TRACK)
     tracks["after_long"] = np.arange(len(wanted))
-    grain = np.gcd.reduce([60, *np.unique([tasks[name] % 60 for name in ("start", "end", "out", "back")])])
+    # A few times with seconds lose little to rounding. Many need finer cells.
+    grain = 60 if ((tasks["end"] - tasks["start"]) % 60 > 0).mean() < 0.1 else 1
     for track, values in zip(tracks, wanted, strict=True):
         for name, value in values.items():
             track[name] = value
@@ -73,20 +79,23 @@ def tracks_of(model: Model, kind: int, most_cells: int) -> Array:
         track["cell"] = next(
             cell for cell in (5, 10, 15, 20, 30, 60, 10**4) if cell >= min(60, max(exact, track["limit"] / most_cells))
         )
+        track["cell"] = UNLIMITED if track["measure"] == SPLITS else track["cell"]
         track["cells"] = track["limit"] // track["cell"] + 1
         track["long_rate"] *= track["long_rate"] * track["long_from"] >= 2 * track["cell"]
     return tracks
 
 
-def paid_tracks(model: Model, kind: int) -> Array:
-    """Only the tracks of paid time, which a spread table knows nothing about."""
+def guiding_tracks(model: Model, kind: int, totals: bool) -> Array:
+    """Coarse tracks for a trace: of paid time or splits, which a spread table knows nothing about, or else of the
+    duty's `totals`. A trace does well enough without the break clocks: it takes a break when it must."""
     limits = model.limits[kind]
-    if not (limits["price"] and has_unpaid_time(limits)):
+    if not (totals or limits["price"] or 0 < limits["max_splits"] < UNLIMITED):
         return np.zeros(0, TRACK)
     tracks = tracks_of(model, kind, 1)
-    paid = tracks[tracks["measure"] == PAID]
-    paid["after_long"] = np.maximum(paid["after_long"] - (len(tracks) - len(paid)), -1)
-    return paid
+    wanted = tracks["measure"] >= PAID
+    wanted = wanted if wanted.any() else (tracks["measure"] != CLOCK) & totals
+    tracks["after_long"] = np.maximum(tracks["after_long"] - (~wanted).sum(), -1)
+    return tracks[wanted]
 
 
 def _paid_layers(limits: np.void, off_work: int, first: int) -> list[dict[str, Any]]:
@@ -94,10 +103,13 @@ def _paid_layers(limits: np.void, off_work: int, first: int) -> list[dict[str, A
     if limits["unpaid_breaks"]:
         return [paid | {"long_from": off_work}]
     paid |= {"long_from": limits["split_over"] + 1, "long_rate": 1 - limits["unpaid_share"]}
-    if (most := int(limits["max_splits"])) > _MOST_SPLIT_LAYERS:
-        return [paid]
-    # A track for each count of splits, the last first, as each leads on to the one filled before it.
-    return [paid | {"splits": most - at, "after_long": first + at - 1 if at else -1} for at in range(most + 1)]
+    return [paid] if limits["max_splits"] > _MOST_SPLIT_LAYERS else _layers(paid, limits, first)
+
+
+def _layers(track: dict[str, Any], limits: np.void, first: int) -> list[dict[str, Any]]:
+    """A track for each count of splits, the last first, as each leads on to the one filled before it."""
+    most = int(limits["max_splits"])
+    return [track | {"splits": most - at, "after_long": first + at - 1 if at else -1} for at in range(most + 1)]
 
 
 def blank_tables(model: Model, kind: int, tracks: Array, window_s: int) -> TrackTables:
@@ -105,7 +117,8 @@ def blank_tables(model: Model, kind: int, tracks: Array, window_s: int) -> Track
     start, reach = model.tasks[kind]["start"], model.limits[kind]["max_spread"] + window_s
     rows = int((np.searchsorted(start, start + reach, side="right") - np.arange(model.size)).max())
     shape = (3, len(tracks), rows, tracks["cells"].max(initial=0) + LANES)
-    return TrackTables(tracks, *np.empty(shape, np.float32), np.zeros(1, np.int64))
+    best, short, long = np.empty(shape, np.float32)
+    return TrackTables(tracks, best, short, long, np.zeros(1, np.int64))
 
 
 def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, firsts: Array) -> int:
@@ -117,7 +130,9 @@ def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, fi
         int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right")),
     )
     for number, track in enumerate(tables.tracks):
-        network = (tasks, model.timeline(kind), model.targets(kind, [min(int(track["long_from"]), UNLIMITED)])[0])
+        long_from = int(track["long_from"])
+        short = model.timeline(kind, most_s=long_from - 1 if track["measure"] == SPLITS else UNLIMITED)
+        network = (tasks, short, model.timeline(kind, least_s=long_from), model.timeline(kind).next_here)
         _fill(limits, *network, weights, stop, sign_on, has_unpaid_time(limits), number, tables)
     return stop
 
@@ -134,37 +149,31 @@ def _cell_of(label: Any, track: Any, now: int) -> int:
 
 
 @step
-def gain_at(label: Any, index: int, now: int, tables: TrackTables) -> float:
+def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) -> float:
     """The most that a label can still gain, as it is about to do a task at `now`."""
     gain = -ILLEGAL
     for number in range(len(tables.tracks)):
         track = tables.tracks[number]
         if track.splits < 0 or track.splits == label.splits:
-            gain = min(gain, tables.best[number, index - tables.first[0], _cell_of(label, track, now)])
+            tolled = tables.best[number, index - tables.first[0], _cell_of(label, track, now)]
+            gain = min(gain, tolled + refund(label, limits, track.toll))
     return gain
 
 
 @step
-def gain_from(label: Any, index: int, now: int, standing: int, tables: TrackTables) -> float:
+def gain_from(label: Any, limits: Any, index: int, now: int, standing: int, tables: TrackTables) -> float:
     """The same for that task or any later departure at its place, by the tracks that can tell."""
     gain = -ILLEGAL
     for number in range(len(tables.tracks)):
         track, row = tables.tracks[number], index - tables.first[0]
-        if track.splits >= 0 and track.splits != label.splits:
-            continue
-        if standing >= track.long_from and track.long_rate == 0:
-            gain = min(gain, tables.long[number, row, 0 if track.restarts else _cell_of(label, track, now)])
-        elif standing >= track.long_from:
-            gain = min(gain, tables.long[number, row, max(0, _cell_of(label, track, now) - 1)])
-        elif track.measure != PAID and not track.restarts:
-            gain = min(
-                gain,
-                tables.long[
-                    number,
-                    row,
-                    max(0, _cell_of(label, track, now) - (standing // track.cell + 1) * track.counts_standing),
-                ],
-            )
+        is_long = standing >= track.long_from
+        if (track.splits < 0 or track.splits == label.splits) and (
+            is_long or not (track.restarts or track.measure >= PAID)
+        ):
+            # Standing that counts so far may not, once it has grown long.
+            forgiven = track.long_rate > 0 if is_long else (standing // track.cell + 1) * track.counts_standing
+            cell = 0 if track.restarts else max(0, _cell_of(label, track, now) - forgiven)
+            gain = min(gain, tables.long[number, row, cell] + refund(label, limits, track.toll))
     return gain
 
 
@@ -204,18 +213,19 @@ def _finish(row: Array, limits: Any, track: Any, task: Any, done: int, sign_on: 
     if not task.can_leave or spread > limits.max_spread or 0 <= track.splits < limits.min_splits:
         return
     tail = task.back * (track.on_work or not limits.on_blocks) + limits.sign_off * track.on_work
-    pull_in = 0 if limits.on_blocks else limits.empty_weight * task.back
+    pull_in = 0.0 if limits.on_blocks else link_cost(limits, task.back, track.toll)
     for cell in range(track.cells - done - tail // track.cell):
         clocked = (cell + done) * track.cell + tail if track.measure == PAID else 0 if may_go_unpaid else spread
-        row[cell] = -limits.price * (pull_in + pay(limits, spread, clocked)) if limits.price else 0.0
+        row[cell] = -pull_in - (limits.price * pay(limits, spread, clocked) if limits.price else 0.0)
 
 
 @kernel
 def _fill(
     limits: Any,
     tasks: Any,
-    timeline: Timeline,
-    long_targets: Array,
+    short_arcs: Timeline,
+    long_arcs: Timeline,
+    next_here: Array,
     weights: Array,
     stop: int,
     sign_on: int,
@@ -233,17 +243,18 @@ def _fill(
         done = (task.end - task.start) // track.cell
         if task.allowed:
             _finish(row, limits, track, task, done, sign_on, may_go_unpaid)
-            for arc in range(timeline.first[index], timeline.last[index]):
-                target, long_target, move = timeline.target[arc], long_targets[arc], timeline.move[arc]
-                ready, less = task.release + move, link_cost(limits, move, 0.0)
-                if target < stop and target != long_target:
-                    spent = move * counts_moves + (tasks[target].start - ready) * track.counts_standing
-                    _raise_shifted(row, short[target - first], cells, done + spent // track.cell, less)
-                if 0 <= long_target < stop and track.after_long >= 0:
-                    shift = done + move * counts_moves // track.cell
-                    _after_long(
-                        row, track, tables.long[beyond, long_target - first], shift, ready, tasks[long_target], less
-                    )
+            for arc in range(short_arcs.first[index], short_arcs.last[index]):
+                target, move = short_arcs.target[arc], short_arcs.move[arc]
+                standing = tasks[target].start - task.release - move
+                if target < stop and standing < track.long_from:
+                    shift = done + (move * counts_moves + standing * track.counts_standing) // track.cell
+                    _raise_shifted(row, short[target - first], cells, shift, link_cost(limits, move, track.toll))
+            for arc in range(long_arcs.first[index], long_arcs.last[index] if track.after_long >= 0 else 0):
+                target, move = long_arcs.target[arc], long_arcs.move[arc]
+                if target < stop:
+                    shift, less = done + move * counts_moves // track.cell, link_cost(limits, move, track.toll)
+                    onward = tables.long[beyond, target - first]
+                    _after_long(row, track, onward, shift, task.release + move, tasks[target], less)
             if 0 <= task.stay < stop:
                 standing = tasks[task.stay].start - task.end
                 if standing < track.long_from:
@@ -254,14 +265,17 @@ def _fill(
                     _after_long(
                         row, track, tables.best[beyond, task.stay - first], done, task.end, tasks[task.stay], 0.0
                     )
-            gain = np.float32(weights[index] - limits.price * limits.empty_weight * task.empty)
+            gain = np.float32(
+                weights[index] - limits.price * limits.empty_weight * task.empty - track.toll * (task.end - task.start)
+            )
             for cell in range(cells):
                 row[cell] += gain
         _raise_shifted(short[index - first], row, cells, 0, 0.0)
         _raise_shifted(long[index - first], row, cells, 0, 0.0)
-        following = timeline.next_here[index]
-        if 0 <= following < stop:
+        following = next_here[index]
+        if 0 <= following < stop and short_arcs.next_here[index] >= 0:
             wait = (tasks[following].start - task.start) * track.counts_standing // track.cell
             _raise_shifted(short[index - first], short[following - first], cells, wait, 0.0)
+        if 0 <= following < stop:
             wait = _long_cells(track, tasks[following].start) - _long_cells(track, task.start)
             _raise_shifted(long[index - first], long[following - first], cells, wait, 0.0)

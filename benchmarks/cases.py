@@ -1,0 +1,187 @@
+"""The command line on real feeds. Prints Markdown tables.
+
+    python -m benchmarks.cases DATA [SUITE ...] [--only TEXT] [--seeds 3]
+
+Suites: duties, cost, presets, blocks, rosters and defaults. DATA holds feeds/ and cases/.
+"""
+
+import argparse
+import csv
+import tempfile
+from pathlib import Path
+
+from benchmarks.runner import cases, day_flags, print_header, print_row, rules_flags, run, solved
+
+PRESETS = ["nine-hours", "eu-561", "gb-domestic", "de-city", "japan", "us-union", "nz"]
+
+
+class Suites:
+    def __init__(self, data, only, seeds, out):
+        self.data, self.only, self.seeds, self.out = data, only, seeds, out
+        self.by_feed = {case["feed"]: case for case in cases(data)}
+
+    def wanted(self, *names):
+        return any(text in " ".join(names) for text in self.only.split(","))
+
+    def solve(self, case, rules, *flags, search=(), seeds=1):
+        """The run of median time, its summary, and whether every seed's schedule passes `check`."""
+        day, runs, passes = [*day_flags(self.data, case), *rules_flags(self.data, rules), *flags], [], True
+        for seed in range(seeds):
+            runs.append(solved(*day, *search, "--seed", seed, out=self.out))
+            passes &= runs[-1][1]["trips"] == int(case["trips"])
+            passes &= run("check", day[0], self.out / "duty_events.csv", *day[1:], "--no-weights").status == 0
+        result, summary = sorted(runs, key=lambda each: each[0].seconds)[len(runs) // 2]
+        return result, summary, "passes" if passes else "FAILS"
+
+    def duties(self):
+        print_header("feed", "rules", "trips", "best known", "duties", "bound", "seconds", "MB", "checker")
+        for case in cases(self.data):
+            if self.wanted(case["feed"], case["rules"]):
+                search = ["--objective", "duties", "--time-limit", _allowed(case)]
+                result, found, check = self.solve(case, case["rules"], search=search, seeds=self.seeds)
+                print_row(
+                    case["feed"],
+                    case["rules"],
+                    found["trips"],
+                    case["best_duties"],
+                    found["duties"],
+                    found["lower_bound"],
+                    f"{result.seconds:.1f}",
+                    f"{result.megabytes:.0f}",
+                    check,
+                )
+
+    def cost(self):
+        print_header(
+            "feed", "rules", "objective", "duties", "best known cost", "cost", "bound", "gap", "seconds", "checker"
+        )
+        rows = [(case, case["rules"], "duties-then-cost") for case in cases(self.data) if case["best_cost"]]
+        for case, rules, objective in rows + [(self.by_feed[feed], "us-union", "cost") for feed in ("cairns", "umich")]:
+            if self.wanted(case["feed"], rules):
+                result, found, check = self.solve(case, rules, search=["--objective", objective])
+                cost, bound = found["cost"], found["cost_lower_bound"] or float("nan")
+                known = case["best_cost"] if rules == "nine-hours" else ""
+                print_row(
+                    case["feed"],
+                    rules,
+                    objective,
+                    found["duties"],
+                    known,
+                    f"{cost:.0f}",
+                    f"{bound:.0f}",
+                    f"{cost / bound - 1:.2%}",
+                    f"{result.seconds:.1f}",
+                    check,
+                )
+
+    def presets(self):
+        print_header("feed", "preset", "duties", "bound", "seconds", "checker")
+        for feed in ("cairns", "saskatoon"):
+            for preset in (preset for preset in PRESETS if self.wanted(feed, preset)):
+                result, found, check = self.solve(self.by_feed[feed], preset)
+                print_row(feed, preset, found["duties"], found["lower_bound"], f"{result.seconds:.1f}", check)
+
+    def blocks(self):
+        import tods_validate
+
+        print_header("feed", "vehicles", "buses", "duties", "bound", "seconds", "checker", "TODS errors")
+        modes = dict.fromkeys(["kart", "gltc-lynchburg", "umich", "saskatoon", "kaunas"], "feed")
+        for feed, mode in (modes | dict.fromkeys(["cairns", "jp-donan", "bullrunner"], "optimise")).items():
+            if self.wanted(feed, mode):
+                search = ["--objective", "duties", "--time-limit", _allowed(case := self.by_feed[feed])]
+                result, found, check = self.solve(case, "meal", "--vehicles", mode, search=search)
+                errors = tods_validate.validate_feed(self.out / "tods", gtfs=day_flags(self.data, case)[0]).errors
+                print_row(
+                    feed,
+                    mode,
+                    found["buses"],
+                    found["duties"],
+                    found["lower_bound"],
+                    f"{result.seconds:.1f}",
+                    check,
+                    len(errors),
+                )
+
+    def rosters(self):
+        print_header(
+            "feed",
+            "rules",
+            "duties",
+            "drivers",
+            "bound",
+            "rostering seconds",
+            "hours before",
+            "after",
+            "days off together before",
+            "after",
+            "checker",
+        )
+        for feed in ("kart", "cairns", "saskatoon", "kaunas"):
+            for rules in (rules for rules in ("nine-hours", "gb-domestic") if self.wanted(feed, rules)):
+                path, _, date, *flags = [*day_flags(self.data, self.by_feed[feed]), *rules_flags(self.data, rules)]
+                limit = 180 if feed == "kaunas" else 60
+                _, found = solved(
+                    "roster", path, "--week", date, *flags, "--objective", "duties", "--time-limit", limit, out=self.out
+                )
+                check = "FAILS" if run("check", path, self.out / "roster.csv", *flags).status else "passes"
+                stages = found["lines_before_evening_out"], found["lines"]
+                hours = (f"{stage['least_weekly_hours']:.1f} to {stage['most_weekly_hours']:.1f}" for stage in stages)
+                together = (f"{stage['days_off_together_share']:.0%}" for stage in stages)
+                print_row(
+                    feed,
+                    rules,
+                    found["duties"],
+                    found["drivers"],
+                    found["lower_bound"],
+                    found["rostering_seconds"],
+                    *hours,
+                    *together,
+                    check,
+                )
+
+    def defaults(self):
+        """The feeds that have no case, with no flags."""
+        print_header(
+            "feed", "trips", "in duties", "uncovered", "skipped", "duties", "bound", "status", "seconds", "checker"
+        )
+        for path in sorted((self.data / "feeds").glob("*.zip")):
+            if path.stem not in self.by_feed and self.wanted(path.stem):
+                result, found = solved(path, out=self.out)
+                events = csv.DictReader((self.out / "duty_events.csv").read_text(encoding="utf-8-sig").splitlines())
+                covered = sum(event["kind"] == "trip" for event in events)
+                fails = (
+                    run("check", path, self.out / "duty_events.csv").status
+                    or covered + found["uncovered"] != found["trips"]
+                )
+                figures = (found[name] for name in ("uncovered", "skipped", "duties", "lower_bound", "status"))
+                print_row(
+                    path.stem,
+                    found["trips"],
+                    covered,
+                    *figures,
+                    f"{result.seconds:.1f}",
+                    "FAILS" if fails else "passes",
+                )
+
+
+def _allowed(case):
+    return 60 if int(case["trips"]) <= 3000 else 180
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("suites", nargs="*", default=["duties", "cost", "presets", "blocks", "rosters", "defaults"])
+    parser.add_argument("--only", default="", help='rows whose "feed rules" holds one of these comma-separated texts')
+    parser.add_argument("--seeds", type=int, default=1, help="for the duties suite: report the median of so many")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        suites = Suites(arguments.data, arguments.only, arguments.seeds, Path(scratch))
+        for rules in ("nine-hours", "gb-domestic"):  # Compile the kernels first.
+            solved(Path(__file__).parent.parent / "sample_gtfs", "--method", "priced", "--rules", rules, out=scratch)
+        for name in arguments.suites:
+            getattr(suites, name)()
+
+
+if __name__ == "__main__":
+    main()

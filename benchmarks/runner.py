@@ -1,0 +1,68 @@
+"""Running the command line as a user would, and measuring it."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Run(NamedTuple):
+    status: int
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run(*arguments, program=("-m", "crewsched")):
+    """The whole process's wall clock and peak memory. Needs a Unix."""
+    began = time.perf_counter()
+    command = [sys.executable, *program, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Run(os.waitstatus_to_exitcode(status), time.perf_counter() - began, megabytes, output)
+
+
+def solved(*arguments, out):
+    """A run and its summary.json."""
+    result = run(*arguments, "--out", out, "--quiet")
+    if result.status not in (0, 3):
+        raise SystemExit(f"crewsched {' '.join(map(str, arguments))} failed:\n{result.output}")
+    return result, json.loads(Path(out, "summary.json").read_text())
+
+
+def cases(data):
+    return list(csv.DictReader((data / "cases" / "cases.tsv").read_text().splitlines(), delimiter="\t"))
+
+
+def day_flags(data, case):
+    """The feed of a case, and the flags that define its day."""
+    return [
+        data / "feeds" / f"{case['feed']}.zip",
+        "--date",
+        case["date"],
+        "--depot",
+        case["depot"],
+        "--route-types",
+        "all",
+    ]
+
+
+def rules_flags(data, name):
+    path = data / "cases" / "rules" / f"{name}.toml"
+    return ["--rules", path if path.exists() else name]
+
+
+def print_row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*titles):
+    print()
+    print_row(*titles)
+    print_row(*["---"] * len(titles))

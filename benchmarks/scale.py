@@ -1,0 +1,77 @@
+"""Generated towns: how time and memory grow. Needs no data.
+
+python -m benchmarks.scale [cities] [loading] [listing] [start] [--trips 5000,10000,20000,50000]
+"""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+from benchmarks.runner import print_header, print_row, run, solved
+from crewsched.studies.town import Town
+
+SAMPLE = Path(__file__).parent.parent / "sample_gtfs"
+_LOAD = """import sys, time, crewsched, gtfs_kit
+began = time.perf_counter()
+crewsched.read_day(sys.argv[1])
+print(f"{time.perf_counter() - began:.1f}")"""
+_LIST = """import sys, time, crewsched
+day = crewsched.read_day(sys.argv[1])
+began = time.perf_counter()
+matrix = crewsched.duty_matrix(crewsched.list_duties(crewsched.connection_graph(day)))
+print(matrix.shape[1], f"{time.perf_counter() - began:.1f}")"""
+
+
+def cities(folder, arguments):
+    print_header("trips", "duties", "bound", "seconds", "MB")
+    for trips in map(int, arguments.trips.split(",")):
+        feed = Town(routes=round(trips / 141), headway=15).write(folder / "city")
+        result, found = solved(feed, "--objective", "duties", "--time-limit", 600, out=folder / "out")
+        print_row(
+            found["trips"], found["duties"], found["lower_bound"], f"{result.seconds:.0f}", f"{result.megabytes:.0f}"
+        )
+
+
+def loading(folder, _):
+    print_header("stop times", "seconds to read a day", "whole process", "MB")
+    for routes in (36, 360):
+        feed = Town(routes=routes, headway=15, stops_a_route=52).write(folder / "feed")
+        with (feed / "stop_times.txt").open("rb") as stream:
+            rows = sum(1 for _ in stream) - 1
+        result = run(feed, program=("-c", _LOAD))
+        print_row(rows, result.output.strip(), f"{result.seconds:.1f}", f"{result.megabytes:.0f}")
+
+
+def listing(folder, _):
+    print_header("duties", "seconds for graph, list and matrix", "MB")
+    run(SAMPLE, program=("-c", _LIST))
+    result = run(Town(routes=6, seed=3).write(folder / "town"), program=("-c", _LIST))
+    print_row(*result.output.split(), f"{result.megabytes:.0f}")
+
+
+def start(folder, _):
+    print_header("command", "seconds")
+    print_row("--help", f"{min(run('--help').seconds for _ in range(3)):.2f}")
+    for rules in ("nine-hours", "gb-domestic"):
+        os.environ["NUMBA_CACHE_DIR"] = str(folder / f"cache-{rules}")
+        first, second = (
+            solved(SAMPLE, "--method", "priced", "--rules", rules, out=folder / "out")[0].seconds for _ in range(2)
+        )
+        print_row(f"compiling on a first run, {rules}", f"{first - second:.0f}")
+    del os.environ["NUMBA_CACHE_DIR"]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("suites", nargs="*", default=["start", "loading", "listing", "cities"])
+    parser.add_argument("--trips", default="5000,10000,20000,50000")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        solved(SAMPLE, "--method", "priced", out=Path(folder, "out"))
+        for name in arguments.suites:
+            {"cities": cities, "loading": loading, "listing": listing, "start": start}[name](Path(folder), arguments)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+"""The report in headless Chromium."""
+
+import os
+import re
+import shutil
+
+import pytest
+
+import crewsched
+from tests.conftest import SAMPLE
+from tests.output.conftest import MARKUP
+
+ROWS = "#duty-chart .row:visible"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        assert not os.environ.get("CI"), "CI must run the browser tests"
+        pytest.skip("needs Chromium on the PATH, or its path in CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def page(browser, awkward_run):
+    """Every test also shows that the page logs no error and fetches nothing."""
+    page, errors, requests = browser.new_page(), [], []
+    page.on("console", lambda message: errors.append(message.text))
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((awkward_run[2] / "report.html").as_uri())
+    yield page
+    assert errors == []
+    assert all(url.endswith("/report.html") for url in requests)
+    page.close()
+
+
+def test_the_headline_gives_the_bound_in_words(page, awkward_run):
+    assert f"fewer than {len(awkward_run[1].duties)} duties" in page.inner_text(".verdict")
+    assert "<i>broken" in page.inner_text("#left-out")
+
+
+def test_filters(page, awkward_run):
+    duties = awkward_run[1].duties
+    assert page.locator(ROWS).count() == len(duties)
+    for name, value, expected in (
+        ("#route", "前橋", duties.routes.str.contains("前橋").sum()),
+        ("#type", "short", (duties.duty_type == "short").sum()),
+        ("#depot", "Eldermouth Garage", (duties.depot == "garage").sum()),
+    ):
+        page.select_option(name, value)
+        assert page.locator(ROWS).count() == page.locator("#run-guide tbody tr:visible").count() == expected
+        page.select_option(name, "")
+
+
+def test_search_and_hover_show_markup_as_text(page):
+    page.fill("#search", "OWL")
+    assert page.locator(ROWS).count() == 1
+    page.locator(f"{ROWS} i.trip:not(.dim)").hover()
+    assert MARKUP in page.text_content("#tip")
+    assert "24:30 to 25:10" in page.inner_text("#tip")
+    page.locator(ROWS).click()
+    assert MARKUP in page.text_content("#viewer")
+    assert page.evaluate("[window.hit, document.images.length]") == [None, 0]
+
+
+def test_the_keyboard_reaches_details_and_cards(page):
+    page.focus("#print")
+    for key in ("Tab", "ArrowDown", "ArrowRight"):
+        page.keyboard.press(key)
+    assert "Duty D02" in page.inner_text("#tip")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#viewer h2") == "Duty D02"
+
+
+def test_the_run_guide_sorts(page, awkward_run):
+    for _ in range(2):
+        page.get_by_role("button", name="Driving").click()
+    longest = awkward_run[1].duties.set_index("duty_id").driving_minutes
+    assert longest[page.inner_text("#run-guide tbody td")] == longest.max()
+
+
+def test_cards_print_one_to_a_page(page, awkward_run):
+    page.evaluate("window.print = () => {}")
+    page.click("#print")
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == len(awkward_run[1].duties)
+    assert page.locator("#cards .via").count() > 0
+
+
+def test_the_weeks_report_has_the_grid_and_leads_to_each_day(page, tmp_path):
+    result = crewsched.roster(crewsched.read_week(SAMPLE, "2026-01-05", routes="1"), objective="duties")
+    page.goto((result.write(tmp_path) / "report.html").as_uri())
+    assert page.locator(".week tbody tr").count() == result.drivers
+    page.locator("#days a").last.click()
+    assert "Sunday 2026-01-11" in page.inner_text("h1")
