@@ -1,5 +1,6 @@
 """The entry point: which command runs, and what becomes of errors."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Callable
@@ -25,6 +26,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def main(arguments: list[str] | None = None) -> None:
     """With no command, the first argument is a feed."""
     tolerate_any_text()
+    gc.set_threshold(200_000)  # Imports and tables make many objects and few cycles.
     arguments = sys.argv[1:] if arguments is None else arguments
     name = arguments[0] if arguments and arguments[0] in COMMANDS else ""
     others = "\n".join(f"  {each:11} {(command.__doc__ or '').splitlines()[0]}" for each, command in COMMANDS.items())

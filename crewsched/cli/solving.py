@@ -14,7 +14,7 @@ from crewsched.core.errors import InputError, did_you_mean
 
 UNCOVERED, INTERRUPTED = 3, 130
 # Writing the files comes after the search, and within the time limit.
-_WRITING_S, _WRITING_S_A_TRIP = 0.3, 4.5e-4
+_WRITING_S, _WRITING_S_A_TRIP = 0.6, 5e-4
 
 
 def _show_version(asked: bool) -> None:

@@ -1,7 +1,10 @@
 """The decorator for compiled kernels."""
 
+import functools
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,6 +13,13 @@ from numba.core import event
 from crewsched.core.budget import Stopwatch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def _fingerprint() -> str:
+    """Of the files whose steps are inlined elsewhere. Numba's cache notices a change only in a kernel's own file."""
+    sources = (path.read_bytes() for path in sorted((Path(__file__).parent.parent / "duties").rglob("*.py")))
+    return f"{zlib.crc32(b''.join(text for text in sources if b'@step' in text or b'@intrinsic' in text)):08x}"
 
 
 def _compile(function: Function, cache: bool, **options: Any) -> Function:
@@ -24,6 +34,7 @@ def _compile(function: Function, cache: bool, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and works only in arrays that it is given."""
+    function.__qualname__ += f"_{_fingerprint()}"
     return _compile(function, cache=True)
 
 

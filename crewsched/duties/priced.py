@@ -52,6 +52,22 @@ class PricedSearch:
                 break
         self._take_bound(root)
         self.pool = root.master.columns
+        if best.left_out.any() and not best.most_covered:
+            self._prove_most_covered(budget.share(0.3))
+
+    def _prove_most_covered(self, budget: Budget) -> None:
+        """With duties as good as free, the LP's bound is one on the penalties for tasks left out."""
+        best = self.best
+        root = self._root(best.goal.least_cost(1e-10, None))
+        root.master.duals *= 0
+        for number in range(2 * TUNING.root_rounds):
+            root.round(budget, with_cells=True, lane_s=60)
+            root.steady = True
+            if number % 10 == 9:
+                root.prove(root.mean_duals, 1e-4, budget)
+            best.most_covered = root.certificate.bound > TUNING.penalty * (best.left_out.sum() - 1) + 0.05
+            if best.most_covered or budget.spent:
+                break
 
     def least_cost(self, budget: Budget) -> None:
         """At the incumbent's number of duties, unless cost is the main objective."""

@@ -32,7 +32,7 @@ COMPILING = (
     "Compiling the solver. This is done once, takes up to half a minute, and does not count towards the time limit."
 )
 # Checking and describing the schedule come after the search, and within the time limit.
-_WINDING_UP_S_A_TASK = 1e-4
+_WINDING_UP_S_A_TASK = 1.5e-4
 
 
 def solve(

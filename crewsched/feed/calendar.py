@@ -55,6 +55,11 @@ class Calendar:
             date=dates(exceptions, ["date"], warnings)[0],
             exception_type=among((1, 2), exceptions, "exception_type"),
         )
+        known = {*weekly.service_id, *exceptions.service_id[exceptions.exception_type == 1]}
+        for line, service in exceptions.service_id[~exceptions.service_id.isin(known)].head(1).items():
+            warnings.append(
+                f"{place(exceptions, line)}: it cancels service {service!r}, which runs on no date. Is the id right?"
+            )
         return cls(one_row_each(weekly, ["service_id"], [*WEEKDAYS, "start_date", "end_date"]), exceptions)
 
     @property

@@ -49,9 +49,10 @@ def guess_encoding(stream: IO[bytes]) -> str:
     while len(lines) < 5000 and (block := stream.read(2**22) + stream.readline(2**20)):
         if not block.isascii():
             lines += [line for line in block.splitlines() if not line.isascii()]
-    if sum(_decodes(line, "utf-8") for line in lines) > len(lines) / 2:
-        return "utf-8"
     sample = b"\n".join(lines)
+    as_utf8 = sample.decode("utf-8", "replace")
+    if sum(not letter.isascii() for letter in as_utf8) >= 3 * as_utf8.count("\ufffd"):
+        return "utf-8"  # With a few stray bytes.
     return "cp932" if _decodes(sample, "cp932") and _looks_japanese(sample.decode("cp932")) else "cp1252"
 
 

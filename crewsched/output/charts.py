@@ -12,7 +12,7 @@ from crewsched.output.series import coverage, day_span
 from crewsched.schedule.events import EMPTY_RUNNING
 from crewsched.schedule.result import Schedule
 
-WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 520, 230, 42, 16, 12, 26
+WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 520, 230, 42, 24, 12, 26
 
 
 class Frame:

@@ -19,7 +19,7 @@ _WIDEST = 60
 
 def write_workbook(result: Schedule | Roster, path: Path) -> None:
     """A week's has the roster and its run guide. Each of its days has a workbook of its own."""
-    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # So that the same schedule gives the same file.
         if isinstance(result, Roster):
             roster = result

@@ -7,11 +7,11 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.partition.greedy import greedy_partition
-from crewsched.partition.integer import solve_integer
+from crewsched.partition.integer import branch_and_cut, solve_integer
 from crewsched.partition.linear import Master
 from crewsched.partition.problem import TOLERANCE, Problem, Round, Solution
 
-_DIVES = 8
+_DIVES, _COARSE_STEP = 8, 0.05
 _BATCH_GROWTH = 3
 _EFFORT_A_BATCH = 4.0
 
@@ -38,7 +38,7 @@ def certified(problem: Problem, budget: Budget, start: Array | None = None, effo
         return problem.answer(None, math.inf, trace=tuple(trace))
     rng = np.random.default_rng(0)
     # Where costs come in coarse steps, very many columns tie and the bound is nearly always met: diving finds it.
-    for attempt in range(_DIVES if problem.step > 0.05 else 1):
+    for attempt in range(_DIVES if problem.step > _COARSE_STEP else 1):
         if not proof.done:
             proof.offer(_dive(master, values, proof, rng if attempt else None, budget))
     searched = max(int(master.active.sum()), proof.search(budget, effort))
@@ -126,12 +126,18 @@ class _Proof:
         while not (self.done or budget.spent):
             useful = int(self.could_improve().sum())
             size = useful if useful < 1.5 * batch else batch
-            limit = effort if size == useful else min(effort, _EFFORT_A_BATCH)
+            may_hand_over = effort == math.inf and self.problem.step <= _COARSE_STEP
+            limit = effort if size == useful and not may_hand_over else min(effort, _EFFORT_A_BATCH)
             found, complete = solve_integer(self.problem, order[:size], budget, self.problem.cost(self.best), limit)
             self.offer(found)
             if complete:
                 rest = self.least_cost_with[order[size]] if size < self.could_improve().sum() else math.inf
                 self.bound = max(self.bound, min(self.problem.cost(self.best), rest))
+            elif may_hand_over and not budget.spent:
+                found, bound = branch_and_cut(self.problem, order[: self.could_improve().sum()], budget)
+                self.bound = max(self.bound, min(self.problem.cost(self.best), bound))
+                self.offer(found)
+                return useful
             if size == useful:
                 break
             batch *= _BATCH_GROWTH

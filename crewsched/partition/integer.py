@@ -1,6 +1,7 @@
-"""The integer solve over chosen columns, on CP-SAT."""
+"""The integer solve over chosen columns: on CP-SAT or, where that stalls, on HiGHS."""
 
 import math
+import threading
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -46,3 +47,29 @@ def solve_integer(
     if status not in ("OPTIMAL", "FEASIBLE"):
         return None, status == "INFEASIBLE"
     return columns[np.array(list(solver.response_proto.solution), dtype=bool)[: len(columns)]], status == "OPTIMAL"
+
+
+def branch_and_cut(problem: Problem, columns: Array, budget: Budget) -> tuple[Array | None, float]:
+    """The best partition found among `columns`, and a bound on all of them.
+
+    Where costs differ finely and the LP leaves a gap, HiGHS's strong branching closes it many times sooner.
+    """
+    from scipy import optimize
+
+    most = np.where(np.arange(len(problem.targets)) < problem.elements, 1, np.inf)
+    steps, results = np.rint(problem.costs[columns] / problem.step), []
+    model = {"constraints": (problem.matrix[:, columns], problem.targets, most), "integrality": 1, "bounds": (0, 1)}
+    options = {"time_limit": max(0.01, min(budget.left * 0.97, 1e7)), "mip_rel_gap": 0}
+    # HiGHS cannot be stopped, and can overrun its limit. So it runs in a thread that can be left behind.
+    thread = threading.Thread(
+        target=lambda: results.append(optimize.milp(steps, **model, options=options)), daemon=True
+    )
+    thread.start()
+    while thread.is_alive() and not budget.spent:
+        thread.join(0.05)
+    if not results or results[0].x is None:
+        return None, math.inf if results and results[0].status == 2 else 0.0
+    found = columns[results[0].x > 0.5]
+    if not problem.is_partition(found):
+        return None, 0.0
+    return found, problem.cost(found) if results[0].status == 0 else (results[0].mip_dual_bound - 1e-6) * problem.step

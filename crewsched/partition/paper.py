@@ -9,7 +9,6 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.partition.certified import certified
 from crewsched.partition.greedy import greedy_partition
-from crewsched.partition.integer import solve_integer
 from crewsched.partition.linear import artificial_cost, solve_dual
 from crewsched.partition.problem import TOLERANCE, Problem, Round, Solution
 
@@ -72,12 +71,25 @@ def _generate_and_eliminate(problem: Problem, start: Array, budget: Budget) -> t
     return active | start, rounds
 
 
+def _solve_over(problem: Problem, columns: Array, budget: Budget) -> tuple[Array | None, bool]:
+    """The last step: the best partition among the columns kept, and whether the search was complete.
+
+    CP-SAT alone can take many minutes where thousands of columns tie, so it gets the dive and the reduced-cost
+    fixing of `certified`, within those columns. The optimum is the same.
+    """
+    if not len(columns):
+        return None, True
+    solution = certified(replace(problem, matrix=problem.matrix[:, columns], costs=problem.costs[columns]), budget)
+    found = None if solution.objective is None else columns[list(solution.columns)]
+    return found, solution.status in ("optimal", "infeasible")
+
+
 def _solve(
     problem: Problem, choose: Callable[[Problem, Array, Budget], tuple[Array, _Rounds]], budget: Budget
 ) -> Solution:
     greedy = greedy_partition(problem)
     kept, rounds = choose(problem, np.isin(np.arange(problem.size), greedy), budget.share(0.7))
-    found, complete = solve_integer(problem, np.flatnonzero(kept), budget)
+    found, complete = _solve_over(problem, np.flatnonzero(kept), budget)
     best = min(found, greedy if problem.is_partition(greedy) else None, key=problem.cost)
     trace, compression = tuple(rounds.trace), float(kept.mean())
     if best is None and complete:

@@ -48,7 +48,7 @@ def roster(
             distinct.setdefault(workday.tasks, []).append(date)
         for_days, waiting = (
             budget.share(_SHARE_FOR_THE_DAYS),
-            [len(workdays[dates[0]].tasks) + 1 for dates in distinct.values()],
+            [len(workdays[dates[0]].tasks) + 300 for dates in distinct.values()],
         )
         solved: dict[dt.date, Schedule] = {}
         for dates in distinct.values():

@@ -140,7 +140,8 @@ def _bound(found: dict[str, Any]) -> str:
 
 
 def _cost_gap(found: dict[str, Any]) -> str:
-    if not (bound := found["cost_lower_bound"]):
+    # A bound from a search that had hardly begun is valid, and tells a planner nothing.
+    if not (bound := found["cost_lower_bound"]) or (found["cost"] > 1.5 * bound and found["objective"] != "cost"):
         return ""
     among = "" if found["objective"] == "cost" else " with these few duties"
     if found["cost"] - bound < 0.015:

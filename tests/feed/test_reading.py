@@ -152,6 +152,19 @@ def test_a_quoted_value_may_run_across_batches(tmp_path, monkeypatch):
     assert (day.stop_names["A"], trips_of(day)) == ("Old\nMarket", TINY_TRIPS)
 
 
+def test_a_stray_byte_does_not_spoil_the_rest_of_a_utf8_file(tmp_path):
+    stops = TINY["stops.txt"].replace("Market", "Hôtel Général").encode().replace(b"tel", b"t\xe8l")
+    assert (
+        crewsched.read_day(zipped(tmp_path / "feed.zip", TINY | {"stops.txt": stops})).stop_names["A"]
+        == "Hôtèl Général"
+    )
+
+
+def test_cancelling_a_service_that_does_not_exist_is_reported(tmp_path):
+    files = tiny(calendar_dates="service_id,date,exception_type\nWK,20260105,2")
+    assert "cancels service 'WK'" in crewsched.read_day(zipped(tmp_path / "feed.zip", files)).warnings[0]
+
+
 def test_the_encoding_can_be_given(tmp_path):
     path = zipped(
         tmp_path / "feed.zip", TINY | {"stops.txt": TINY["stops.txt"].replace("Market", "Рынок").encode("cp1251")}

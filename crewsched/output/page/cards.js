@@ -1,10 +1,12 @@
-function cardRow(event) {
+function cardRow(event, at, events) {
+  const lastBlock = events.slice(0, at).findLast((earlier) => earlier.block)?.block;
+  const changesBus = event.block && lastBlock && event.block !== lastBlock;
   const timingPoints = (event.calls ?? []).map(([stop, time]) => make("span", "", `${clock(time)} ${data.stops[stop]}`));
   const stands = event.style === "sign" || event.style === "break";
   const what = event.trip ? make("b", "", event.route) : event.kind === "break" ? `Break, ${inMinutes(event)}` : event.label;
-  const cells = [clock(event.start), what, event.from, stands ? "" : event.to, clock(event.end), event.block];
+  const cells = [clock(event.start), what, event.from, stands ? "" : event.to, clock(event.end), changesBus ? `Change: ${event.block}` : event.block];
   const row = make("tr", "", ...cells.map((cell) => make("td", "", cell)));
-  const group = make("tbody", `is-${event.style}`, row);
+  const group = make("tbody", `is-${event.style}${changesBus ? " changes-bus" : ""}`, row);
   if (timingPoints.length) {
     const via = make("td", "via", ...timingPoints);
     via.colSpan = 4;
