@@ -6,12 +6,14 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
+from crewsched.partition.branching import partition_within
 from crewsched.partition.greedy import greedy_partition
 from crewsched.partition.integer import branch_and_cut, solve_integer
-from crewsched.partition.linear import Master
+from crewsched.partition.linear import Master, generate_and_eliminate
 from crewsched.partition.problem import TOLERANCE, Problem, Round, Solution
 
-_DIVES, _COARSE_STEP = 8, 0.05
+_COARSE_STEP = 0.05
+_RESTARTS, _FIRST_NODES = 24, 150
 _BATCH_GROWTH = 3
 _EFFORT_A_BATCH = 4.0
 
@@ -27,7 +29,7 @@ def certified(problem: Problem, budget: Budget, start: Array | None = None, effo
     master.add(greedy if best is None else best)
     trace: list[Round] = []
     everything = np.ones(problem.size, dtype=bool)
-    relaxed = _generate_and_eliminate(master, everything, budget, trace)
+    relaxed = generate_and_eliminate(master, everything, budget, trace)
     if relaxed is None:
         found, complete = solve_integer(problem, np.arange(problem.size), budget, problem.cost(best), effort)
         best = min(best, found, key=problem.cost)
@@ -36,60 +38,29 @@ def certified(problem: Problem, budget: Budget, start: Array | None = None, effo
     proof = _Proof(problem, duals, best)
     if proof.bound > problem.elements + TOLERANCE:
         return problem.answer(None, math.inf, trace=tuple(trace))
-    rng = np.random.default_rng(0)
-    # Where costs come in coarse steps, very many columns tie and the bound is nearly always met: diving finds it.
-    for attempt in range(_DIVES if problem.step > _COARSE_STEP else 1):
-        if not proof.done:
-            proof.offer(_dive(master, values, proof, rng if attempt else None, budget))
+    if not proof.done:
+        proof.offer(_dive(master, values, proof, budget))
+    if problem.step > _COARSE_STEP:
+        proof.aim_at_the_bound(budget, _RESTARTS if effort == math.inf else 3)
     searched = max(int(master.active.sum()), proof.search(budget, effort))
     details = {"trace": tuple(trace), "compression": searched / problem.size, "duals": duals * problem.unit}
     return problem.answer(proof.best, proof.bound, **details)
 
 
-def _generate_and_eliminate(
-    master: Master, allowed: Array, budget: Budget, trace: list[Round] | None = None
-) -> tuple[Array, Array] | None:
-    """Algorithm 2's loop with free duals, and a batch of columns a round in place of the ties. Solves the LP."""
-    problem = master.problem
-    batch = max(100, problem.elements)
-    eliminated = np.zeros(problem.size, dtype=bool)
-    solved = master.solve(budget, dual_simplex=trace is None)
-    while solved is not None and not budget.spent:
-        reduced_costs = problem.reduced_costs(solved[0])
-        entering = np.flatnonzero(allowed & ~master.active & (reduced_costs < -TOLERANCE / 100))
-        if len(entering) > batch:
-            entering = entering[np.argpartition(reduced_costs[entering], batch)[:batch]]
-        # A column leaves once at most, so that the loop ends.
-        leaving = np.flatnonzero(master.active & ~eliminated & (reduced_costs >= 1))
-        if trace is not None:
-            value = float(solved[0] @ problem.targets) * problem.unit
-            trace.append(Round(value, int(master.active.sum()), entering, leaving))
-        if not len(entering):
-            return solved
-        eliminated[leaving] = True
-        master.remove(leaving)
-        master.add(entering)
-        solved = master.solve(budget)
-    return None
-
-
-def _dive(
-    master: Master, values: Array, proof: "_Proof", rng: np.random.Generator | None, budget: Budget
-) -> Array | None:
+def _dive(master: Master, values: Array, proof: "_Proof", budget: Budget) -> Array | None:
     """Fix the column of largest value, shut out those that overlap it, solve again; until the LP is whole."""
     problem = master.problem
     allowed = proof.could_improve()
     fixed = np.zeros(problem.size, dtype=bool)
     while not problem.is_partition(np.flatnonzero(values > 0.5)):
         open_values = np.where(fixed | ~allowed, 0, values)
-        noise = 1 if rng is None else rng.uniform(0.6, 1, problem.size)
-        fractional = np.where(open_values < 1 - 1e-6, open_values, 0) * noise
+        fractional = np.where(open_values < 1 - 1e-6, open_values, 0)
         if fractional.max() < 1e-6:
             return None
         fixed[fractional.argmax()] = True
         allowed &= fixed | (problem.cover.T @ (problem.cover @ fixed.astype(float)) == 0)
         master.remove(np.flatnonzero(master.active & ~allowed))
-        solved = _generate_and_eliminate(master, allowed, budget)
+        solved = generate_and_eliminate(master, allowed, budget)
         if solved is None or solved[0] @ problem.targets > min(proof.ceiling, problem.elements) + TOLERANCE:
             return None
         values = solved[1]
@@ -118,6 +89,24 @@ class _Proof:
 
     def offer(self, columns: Array | None) -> None:
         self.best = min(self.best, columns, key=self.problem.cost)
+
+    def aim_at_the_bound(self, budget: Budget, restarts: int) -> None:
+        """Where costs come in coarse steps, very many columns tie and the bound is nearly always met.
+
+        So look only for a partition at it or just above, and raise it once it is shown that there is none.
+        """
+        problem, rng = self.problem, np.random.default_rng(0)
+        for restart in range(restarts):
+            if self.done or budget.spent:
+                break
+            target = min(problem.rounded_up(self.bound) + (0, 2, 0, 1)[restart % 4] * problem.step, self.ceiling)
+            columns = np.flatnonzero(self.least_cost_with <= target + TOLERANCE)
+            found, exhausted = partition_within(
+                problem.over(columns), target, int(_FIRST_NODES * 1.15**restart), rng, budget
+            )
+            self.offer(None if found is None else columns[found])
+            if exhausted:
+                self.bound = target + problem.step if target <= problem.elements else math.inf
 
     def search(self, budget: Budget, effort: float) -> int:
         """Solve over growing batches of columns, cheapest first, until none is left that could improve."""

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.partition.problem import Problem
+from crewsched.partition.problem import TOLERANCE, Problem, Round
 
 
 def artificial_cost(problem: Problem) -> float:
@@ -86,3 +86,30 @@ class Master:
         duals = np.array(response.dual_value)
         duals[self.problem.elements :] = duals[self.problem.elements :].clip(0)
         return duals, values
+
+
+def generate_and_eliminate(
+    master: Master, allowed: Array, budget: Budget, trace: list[Round] | None = None
+) -> tuple[Array, Array] | None:
+    """Algorithm 2's loop with free duals, and a batch of columns a round in place of the ties. Solves the LP."""
+    problem = master.problem
+    batch = max(100, problem.elements)
+    eliminated = np.zeros(problem.size, dtype=bool)
+    solved = master.solve(budget, dual_simplex=trace is None)
+    while solved is not None and not budget.spent:
+        reduced_costs = problem.reduced_costs(solved[0])
+        entering = np.flatnonzero(allowed & ~master.active & (reduced_costs < -TOLERANCE / 100))
+        if len(entering) > batch:
+            entering = entering[np.argpartition(reduced_costs[entering], batch)[:batch]]
+        # A column leaves once at most, so that the loop ends.
+        leaving = np.flatnonzero(master.active & ~eliminated & (reduced_costs >= 1))
+        if trace is not None:
+            value = float(solved[0] @ problem.targets) * problem.unit
+            trace.append(Round(value, int(master.active.sum()), entering, leaving))
+        if not len(entering):
+            return solved
+        eliminated[leaving] = True
+        master.remove(leaving)
+        master.add(entering)
+        solved = master.solve(budget)
+    return None

@@ -79,7 +79,7 @@ def _solve_over(problem: Problem, columns: Array, budget: Budget) -> tuple[Array
     """
     if not len(columns):
         return None, True
-    solution = certified(replace(problem, matrix=problem.matrix[:, columns], costs=problem.costs[columns]), budget)
+    solution = certified(problem.over(columns), budget)
     found = None if solution.objective is None else columns[list(solution.columns)]
     return found, solution.status in ("optimal", "infeasible")
 

@@ -1,7 +1,7 @@
 """A set partitioning problem and its answer."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -97,6 +97,10 @@ class Problem:
             if whole.max() < 2**45 and np.allclose(distinct * scale, whole, rtol=1e-13, atol=0):
                 return float(np.gcd.reduce(whole.astype(np.int64))) / scale / self.unit
         return 1e-12
+
+    def over(self, columns: Array) -> "Problem":
+        """The same problem with only those columns."""
+        return replace(self, matrix=self.matrix[:, columns], costs=self.costs[columns])
 
     def reduced_costs(self, duals: Array) -> Array:
         return self.costs - self.matrix.T @ duals
