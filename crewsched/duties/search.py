@@ -27,7 +27,7 @@ def choose_method(model: Model, method: str) -> tuple[str, DutyCount]:
 def search_priced(search: PricedSearch, objective: str, stage: Announce, budget: Budget) -> None:
     stage("fewest duties")
     search.fewest_duties(
-        budget.share({"duties": 1, "duties-then-cost": 0.7, "cost": 0.2}[objective]), bound_only=objective == "cost"
+        budget.share({"duties": 1, "duties-then-cost": 0.85, "cost": 0.2}[objective]), bound_only=objective == "cost"
     )
     if objective != "duties":
         stage("least cost")

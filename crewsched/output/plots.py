@@ -62,7 +62,10 @@ def _gantt(schedule: Schedule, ax: Any) -> Any:
             (
                 ("trip",),
                 0.76,
-                {"facecolors": [colours[event.route_id] for event in duty.events if event.kind == "trip"]},
+                {
+                    "edgecolor": "white",
+                    "facecolors": [colours[event.route_id] for event in duty.events if event.kind == "trip"],
+                },
             ),
             ((*EMPTY_RUNNING, "travel"), 0.3, styles["empty running"]),
             (("break",), 0.5, styles["break"]),

@@ -13,7 +13,8 @@ from crewsched.partition.linear import Master, generate_and_eliminate
 from crewsched.partition.problem import TOLERANCE, Problem, Round, Solution
 
 _COARSE_STEP = 0.05
-_RESTARTS, _FIRST_NODES = 24, 150
+_DIVES, _RESTARTS, _FIRST_NODES = 8, 24, 150
+_EFFORT_BEFORE_BRANCHING = 30.0
 _BATCH_GROWTH = 3
 _EFFORT_A_BATCH = 4.0
 
@@ -38,23 +39,30 @@ def certified(problem: Problem, budget: Budget, start: Array | None = None, effo
     proof = _Proof(problem, duals, best)
     if proof.bound > problem.elements + TOLERANCE:
         return problem.answer(None, math.inf, trace=tuple(trace))
-    if not proof.done:
-        proof.offer(_dive(master, values, proof, budget))
-    if problem.step > _COARSE_STEP:
-        proof.aim_at_the_bound(budget, _RESTARTS if effort == math.inf else 3)
-    searched = max(int(master.active.sum()), proof.search(budget, effort))
+    rng, coarse = np.random.default_rng(0), problem.step > _COARSE_STEP
+    for attempt in range(_DIVES if coarse else 1):
+        if not proof.done:
+            proof.offer(_dive(master, values, proof, rng if attempt else None, budget))
+    searched = proof.search(budget, min(effort, _EFFORT_BEFORE_BRANCHING) if coarse else effort)
+    if coarse and effort == math.inf:
+        proof.aim_at_the_bound(rng, budget)
+        searched = max(searched, proof.search(budget, effort))
+    searched = max(searched, int(master.active.sum()))
     details = {"trace": tuple(trace), "compression": searched / problem.size, "duals": duals * problem.unit}
     return problem.answer(proof.best, proof.bound, **details)
 
 
-def _dive(master: Master, values: Array, proof: "_Proof", budget: Budget) -> Array | None:
+def _dive(
+    master: Master, values: Array, proof: "_Proof", rng: np.random.Generator | None, budget: Budget
+) -> Array | None:
     """Fix the column of largest value, shut out those that overlap it, solve again; until the LP is whole."""
     problem = master.problem
     allowed = proof.could_improve()
     fixed = np.zeros(problem.size, dtype=bool)
     while not problem.is_partition(np.flatnonzero(values > 0.5)):
         open_values = np.where(fixed | ~allowed, 0, values)
-        fractional = np.where(open_values < 1 - 1e-6, open_values, 0)
+        noise = 1 if rng is None else rng.uniform(0.6, 1, problem.size)
+        fractional = np.where(open_values < 1 - 1e-6, open_values, 0) * noise
         if fractional.max() < 1e-6:
             return None
         fixed[fractional.argmax()] = True
@@ -90,13 +98,13 @@ class _Proof:
     def offer(self, columns: Array | None) -> None:
         self.best = min(self.best, columns, key=self.problem.cost)
 
-    def aim_at_the_bound(self, budget: Budget, restarts: int) -> None:
+    def aim_at_the_bound(self, rng: np.random.Generator, budget: Budget) -> None:
         """Where costs come in coarse steps, very many columns tie and the bound is nearly always met.
 
         So look only for a partition at it or just above, and raise it once it is shown that there is none.
         """
-        problem, rng = self.problem, np.random.default_rng(0)
-        for restart in range(restarts):
+        problem = self.problem
+        for restart in range(_RESTARTS):
             if self.done or budget.spent:
                 break
             target = min(problem.rounded_up(self.bound) + (0, 2, 0, 1)[restart % 4] * problem.step, self.ceiling)
