@@ -18,7 +18,7 @@ lint: $(READY)-dev
 
 # Runs the notebooks, and saves them with their pictures.
 notebooks: $(READY)-dev
-	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --NotebookClient.record_timing=False --inplace notebooks/*.ipynb
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
