@@ -21,7 +21,7 @@ def counting_bound(shifts: Array, days: Array, terms: Terms) -> tuple[int, str]:
             most_days, 7 - (7 / (terms.max_in_a_row + 1) if terms.rotating else math.ceil(7 / (terms.max_in_a_row + 1)))
         )
     bounds: dict[str, float] = {
-        "the duties of the busiest day": np.bincount(days).max(),
+        "the duties of the busiest day": int(np.bincount(days).max()),
         "the most days that a driver may work": len(shifts) / most_days,
         "the duties that are too close for one driver to rest between": _clashing(shifts, days, terms),
     }
