@@ -9,7 +9,6 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.runner import print_header, print_row, run, solved
-from crewsched.studies.town import Town
 
 SAMPLE = Path(__file__).parent.parent / "sample_gtfs"
 _LOAD = """import sys, time, crewsched, gtfs_kit
@@ -23,10 +22,20 @@ matrix = crewsched.duty_matrix(crewsched.list_duties(crewsched.connection_graph(
 print(matrix.shape[1], f"{time.perf_counter() - began:.1f}")"""
 
 
+def town(folder, **shape):
+    """Made in a process of its own, as a child's peak memory counts from its parent's."""
+    run(
+        folder,
+        *(f"--{name.replace('_', '-')}={value}" for name, value in shape.items()),
+        program=("-m", "crewsched.studies.town"),
+    )
+    return folder
+
+
 def cities(folder, arguments):
     print_header("trips", "duties", "bound", "seconds", "MB")
     for trips in map(int, arguments.trips.split(",")):
-        feed = Town(routes=round(trips / 141), headway=15).write(folder / "city")
+        feed = town(folder / "city", routes=round(trips / 141), headway=15)
         result, found = solved(feed, "--objective", "duties", "--time-limit", 600, out=folder / "out")
         print_row(
             found["trips"], found["duties"], found["lower_bound"], f"{result.seconds:.0f}", f"{result.megabytes:.0f}"
@@ -36,7 +45,7 @@ def cities(folder, arguments):
 def loading(folder, _):
     print_header("stop times", "seconds to read a day", "whole process", "MB")
     for routes in (36, 360):
-        feed = Town(routes=routes, headway=15, stops_a_route=52).write(folder / "feed")
+        feed = town(folder / "feed", routes=routes, headway=15, stops_a_route=52)
         with (feed / "stop_times.txt").open("rb") as stream:
             rows = sum(1 for _ in stream) - 1
         result = run(feed, program=("-c", _LOAD))
@@ -46,7 +55,7 @@ def loading(folder, _):
 def listing(folder, _):
     print_header("duties", "seconds for graph, list and matrix", "MB")
     run(SAMPLE, program=("-c", _LIST))
-    result = run(Town(routes=6, seed=3).write(folder / "town"), program=("-c", _LIST))
+    result = run(town(folder / "town", routes=6, seed=3), program=("-c", _LIST))
     print_row(*result.output.split(), f"{result.megabytes:.0f}")
 
 
