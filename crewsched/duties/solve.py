@@ -29,7 +29,7 @@ from crewsched.vehicles.operations import Operations, prepare
 Objective = Literal["duties", "duties-then-cost", "cost"]
 Method = Literal["auto", "certified", "elimination", "generation", "priced"]
 COMPILING = (
-    "Compiling the solver. This is done once, takes up to half a minute, and does not count towards the time limit."
+    "Compiling the solver. This is done once, takes about half a minute, and does not count towards the time limit."
 )
 # Checking and describing the schedule come after the search, and within the time limit.
 _WINDING_UP_S_A_TASK = 1.5e-4

@@ -143,7 +143,7 @@ def _cost_gap(found: dict[str, Any]) -> str:
     # A bound from a search that had hardly begun is valid, and tells a planner nothing.
     if not (bound := found["cost_lower_bound"]) or (found["cost"] > 1.5 * bound and found["objective"] != "cost"):
         return ""
-    among = "" if found["objective"] == "cost" else " with these few duties"
+    among = "" if found["objective"] == "cost" else " with this many duties"
     if found["cost"] - bound < 0.015:
         return f"; proven least{among}"
     return f"; at least {bound:,.0f}{among} (within {max(0.001, found['cost'] / bound - 1):.1%})"
