@@ -8,6 +8,7 @@ from collections.abc import Callable
 import typer
 
 from crewsched.cli import looking, solving, studying
+from crewsched.cli.statuses import BAD_INPUT, INTERRUPTED
 from crewsched.cli.terminal import remark, tolerate_any_text
 from crewsched.core.errors import InputError
 
@@ -20,7 +21,6 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "partition": studying.partition,
     "experiment": studying.experiment,
 }
-BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: list[str] | None = None) -> None:

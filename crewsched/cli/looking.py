@@ -7,9 +7,8 @@ from typer import Argument, Exit, Option
 
 from crewsched.cli import options as flag
 from crewsched.cli.inputs import operations_of, rules_of
+from crewsched.cli.statuses import VIOLATIONS
 from crewsched.cli.terminal import say, say_table, warn
-
-VIOLATIONS = 1
 
 
 def check(

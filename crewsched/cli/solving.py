@@ -8,11 +8,11 @@ from typer import Exit, Option
 
 from crewsched.cli import options as flag
 from crewsched.cli.inputs import operations_of, rules_of
+from crewsched.cli.statuses import INTERRUPTED, UNCOVERED
 from crewsched.cli.terminal import say, say_labelled, showing_progress, warn
 from crewsched.core.budget import Budget
 from crewsched.core.errors import InputError, did_you_mean
 
-UNCOVERED, INTERRUPTED = 3, 130
 # Writing the files comes after the search, and within the time limit.
 _WRITING_S, _WRITING_S_A_TRIP = 0.6, 5e-4
 

@@ -11,10 +11,9 @@ from typer import Argument, Exit, Option
 
 from crewsched.cli import options as flag
 from crewsched.cli.inputs import operations_of, rules_of, settings_of
+from crewsched.cli.statuses import INTERRUPTED, UNCOVERED
 from crewsched.cli.terminal import remark, say, say_table, warn
 from crewsched.core.errors import InputError
-
-INTERRUPTED, UNCOVERED = 130, 3
 
 
 def sweep(

@@ -5,14 +5,13 @@ import shutil
 import sys
 import textwrap
 import time
-import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from crewsched.core.budget import Listener, Progress
-from crewsched.core.cells import printable
+from crewsched.core.cells import printable, width
 
 _PLAIN_LINE_EVERY_S = 2
 
@@ -38,12 +37,12 @@ def warn(warnings: Iterable[str]) -> None:
 
 def say_labelled(lines: list[tuple[str, str]]) -> None:
     indent = max(len(label) for label, _ in lines) + 2
-    width = max(60, shutil.get_terminal_size().columns - 1) if sys.stdout.isatty() else 10**6
+    columns = max(60, shutil.get_terminal_size().columns - 1) if sys.stdout.isatty() else 10**6
     for label, text in lines:
         say(
             textwrap.fill(
                 text,
-                width,
+                columns,
                 initial_indent=label.ljust(indent),
                 subsequent_indent=" " * indent,
                 break_long_words=False,
@@ -54,9 +53,6 @@ def say_labelled(lines: list[tuple[str, str]]) -> None:
 
 def say_table(table: Any, most: int = 10**6) -> None:
     """A pandas table in aligned columns, with numbers to the right."""
-
-    def width(text: str) -> int:
-        return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
     columns = []
     for title, column in table.head(most).items():
@@ -78,7 +74,7 @@ def say_table(table: Any, most: int = 10**6) -> None:
 
 def _gaps(widths: list[int]) -> list[str]:
     widest = max(widths)
-    return [" " * (widest - width) for width in widths]
+    return [" " * (widest - each) for each in widths]
 
 
 def _status(progress: Progress) -> str:

@@ -1,6 +1,7 @@
 """Keeping a feed's text as text, in a spreadsheet and on a terminal."""
 
 import re
+import unicodedata
 
 # An apostrophe makes a spreadsheet show a cell rather than run it. Text that starts with apostrophes before such a
 # character gets one more, so that taking one off always gives the text back.
@@ -14,6 +15,11 @@ def guarded(text: str) -> str:
 
 def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _RUNS.match(text) else text
+
+
+def width(text: str) -> int:
+    """In columns, of which an East Asian letter takes two."""
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def printable(text: str) -> str:

@@ -25,7 +25,7 @@ class ListedSearch:
     def __init__(self, best: Incumbent, duties: Columns, method: str, effort: float = math.inf) -> None:
         self.best, self.method, self.effort = best, method, effort
         self.duties, size = duties, best.model.size
-        alone = np.bincount(best.model.singles().rows, minlength=size) > 0
+        alone = best.model.singles().covers(size)
         self.optional = np.flatnonzero(~alone | best.left_out) if best.left_out.any() else np.zeros(0, np.int64)
         self.matrix = sparse.hstack([matrix_of(duties, size), sparse.eye_array(size, format="csc")[:, self.optional]])
 

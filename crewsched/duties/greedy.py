@@ -14,7 +14,7 @@ from crewsched.partition.columns import Columns
 
 def completed(model: Model, goal: Goal, duties: Columns) -> Columns:
     """Those duties, with greedy ones for the tasks that they leave."""
-    left = np.bincount(duties.rows, minlength=model.size) == 0
+    left = ~duties.covers(model.size)
     if not left.any():
         return duties
     return Columns.joined(

@@ -103,7 +103,7 @@ class Incumbent:
 
     @property
     def left_out(self) -> Array:
-        return np.bincount(self.duties.rows, minlength=self.model.size) == 0
+        return ~self.duties.covers(self.model.size)
 
     @property
     def is_whole(self) -> bool:

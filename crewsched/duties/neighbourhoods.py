@@ -48,7 +48,7 @@ def _to_free(root: Relaxation, duties: Columns, size: int) -> Array:
     waste = waste.clip(1e-4)
     tasks = model.tasks[0]
     first, last = duties.rows[duties.bounds[:-1]], duties.rows[duties.bounds[1:] - 1]
-    left_out = np.flatnonzero(np.bincount(duties.rows, minlength=model.size) == 0)
+    left_out = np.flatnonzero(~duties.covers(model.size))
     if not duties.size:
         return np.zeros(0, bool)
     seed = rng.choice(duties.size, p=waste / waste.sum())

@@ -45,7 +45,7 @@ class Relaxation:
         self.model, self.goal, self.workshop, self.age = model.priced(goal.price), goal, workshop, age
         self.pricer = Pricer(self.model, workshop.rng, workshop.run, workshop.tolls)
         singles = model.singles()
-        alone = np.bincount(singles.rows, minlength=model.size) > 0
+        alone = singles.covers(model.size)
         simple = not (goal.price or len(goal.at_least))
         highest = np.where(alone & simple, 1, TUNING.penalty)
         lowest = np.full(model.size, 0 if alone.all() and not (goal.side > 0).any() else -TUNING.penalty)
@@ -151,7 +151,7 @@ class Relaxation:
 
     def without(self, fixed: Columns) -> "Relaxation":
         """The LP over the tasks that those duties leave. The pool is trimmed to them, and checked again."""
-        kept = np.bincount(fixed.rows, minlength=self.model.size) == 0
+        kept = ~fixed.covers(self.model.size)
         model, new_index = self.model.only(kept)
         rows = np.append(kept, np.ones(len(self.goal.at_least), bool))
         rest = Relaxation(model, self.goal.after(fixed), self.master.duals[rows], self.workshop, self.age)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from crewsched.core.budget import Budget
 from crewsched.duties.counting import DutyCount, count_duties
-from crewsched.duties.incumbent import Prices, costed
+from crewsched.duties.incumbent import Prices
 from crewsched.duties.listed import duties_in, too_many
 from crewsched.duties.model import Model
 from crewsched.duties.priced import PricedSearch
@@ -60,5 +60,5 @@ def search_listed(
         search.fewest_duties(budget.share(0.5))
     if objective != "duties" and best.duties.size:
         stage("least cost")
-        best.offer(costed(model, search.polished(best.duties, budget.share(0.2))))
+        best.offer(search.polished(best.duties, budget.share(0.2)))
         listed.least_cost(budget)

@@ -102,7 +102,7 @@ class Run:
         """Leave the best duties in `self.best`, and give the tasks that no legal duty can hold."""
         budget = self.budget.less(_WINDING_UP_S_A_TASK * whole.size)
         goal = Goal.fewest_duties(whole, self.workday.quotas).after(self.frozen)
-        free, new_index = whole.only(np.bincount(self.frozen.rows, minlength=whole.size) == 0)
+        free, new_index = whole.only(~self.frozen.covers(whole.size))
         start = start.take(np.isfinite(whole.costs(start))).renumbered(new_index)
         firsts = [completed(free, goal, duties) for duties in (start, Columns.blank())[: 1 + bool(start.size)]]
         impossible, witnesses = impossible_tasks(free, Columns.joined(firsts), workshop, budget.share(0.5))

@@ -1,13 +1,13 @@
 """schedule.xlsx. Text is always written as text, so no cell is a formula."""
 
 import datetime as dt
-import unicodedata
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import xlsxwriter
 
+from crewsched.core.cells import width
 from crewsched.core.clock import DAY_S, hms
 from crewsched.rosters.result import Roster, roster_lines
 from crewsched.schedule import summary
@@ -71,7 +71,7 @@ def _sheet(book: Any, name: str, table: pd.DataFrame) -> None:
     writers, columns = [], []
     for at, (title, column) in enumerate(table.items()):
         is_time, is_number = column.dtype.kind == "m", column.dtype.kind in "iuf"
-        longest = 9 if is_time or is_number else max(map(_width, column.unique()), default=0)
+        longest = 9 if is_time or is_number else max(map(width, column.unique()), default=0)
         sheet.set_column(at, at, min(_WIDEST, max(longest + 2, len(title) + 4)), None if is_time or is_number else text)
         sheet.write_string(0, at, title, header)
         writers.append(write_time if is_time else sheet.write_number if is_number else sheet.write_string)
@@ -84,7 +84,3 @@ def _sheet(book: Any, name: str, table: pd.DataFrame) -> None:
                 writers[at](row, at, value)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(columns) - 1)
-
-
-def _width(text: str) -> int:
-    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)

@@ -58,6 +58,10 @@ class Columns(NamedTuple):
         copy_rows(self, chosen, bounds, taken.rows)
         return taken
 
+    def covers(self, rows: int) -> Array:
+        """Which of that many rows are in some column."""
+        return np.bincount(self.rows, minlength=rows) > 0
+
     def sums(self, values: Array) -> Array:
         """For each column, the sum of its rows' values. No column may be empty."""
         return np.add.reduceat(values[self.rows], self.bounds[:-1]) if self.size else values[:0]

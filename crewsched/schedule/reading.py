@@ -15,6 +15,7 @@ from crewsched.core.errors import InputError, did_you_mean
 from crewsched.feed.archive import File
 from crewsched.feed.text import Columns, from_frame, place, read_table
 from crewsched.feed.values import parse_number, parse_time, parsed, required
+from crewsched.network.travel import read_user_table
 from crewsched.network.workday import Workday
 from crewsched.schedule.events import KINDS, Duty, Event
 
@@ -156,11 +157,7 @@ def read_task_table(
 ) -> tuple[pd.DataFrame, list[list[int]]]:
     """A table with a row for a trip or task, such as trip_weights.csv, and the tasks that each row could mean."""
     columns = Columns(["trip_id", value], ["start_time", "block_id"])
-    table = (
-        from_frame(source, value, columns)
-        if isinstance(source, pd.DataFrame)
-        else read_table(File.on_disk(source), columns, warnings)
-    )
+    table = read_user_table(source, value, columns, warnings)
     trips, blocks = Ids(workday.table.trip_id, "trip", warnings), Ids(workday.table.block_id, "block", warnings)
     by_trip = workday.table.groupby("trip_id").indices
     meant = []

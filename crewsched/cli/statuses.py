@@ -1,0 +1,3 @@
+"""Exit statuses."""
+
+VIOLATIONS, BAD_INPUT, UNCOVERED, INTERRUPTED = 1, 2, 3, 130
