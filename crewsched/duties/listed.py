@@ -52,8 +52,8 @@ class DutyList(Sequence[tuple[int, ...]]):
 def too_many(count: DutyCount) -> InputError:
     return InputError(
         f"This day has {count} feasible duties, and at most {TUNING.most_listed:,} can be listed. Use --method "
-        "priced or "
-        "auto, which need no list; or choose fewer --routes; or limit waiting, as with --set connection.max_wait=30."
+        "priced or auto, which need no list; or choose fewer --routes; or limit waiting, as with "
+        "--set connection.max_wait=30."
     )
 
 

@@ -1,7 +1,7 @@
 """The search with priced duties: solve the root LP, dive, improve, and close what gap is left."""
 
 from collections.abc import Callable
-from itertools import count
+from itertools import count, takewhile
 
 import numpy as np
 
@@ -98,7 +98,7 @@ class PricedSearch:
         """Rematch until a pass gains next to nothing."""
         goal, bonus = self.best.goal, 0 if self.best.by_cost else 1e7
         duties = costed(self.model, duties)
-        for _ in range(passes):
+        for _ in takewhile(lambda _: not budget.spent, range(passes)):
             before, duties = (
                 duties.cost.sum(),
                 costed(self.model, rematched(self.model, goal, duties, bonus, self.workshop.rng, budget)),

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from crewsched.core.budget import Budget
 from crewsched.duties.counting import DutyCount, count_duties
 from crewsched.duties.incumbent import Prices
-from crewsched.duties.listed import duties_in, too_many
 from crewsched.duties.model import Model
 from crewsched.duties.priced import PricedSearch
 from crewsched.duties.tuning import TUNING
@@ -20,6 +19,8 @@ def choose_method(model: Model, method: str) -> tuple[str, DutyCount]:
     most = TUNING.most_listed if method in LISTED else TUNING.most_listed_by_default
     count = count_duties(model, most)
     if method in LISTED and count.most > most:
+        from crewsched.duties.listed import too_many
+
         raise too_many(count)
     return method if method != "auto" else "certified" if count.most <= most else "priced", count
 
@@ -39,6 +40,7 @@ def search_listed(
 ) -> None:
     """Graph, list, matrix, and set partitioning: first for the count, which gives the weights, and then for cost."""
     from crewsched.duties.exact import ListedSearch
+    from crewsched.duties.listed import duties_in
 
     best, model = search.best, search.model
     stage("listing duties")

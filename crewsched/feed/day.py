@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from crewsched.core.errors import InputError, counted, did_you_mean, some
+from crewsched.core.lazy import deferring
 from crewsched.feed.stop_times import headways, timed_calls, trip_ends, with_departures
 from crewsched.feed.timetable import Timetable, read_timetable
 from crewsched.feed.values import one_row_each, parse_date
@@ -160,7 +161,9 @@ def choose_trips(timetable: Timetable, routes: Choice, route_types: Choice) -> t
 
 
 def _running_on(timetable: Timetable, date: dt.date) -> np.ndarray:
-    import gtfs_kit
+    # Its libraries for maps and downloads take longer to import than a small day takes to solve.
+    with deferring("folium", "folium.plugins", "geopandas", "pyproj", "requests"):
+        import gtfs_kit
 
     feed = gtfs_kit.Feed(dist_units="km", trips=timetable.trips, **timetable.calendar.as_gtfs(date))
     return timetable.trips.index.isin(feed.get_trips(date.isoformat().replace("-", "")).index)

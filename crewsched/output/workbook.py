@@ -1,6 +1,7 @@
 """schedule.xlsx. Text is always written as text, so no cell is a formula."""
 
 import datetime as dt
+import io
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 from crewsched.core.cells import width
-from crewsched.core.clock import DAY_S, hms
+from crewsched.output.sheet_rows import Styles, write_with_rows
 from crewsched.rosters.result import Roster, roster_lines
 from crewsched.schedule import summary
 from crewsched.schedule.result import Schedule
@@ -19,28 +20,27 @@ _WIDEST = 60
 
 def write_workbook(result: Schedule | Roster, path: Path) -> None:
     """A week's has the roster and its run guide. Each of its days has a workbook of its own."""
-    with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
+    lines, tables = _of_week(result) if isinstance(result, Roster) else _of_day(result)
+    headed = io.BytesIO()
+    with xlsxwriter.Workbook(headed, {"in_memory": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # So that the same schedule gives the same file.
-        if isinstance(result, Roster):
-            roster = result
-            _summary(book, roster_lines(roster) + remarks(roster.summary()))
-            _sheet(book, "Roster", roster.grid)
-            guides = [schedule.duties.assign(date=date.isoformat()) for date, schedule in roster.schedules.items()]
-            _sheet(book, "Run guide", roster.assignments.merge(pd.concat(guides)))
-        else:
-            schedule = result
-            _summary(book, summary.lines(schedule, timed=False) + remarks(schedule.summary()))
-            _sheet(book, "Run guide", schedule.duties)
-            events, names = schedule.events, schedule._workday.stop_names
-            _sheet(
-                book,
-                "Events",
-                events.assign(from_stop_name=events.from_stop_id.map(names), to_stop_name=events.to_stop_id.map(names)),
-            )
-            _sheet(book, "Blocks", schedule.blocks)
-            for name, table in (("Reliefs", schedule.reliefs), ("Unscheduled", schedule.unscheduled)):
-                if len(table):
-                    _sheet(book, name, table)
+        _summary(book, lines + remarks(result.summary()))
+        text, clock = book.add_format({"num_format": "@"}), book.add_format({"num_format": "[h]:mm:ss"})
+        by_sheet = {_headed_sheet(book, name, table, text, clock): table for name, table in tables.items()}
+    write_with_rows(headed, by_sheet, Styles(text.xf_index, clock.xf_index), path)
+
+
+def _of_week(roster: Roster) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
+    guides = [schedule.duties.assign(date=date.isoformat()) for date, schedule in roster.schedules.items()]
+    return roster_lines(roster), {"Roster": roster.grid, "Run guide": roster.assignments.merge(pd.concat(guides))}
+
+
+def _of_day(schedule: Schedule) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
+    events, names = schedule.events, schedule._workday.stop_names
+    events = events.assign(from_stop_name=events.from_stop_id.map(names), to_stop_name=events.to_stop_id.map(names))
+    tables = {"Run guide": schedule.duties, "Events": events, "Blocks": schedule.blocks}
+    if_any = {"Reliefs": schedule.reliefs, "Unscheduled": schedule.unscheduled}
+    return summary.lines(schedule, timed=False), tables | {name: table for name, table in if_any.items() if len(table)}
 
 
 def _summary(book: Any, lines: list[tuple[str, str]]) -> None:
@@ -57,30 +57,15 @@ def _summary(book: Any, lines: list[tuple[str, str]]) -> None:
         sheet.write_string(row, 1, text, wrapped if row else bold)
 
 
-def _sheet(book: Any, name: str, table: pd.DataFrame) -> None:
+def _headed_sheet(book: Any, name: str, table: pd.DataFrame, text: Any, clock: Any) -> int:
+    """Add all of a table's sheet but its rows, and give the sheet's index."""
     sheet = book.add_worksheet(name)
     header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
-    clock, text = book.add_format({"num_format": "[h]:mm:ss"}), book.add_format({"num_format": "@"})
-
-    def write_time(row: int, column: int, seconds: float) -> None:
-        if seconds < 0:  # Excel cannot show a negative time.
-            sheet.write_string(row, column, hms(seconds))
-        else:
-            sheet.write_number(row, column, seconds / DAY_S, clock)
-
-    writers, columns = [], []
     for at, (title, column) in enumerate(table.items()):
-        is_time, is_number = column.dtype.kind == "m", column.dtype.kind in "iuf"
-        longest = 9 if is_time or is_number else max(map(width, column.unique()), default=0)
-        sheet.set_column(at, at, min(_WIDEST, max(longest + 2, len(title) + 4)), None if is_time or is_number else text)
+        style = clock if column.dtype.kind == "m" else None if column.dtype.kind in "iuf" else text
+        longest = max(map(width, column.unique()), default=0) if style is text else 9
+        sheet.set_column(at, at, min(_WIDEST, max(longest + 2, len(title) + 4)), style)
         sheet.write_string(0, at, title, header)
-        writers.append(write_time if is_time else sheet.write_number if is_number else sheet.write_string)
-        columns.append(
-            (column.dt.total_seconds() if is_time else column).astype(object).where(column.notna(), "").tolist()
-        )
-    for row, values in enumerate(zip(*columns, strict=True), 1):
-        for at, value in enumerate(values):
-            if value != "":
-                writers[at](row, at, value)
     sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(table), len(columns) - 1)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    return int(sheet.index)

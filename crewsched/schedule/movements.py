@@ -19,7 +19,7 @@ def shape_violations(workday: Workday, duty: Duty) -> Iterator[Violation]:
         if kinds[at] != kind or kinds.count(kind) != 1:
             yield Violation(kind, f"the duty must {end} with its one {kind} event")
     for event in duty.events:
-        for stop in {event.from_stop_id, event.to_stop_id} - workday.stop_names.keys():
+        for stop in dict.fromkeys(stop for stop in event[1:3] if stop not in workday.stop_names):
             yield Violation("stop", f"there is no stop or depot {stop!r} ({_name(event)})", trip_id=event.trip_id)
         if event.seconds < 0:
             yield Violation(

@@ -1,5 +1,6 @@
 """A day's schedule, as users see it."""
 
+import copy
 import html
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -79,13 +80,22 @@ class Schedule:
             figures_of(workday, activities_of(workday, duty), workday.types[duty.duty_type]) for duty in self._duties
         ]
 
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return summary.figures(self)
+
+    @cached_property
+    def _large_tables(self) -> tuple[pd.DataFrame, ...]:
+        duties = self._duties
+        return tables.duties(duties, self._figures, self.day), tables.events(duties), tables.blocks(duties)
+
     @property
     def duties(self) -> pd.DataFrame:
-        return tables.duties(self._duties, self._figures, self.day)
+        return self._large_tables[0].copy()
 
     @property
     def events(self) -> pd.DataFrame:
-        return tables.events(self._duties)
+        return self._large_tables[1].copy()
 
     @property
     def unscheduled(self) -> pd.DataFrame:
@@ -97,7 +107,7 @@ class Schedule:
 
     @property
     def blocks(self) -> pd.DataFrame:
-        return tables.blocks(self._duties)
+        return self._large_tables[2].copy()
 
     @property
     def reliefs(self) -> pd.DataFrame:
@@ -105,7 +115,7 @@ class Schedule:
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
-        return summary.figures(self)
+        return copy.deepcopy(self._summary)
 
     def write(self, folder: str | Path, *, feed: Any = None) -> Path:
         """Write the output files, replacing an earlier run's. With the `feed`, also a copy of it with our block ids."""

@@ -84,7 +84,7 @@ def duties_in_words(found: dict[str, Any]) -> str:
 
 
 def headline(schedule: Schedule) -> str:
-    found = figures(schedule)
+    found = schedule.summary()
     parts = [
         duties_in_words(found),
         counted(found["trips"], "trip"),
@@ -96,7 +96,7 @@ def headline(schedule: Schedule) -> str:
 
 def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
     """Labelled lines for a person to read. Files leave the seconds out, so that a seed gives the same files."""
-    found, workday = figures(schedule), schedule._workday
+    found, workday = schedule.summary(), schedule._workday
     ratio = f", {found['pay_to_platform']:.2f} for each platform hour" if found["pay_to_platform"] else ""
     wages = "" if found["wages"] is None else f"; wages {found['wages']:,.2f}"
     types = ", ".join(f"{count:,} {name}" for name, count in found["duties_by_type"].items())

@@ -114,7 +114,7 @@ def blocks(all_duties: Sequence[Duty]) -> pd.DataFrame:
 def reliefs(workday: Workday, all_duties: Sequence[Duty]) -> pd.DataFrame:
     """Every change of driver on a bus that is out. `trip_id` is set where that is in mid-trip."""
     rows = []
-    for block, legs in driving_by_block(all_duties).items():
+    for block, legs in driving_by_block(all_duties if workday.on_blocks else ()).items():
         for (before, off), (after, on) in pairwise(legs):
             if off != on and before.kind != "pull_in" and after.kind != "pull_out":
                 task = workday.tasks[workday.starting[after.trip_id or block, after.start_s][0]]
