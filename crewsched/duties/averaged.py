@@ -4,17 +4,14 @@ Where that limit sets the number of duties, legal duties are hard to price well 
 pricing is exact and quick. Its duals give a bound close to the LP's, and a steady centre to price around.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.limits import takes_toll
+from crewsched.duties.limits import spread_only, takes_toll
 from crewsched.duties.model import Model
 from crewsched.duties.pricing.pricer import Map, Pricer
 from crewsched.duties.tuning import TUNING
-from crewsched.network.timeline import UNLIMITED
 from crewsched.partition.columns import Columns
 from crewsched.partition.first_order import FirstOrderMaster, Rows
 
@@ -27,13 +24,9 @@ def averaged_duals(
     A duty costs 1, less the toll on the driving that it leaves unused. The toll is moved until the duties in use
     drive, on average, as much as they may.
     """
-    limits = model.limits.copy()
-    tolled = np.array([takes_toll(each) for each in limits])
-    limits["max_driving"] = limits["max_work"] = UNLIMITED
-    limits["clocks"] = limits["totals"] = limits["min_splits"] = limits["min_piece"] = 0
-    limits["max_pieces"] = UNLIMITED
-    limits["max_splits"] = np.where(limits["max_splits"] > 0, UNLIMITED, 0)
-    pricer = Pricer(replace(model, limits=limits), rng, run, {})
+    limits = spread_only(model.limits)
+    tolled = np.array([takes_toll(each) for each in model.limits])
+    pricer = Pricer(model.with_limits(limits), rng, run, {})
     no_side_rows = np.zeros((len(limits), 0)), np.zeros(0), 0.0
     master = FirstOrderMaster(Rows(np.zeros(model.size), np.ones(model.size), *no_side_rows), duals, 1)
     toll, mean, thresholds = 0.8, duals, np.ones(len(limits))

@@ -19,15 +19,16 @@ _TINY, _LARGEST_KEPT = 40, 6000
 
 
 class _Stage(NamedTuple):
-    """The duties fixed so far, in the root's numbering, and the LP over what they leave."""
+    """The duties fixed so far, in the root's numbering, the LP over what they leave, and about its value."""
 
     fixed: Columns
     rest: Relaxation
+    estimate: float
 
 
 def dive(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
     """Duties for the root's tasks. When time is up, the rest of the LP is rounded and then covered greedily."""
-    return _descend([_Stage(Columns.blank(), root)], pace, budget, math.inf) or Columns.blank()
+    return _descend([_Stage(Columns.blank(), root, root.estimate())], pace, budget, math.inf) or Columns.blank()
 
 
 def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Budget) -> Iterator[Columns]:
@@ -35,14 +36,14 @@ def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Bu
 
     A dive mostly loses its duty near the end, where another try costs little.
     """
-    stages, remaining = [_Stage(Columns.blank(), root)], 0.0
+    stages, remaining = [_Stage(Columns.blank(), root, root.estimate())], 0.0
     yield _descend(stages, pace, budget, math.inf) or Columns.blank()
     while not budget.spent:
         wanted = to_beat() - 1 + _HOPEFUL
-        stages = list(takewhile(lambda stage: stage.fixed.size + stage.rest.estimate() < wanted + 0.5, stages))  # noqa: B023
-        hopeful = [stage.rest.estimate() for stage in stages if stage.fixed.size + stage.rest.estimate() < wanted]
+        stages = list(takewhile(lambda stage: stage.fixed.size + stage.estimate < wanted + 0.5, stages))  # noqa: B023
+        hopeful = [stage.estimate for stage in stages if stage.fixed.size + stage.estimate < wanted]
         remaining = max(10, remaining * 1.25, min(hopeful, default=math.inf) * 1.3)
-        stages = [stage for stage in stages if stage.rest.estimate() >= remaining]
+        stages = [stage for stage in stages if stage.estimate >= remaining]
         if len(stages) < 2:
             return
         if (duties := _descend(stages, pace.slower(), budget, wanted + 0.5)) is not None:
@@ -52,8 +53,8 @@ def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Bu
 
 def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float) -> Columns | None:
     """Go on from the last stage, and add the new ones that are small enough to keep."""
-    root, (fixed, rest) = stages[0].rest, stages[-1]
-    while (chosen := _most_used(rest, math.inf if budget.spent else pace.share * rest.master.values.sum())).size:
+    root, (fixed, rest, estimate) = stages[0].rest, stages[-1]
+    while (chosen := _most_used(rest, math.inf if budget.spent else pace.share * estimate)).size:
         fixed = Columns.joined([fixed, chosen.renumbered(np.searchsorted(root.model.ids, rest.model.ids))])
         if budget.spent or len(chosen.rows) == rest.model.size:
             break
@@ -61,10 +62,11 @@ def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float
         rest.prepare_to_dive()
         for number in range(pace.rounds if rest.model.size > _TINY else min(pace.rounds, 3)):
             rest.round(budget, with_cells=number % 4 == 1)
-        if fixed.size + min(rest.estimate(), rest.master.dual_value(rest.master.duals)) > give_up_at:
+        estimate = rest.estimate()
+        if fixed.size + min(estimate, rest.master.dual_value(rest.master.duals)) > give_up_at:
             return None
         if rest.model.size <= _LARGEST_KEPT:
-            stages.append(_Stage(fixed, rest))
+            stages.append(_Stage(fixed, rest, estimate))
     return completed(root.model, root.goal, fixed)
 
 

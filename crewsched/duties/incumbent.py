@@ -95,6 +95,16 @@ class Incumbent:
         priced = self.cost_prices is not None and self.duties.size <= self.cost_prices.most_duties
         return max(self.searched_cost_s, self.cost_prices.bound(~self.left_out) if self.cost_prices and priced else 0)
 
+    def take_prices(self, weightings: dict[str, Prices], with_quotas: Prices | None) -> None:
+        """Keep those that prove more than the ones held."""
+        before, every = self.duties_bound, np.ones(self.model.size, bool)
+        for name, prices in weightings.items():
+            self.weightings[name] = max(prices, self.weightings.get(name, prices), key=lambda each: each.bound(every))
+        if with_quotas is not None:
+            self.quota_prices = max(with_quotas, self.quota_prices or with_quotas, key=lambda each: each.bound(every))
+        if self.duties_bound > before:
+            self.changed()
+
     def forget_searches(self) -> None:
         """Keep only the bound that holds whichever task may follow which."""
         self.weightings = {"peak": self.weightings["peak"]}

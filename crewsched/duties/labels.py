@@ -75,7 +75,7 @@ def stand(label: Any, limits: Any, length: int, rests: bool) -> bool:
 
 
 @step
-def _move(label: Any, limits: Any, minding: int, length: int) -> None:
+def travel(label: Any, limits: Any, minding: int, length: int) -> None:
     """Mind the bus until it may be left, then drive it empty or, on blocks, travel without it."""
     driven = 0 if limits.on_blocks else length
     _spend(label, limits, minding + length, minding * limits.layover_drives + driven)
@@ -92,7 +92,7 @@ def begin(label: Any, limits: Any, task: Any) -> bool:
     for rule in range(limits.clocks):
         label.clock[rule] = label.progress[rule] = label.banked[rule] = 0
     _spend(label, limits, limits.sign_on, 0)
-    _move(label, limits, 0, task.out)
+    travel(label, limits, 0, task.out)
     return task.can_join and limits.earliest <= label.sign_on <= limits.latest
 
 
@@ -107,7 +107,7 @@ def connect(label: Any, limits: Any, tasks: Any, moves: Any, index: int) -> bool
         possible = before.can_leave and after.can_join and index > label.task and move <= limits.max_deadhead
         if not (possible and limits.least_standing <= standing <= limits.max_wait):
             return False
-        _move(label, limits, before.release - before.end, move)
+        travel(label, limits, before.release - before.end, move)
         if room(label, limits, False) < 0:
             return False
         if limits.on_blocks:
@@ -138,7 +138,7 @@ def pay(limits: Any, spread: int, clocked: int) -> float:
 @step
 def close(label: Any, limits: Any, task: Any) -> float:
     """Go back to the depot and sign off, which uses the label up. The duty's value, or ILLEGAL."""
-    _move(label, limits, task.release - task.end, task.back)
+    travel(label, limits, task.release - task.end, task.back)
     _spend(label, limits, limits.sign_off, 0)
     spread = task.release + task.back + limits.sign_off - label.sign_on
     legal = task.can_leave and limits.min_spread <= spread <= limits.max_spread and room(label, limits, False) >= 0

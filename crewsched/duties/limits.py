@@ -87,6 +87,28 @@ def limits_of(workday: Workday, kind: DutyType) -> Array:
     return record
 
 
+def without_totals(limits: Array) -> Array:
+    """Records with no limit on driving or work. Like those below, they allow every duty that the given ones do."""
+    loose = limits.copy()
+    loose["max_driving"] = loose["max_work"] = UNLIMITED
+    return loose
+
+
+def without_clocks(limits: Array) -> Array:
+    """With no need for breaks either."""
+    loose = without_totals(limits)
+    loose["clocks"], loose["totals"], loose["clock_limit"] = 0, 0, UNLIMITED
+    return loose
+
+
+def spread_only(limits: Array) -> Array:
+    """With any number of splits and pieces too."""
+    loose = without_clocks(limits)
+    loose["min_splits"], loose["min_piece"], loose["max_pieces"] = 0, 0, UNLIMITED
+    loose["max_splits"] = np.where(loose["max_splits"] > 0, UNLIMITED, 0)
+    return loose
+
+
 def off_work_s(limits: np.void) -> int:
     """Standing shorter than this is work."""
     return int(min(limits["min_break"], limits["split_over"] + 1, UNLIMITED))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crewsched.core.arrays import Array
+from crewsched.core.arrays import Array, offsets
 from crewsched.core.kernels import kernel
 from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.limits import limits_of
@@ -43,6 +43,10 @@ class Model:
         """The same, with a second of cost worth `price`."""
         limits = self.limits.copy()
         limits["price"] = price
+        return self.with_limits(limits)
+
+    def with_limits(self, limits: Array) -> "Model":
+        """The same tasks under other limits, which must allow the same connections."""
         return replace(self, limits=limits)
 
     def only(self, kept: Array) -> tuple["Model", Array]:
@@ -80,12 +84,17 @@ class Model:
 
     def singles(self) -> Columns:
         """The legal duties of one task or, on blocks, of one stretch between two reliefs."""
-        stay, can_leave = self.tasks[0]["stay"].tolist(), self.tasks[0]["can_leave"].tolist()
-        chains = [[first] for first in np.flatnonzero(self.tasks[0]["can_join"]).tolist()]
-        for chain in chains:
-            while not can_leave[chain[-1]] and stay[chain[-1]] >= 0:
-                chain.append(stay[chain[-1]])
-        every = self.as_every_kind(Columns.of(chains, [0] * len(chains)))
+        stay, can_leave = self.tasks[0]["stay"], self.tasks[0]["can_leave"]
+        steps = [np.flatnonzero(self.tasks[0]["can_join"])]
+        owners = [np.arange(len(steps[0]))]
+        while (goes_on := ~can_leave[steps[-1]] & (stay[steps[-1]] >= 0)).any():
+            steps.append(stay[steps[-1][goes_on]])
+            owners.append(owners[-1][goes_on])
+        owner, count = np.concatenate(owners), len(owners[0])
+        rows = np.concatenate(steps)[np.argsort(owner, kind="stable")].astype(np.int32)
+        every = self.as_every_kind(
+            Columns(offsets(np.bincount(owner)), rows, np.zeros(count, np.int32), np.zeros(count))
+        )
         return every.take(np.isfinite(self.costs(every)))
 
     def as_every_kind(self, columns: Columns) -> Columns:

@@ -79,9 +79,7 @@ class Relaxation:
         if self.centre is not None:
             duals = duals + TUNING.smoothing[self.diving] * (self.centre - duals)
         thresholds = self.thresholds(duals) + 1e-5
-        self._learn(
-            duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, with_cells, budget, not self.diving)
-        )
+        self._learn(duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, with_cells, budget))
         if self.centre is not None:
             # The nearer these duals were to feasible, the further the centre follows them.
             self.centre = self.centre + (duals - self.centre) * min(1, TUNING.centre_gain / max(1e-9, self.seen_gain))

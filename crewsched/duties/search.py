@@ -5,6 +5,7 @@ from collections.abc import Callable
 from crewsched.core.budget import Budget
 from crewsched.duties.counting import DutyCount, count_duties
 from crewsched.duties.incumbent import Prices
+from crewsched.duties.loosened import search_loosened
 from crewsched.duties.model import Model
 from crewsched.duties.priced import PricedSearch
 from crewsched.duties.tuning import TUNING
@@ -27,9 +28,12 @@ def choose_method(model: Model, method: str) -> tuple[str, DutyCount]:
 
 def search_priced(search: PricedSearch, objective: str, stage: Announce, budget: Budget) -> None:
     stage("fewest duties")
-    search.fewest_duties(
-        budget.share({"duties": 1, "duties-then-cost": 0.85, "cost": 0.2}[objective]), bound_only=objective == "cost"
-    )
+    for_count = budget.share({"duties": 1, "duties-then-cost": 0.85, "cost": 0.2}[objective])
+    if objective == "cost" and search.best.is_whole:
+        search.bound_on_duties(for_count)
+    else:
+        search_loosened(search, for_count.share(TUNING.loosened_share))
+        search.fewest_duties(for_count)
     if objective != "duties":
         stage("least cost")
         search.least_cost(budget)

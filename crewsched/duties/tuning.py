@@ -24,7 +24,7 @@ class Tuning:
     """A gap that pricing leaves is closed by listing the duties that could close it, if they are this few."""
     most_tasks_for_proof: int = 700
 
-    master_steps: int = 100
+    master_steps: int = 60
     """PDHG steps a round."""
     primal_weights: tuple[float, float] = (0.5, 3.0)
     """PDHG's primal weight in the first round, when steady duals matter most, and in the end, when speed does."""
@@ -35,8 +35,6 @@ class Tuning:
     """The share of its surplus that a new duty gives up to avoid a task that another new duty has."""
     cells: tuple[int, int] = (96, 400)
     """Labels a task in the cell search: as a rule, and where the limit on driving binds."""
-    tracked_share: float = 0.25
-    """There, the share of the root's traces that an exact table of driving guides, and not a toll."""
     proof_labels: int = 48
     proof_steps: int = 4_000_000
     """Labels a task, and extensions a window of sign-on times, in the proof."""
@@ -50,13 +48,36 @@ class Tuning:
     centre_gain: float = 0.01
     """The centre moves all the way to duals under which no duty was seen to gain more than this."""
     centred_primal_weight: float = 0.2
+    averaged_after: int = 10
+    """The root's round after which it is solved, if driving binds."""
+
+    loosened_share: float = 0.85
+    """The most of the count's time that the search under looser limits takes."""
+    wide_gap: float = 0.015
+    """With more of a gap than this, that search drops the breaks too."""
+    sweeps: int = 400
+    """Of one annealing, over its pairs of tasks."""
+    temperatures_s: tuple[float, float] = (110.0, 20.0)
+    overrun_penalties: tuple[float, float] = (0.25, 5.0)
+    """From its first sweep to the end of the cooling, which takes this share of them:"""
+    cooling_share: float = 0.8
+    few_overrun: float = 0.04
+    """Below this share of the duties, the search turns to those that overrun."""
+    failed_repairs: int = 3
+    """Annealings that may fail when no duty can be added, before the repair is given up."""
+
     root_share: float = 0.55
     """The most of a stage's time that the root LP takes before the first dive."""
+    calm_gain: float = 0.01
+    """The root is about solved when no duty is seen to gain more than this."""
+    coarse_rounds: int = 12
+    """Its first rounds, which take sign-on times two minutes at a time."""
+    rounds_between_proofs: int = 8
     root_rounds: int = 50
     """The most rounds of the root LP in the first pass. Each further pass has as many more."""
     paces: tuple[Pace, ...] = (Pace(0.13, 4), Pace(0.07, 7), Pace(0.04, 10))
     """The dive of each pass."""
-    dive_steps: int = 50
+    dive_steps: int = 35
     steady_primal_weight: float = 0.4
     """PDHG in a dive, and at the root once the duals add up to enough and only need to become feasible."""
     fullness: float = 0.2
@@ -73,6 +94,9 @@ class Tuning:
     """Cost this near to its bound is left as it is."""
     most_rematched: int = 400
     """Duties in one assignment problem."""
+
+    def pace(self, effort: int) -> Pace:
+        return self.paces[min(effort, len(self.paces) - 1)]
 
 
 TUNING = Tuning()

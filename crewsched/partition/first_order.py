@@ -32,11 +32,12 @@ class Rows(NamedTuple):
 
 
 class _Iterate(NamedTuple):
-    """One side of the saddle point: its value, its step lengths, and the sum of its values so far."""
+    """One side of the saddle point: where it started, where it is, its step lengths, and the last step's result."""
 
+    start: Array
     value: Array
     step: Array
-    total: Array
+    result: Array
 
 
 class FirstOrderMaster:
@@ -79,7 +80,7 @@ class FirstOrderMaster:
         return np.bincount(self.columns.rows, np.repeat(self.values, self.columns.lengths), self.elements)
 
     def iterate(self, steps: int) -> None:
-        """Take that many steps, and restart from their average."""
+        """Take that many steps from the present point."""
         columns, rows = self.columns, self.rows
         size = np.abs(rows.side).max(axis=0, initial=1e-9)
         side = rows.side / size
@@ -114,7 +115,7 @@ class FirstOrderMaster:
             np.zeros((2, len(side)), np.float32),
             np.zeros(columns.size, np.uint32),
         )
-        self.values[order], self.duals = primal.total / steps, dual.total[: len(scale)] / steps / scale
+        self.values[order], self.duals = primal.result, dual.result[: len(scale)] / scale
 
 
 class _Padded(NamedTuple):
@@ -137,7 +138,7 @@ class _Padded(NamedTuple):
 
 
 def _iterate(value: Array, step: Array) -> _Iterate:
-    return _Iterate(value.astype(np.float32), step.astype(np.float32), np.zeros(len(value)))
+    return _Iterate(*(each.astype(np.float32) for each in (value, value, step, value)))
 
 
 @kernel
@@ -154,12 +155,14 @@ def _pdhg(
 ) -> None:
     """`limits` holds each row's lowest dual, highest dual and target. `covered` is the matrix times 2 x_new - x_old.
 
-    One pass over the columns does both products. Most steps pass over only the columns in use.
+    Each step is reflected, and then pulled back a little towards the start (Halpern's iteration), which halves the
+    steps needed. One pass over the columns does both products. Most steps pass over only the columns in use.
     """
     elements, y = limits.shape[1] - side.shape[1], dual.value
     side_price, side_use = by_kind[0], by_kind[1]
     in_use = 0
     for number in range(steps):
+        pull = np.float32(1 / (number + 2))
         for kind in range(len(side)):
             side_price[kind] = side_use[kind] = 0
             for row in range(side.shape[1]):
@@ -173,10 +176,10 @@ def _pdhg(
             for at in range(first, last):
                 rows = columns.fours[at]
                 reduced_cost -= (y[rows.a] + y[rows.b]) + (y[rows.c] + y[rows.d])
-            if old > 0 or reduced_cost < 0:
+            if old != 0 or reduced_cost < 0 or primal.start[column] > 0:
                 new = max(np.float32(0), old - primal.step[column] * reduced_cost)
-                primal.value[column], ahead = new, new + new - old
-                primal.total[column] += new
+                primal.result[column], ahead = new, new + new - old
+                primal.value[column] = ahead + pull * (primal.start[column] - ahead)
                 side_use[columns.kind[column]] += ahead
                 watched[in_use] = column
                 in_use += 1
@@ -192,6 +195,7 @@ def _pdhg(
                 covered[elements + row] += side[kind, row] * side_use[kind]
         for row in range(limits.shape[1]):
             moved = dual.value[row] + dual.step[row] * (limits[2, row] - covered[row])
-            dual.value[row] = min(max(moved, limits[0, row]), limits[1, row])
-            dual.total[row] += dual.value[row]
+            dual.result[row] = new = min(max(moved, limits[0, row]), limits[1, row])
+            ahead = new + new - dual.value[row]
+            dual.value[row] = ahead + pull * (dual.start[row] - ahead)
             covered[row] = 0

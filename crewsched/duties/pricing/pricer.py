@@ -63,11 +63,9 @@ class _Job:
         cells = min(cells, _MOST_LABELS // self.model.size)
         self.found.append(search_cells(self.model, self.kind, self.wish, cells, self.usual_toll, self.rng))
 
-    def trace(self, vectors: list[Lanes], tracked: bool) -> None:
+    def trace(self, vectors: list[Lanes]) -> None:
         model, kind, weights = self.model, self.kind, self.wish.weights
-        guides = guiding_tracks(
-            model, kind, tracked and self.driving_binds and self.rng.random() < TUNING.tracked_share
-        )
+        guides = guiding_tracks(model, kind)
         table = SpreadTable.blank(model.size)
         tracks = blank_tables(model, kind, guides, max(int(lanes.latest[-1] - lanes.earliest[0]) for lanes in vectors))
         share = TUNING.new_columns_a_task * min(1, (3000 / model.size) ** 0.5)
@@ -117,9 +115,7 @@ class Pricer:
         self.groups = 1 if model.size <= 300 else 2 if model.size < 20_000 else 8
         self.is_exact = all(spread_decides(limits) for limits in model.limits)
 
-    def price(
-        self, weights: Array, thresholds: Array, lane_s: int, with_cells: bool, budget: Budget, tracked: bool = False
-    ) -> Priced:
+    def price(self, weights: Array, thresholds: Array, lane_s: int, with_cells: bool, budget: Budget) -> Priced:
         """Quickly, with sign-on times in lanes that wide."""
         work: list[tuple[_Job, Callable[[], None]]] = []
         for kind, threshold in enumerate(thresholds.tolist()):
@@ -130,7 +126,7 @@ class Pricer:
                 work += [(job, job.search_cells)] * with_cells
             for vectors in groups:
                 job = self._job(kind, weights, threshold, budget)
-                work.append((job, partial(job.trace, vectors, tracked)))
+                work.append((job, partial(job.trace, vectors)))
         return self._gather(work)
 
     def prove(self, weights: Array, thresholds: Array, budget: Budget, effort: int = 1) -> Priced:

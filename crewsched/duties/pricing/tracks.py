@@ -85,15 +85,14 @@ def tracks_of(model: Model, kind: int, most_cells: int) -> Array:
     return tracks
 
 
-def guiding_tracks(model: Model, kind: int, totals: bool) -> Array:
-    """Coarse tracks for a trace: of paid time or splits, which a spread table knows nothing about, or else of the
-    duty's `totals`. A trace does well enough without the break clocks: it takes a break when it must."""
+def guiding_tracks(model: Model, kind: int) -> Array:
+    """Coarse tracks for a trace: of paid time or splits, which a spread table knows nothing about. A trace does well
+    enough without the break clocks: it takes a break when it must."""
     limits = model.limits[kind]
-    if not (totals or limits["price"] or 0 < limits["max_splits"] < UNLIMITED):
+    if not (limits["price"] or 0 < limits["max_splits"] < UNLIMITED):
         return np.zeros(0, TRACK)
     tracks = tracks_of(model, kind, 1)
     wanted = tracks["measure"] >= PAID
-    wanted = wanted if wanted.any() else (tracks["measure"] != CLOCK) & totals
     tracks["after_long"] = np.maximum(tracks["after_long"] - (~wanted).sum(), -1)
     return tracks[wanted]
 

@@ -1,0 +1,61 @@
+"""The search under looser limits, whose bounds hold for the true ones and whose duties are then repaired.
+
+A tight limit on driving or work makes duties hard to price, as the good ones must fill it to the minute. Yet it seldom
+sets their number: the spread and the peaks do. So the LP decides when duties start and end, and annealing shares out
+the driving.
+"""
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.duties.incumbent import Incumbent, costed
+from crewsched.duties.limits import spread_only, takes_toll, without_clocks, without_totals
+from crewsched.duties.priced import PricedSearch
+from crewsched.duties.repair import Repair
+from crewsched.duties.tuning import TUNING
+
+
+def search_loosened(search: PricedSearch, budget: Budget) -> None:
+    """A bound from the spread alone, which is quick to prove. Then duties with their breaks but no limit on driving
+    or work and, if those leave a wide gap, duties without breaks."""
+    best, limits = search.best, search.model.limits
+    if best.left_out.any() or not any(map(takes_toll, limits)):
+        return
+    loosest = _under(spread_only(limits), search)
+    loosest.bound_on_duties(budget.share(0.4))
+    best.take_prices(loosest.best.weightings, loosest.best.quota_prices)
+    with_breaks = _under(without_totals(limits), loosest, best)
+    has_breaks = bool(limits["clocks"].any() or limits["totals"].any())
+    can_drop_breaks = has_breaks and np.array_equal(without_clocks(limits), loosest.model.limits)
+    _search_and_repair(with_breaks, best, budget, give_way=can_drop_breaks)
+    if can_drop_breaks and _is_wide(best):
+        _search_and_repair(loosest, best, budget, give_way=False)
+
+
+def _under(limits: Array, earlier: PricedSearch, best: Incumbent | None = None) -> PricedSearch:
+    """A search under other limits that starts from an earlier one's LP, and from the best legal duties and bound."""
+    best = best or earlier.best
+    model = best.model.with_limits(limits)
+    loose = Incumbent(model, best.goal, False, costed(model, best.duties))
+    loose.take_prices(best.weightings, best.quota_prices)
+    return PricedSearch(loose, earlier.pool, earlier.workshop, earlier.duals)
+
+
+def _search_and_repair(search: PricedSearch, best: Incumbent, budget: Budget, give_way: bool) -> None:
+    """Go on for as long as the repairs add no duty. To `give_way` is to stop at a wide gap too."""
+    loose, repair = search.best, Repair(best, search.model, search.workshop)
+
+    def take_over() -> bool:
+        best.take_prices(loose.weightings, loose.quota_prices)
+        if loose.duties.size < best.duties.size or best.goal.shortfall(best.duties):
+            repair.offer_legal(loose.duties, budget)
+        return best.duties.size <= loose.duties.size and not (best.has_fewest or (give_way and _is_wide(best)))
+
+    # The last dive leaves time for its repair.
+    if not budget.spent and all(take_over() for _ in search.passes(budget.share(0.9))):
+        take_over()
+
+
+def _is_wide(best: Incumbent) -> bool:
+    return best.duties.size > best.duties_bound * (1 + TUNING.wide_gap) + 1

@@ -1,0 +1,96 @@
+"""The LP over all the tasks: where it starts, when it is solved well enough, and the bounds that it gives."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.duties.goal import Goal
+from crewsched.duties.incumbent import Incumbent, Prices, whole_duties
+from crewsched.duties.relaxation import Relaxation, Workshop
+from crewsched.duties.tuning import TUNING
+from crewsched.partition.columns import Columns
+
+
+class Root:
+    """`lp` is the relaxation. Its bounds go to `best`."""
+
+    def __init__(
+        self, best: Incumbent, goal: Goal, pool: Columns, workshop: Workshop, duals: Array | None = None
+    ) -> None:
+        """Without duals, start from the incumbent's worth, shared among the tasks by their length."""
+        if duals is None:
+            tasks = best.model.tasks[0]
+            length = (tasks["end"] - tasks["start"]).clip(1)
+            duals = np.append(length / length.sum() * best.duties.size * 0.9, np.zeros(len(goal.at_least)))
+        self.best, self.lp, self.by_cost = best, Relaxation(best.model, goal, duals, workshop), goal.price > 0
+        self._taken = self.lp.certificate
+        self.lp.add(best.duties)
+        self.lp.add(pool)
+
+    def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
+        """Rounds until the LP is about solved, and then a proof at their mean duals if that could raise the bound."""
+        self._converge(effort, done, budget.share(0.8))
+        self.lp.steady = True
+        for _ in range(2 + effort):
+            if done() or budget.spent or not self._is_worth_proving(effort) or self._prove(effort, budget):
+                break
+            for _ in range(TUNING.rounds_between_proofs):
+                self.lp.round(budget, with_cells=True, lane_s=60)
+        self.lp.steady = False
+
+    def _converge(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
+        lp, calm = self.lp, 0
+        enough = TUNING.root_rounds * (1 + effort) * (1 + self.by_cost)
+        for number in range(4 * enough):
+            is_near = effort > 0 or lp.seen_gain < 10 * TUNING.calm_gain
+            with_cells = lp.centre is not None or (is_near and number % 3 == 2)
+            lp.round(budget, with_cells, lane_s=120 if number < TUNING.coarse_rounds and not effort else 60)
+            if lp.age == TUNING.averaged_after and not self.by_cost and not is_near and lp.pricer.driving_binds:
+                lp.centre_on_averaged(budget.share(0.4))
+            value, estimate = lp.master.dual_value(lp.master.duals), lp.estimate()
+            tolerance = max(0.001 * value, 0.1 * (not self.by_cost)) / (1 + effort)
+            is_calm = lp.seen_gain < TUNING.calm_gain / (1 + 3 * effort) and abs(estimate - value) < tolerance
+            calm = calm + 1 if is_calm else 0
+            wanted = whole_duties(estimate - 0.03)
+            lp.steady = not self.by_cost and lp.seen_gain < 2 * TUNING.calm_gain and value > wanted - 0.6 and number > 8
+            if done() or budget.spent or calm >= 3 + 6 * effort:
+                break
+            # With the bound in hand, more rounds only serve the dive.
+            has_bound = not self.by_cost and self._bound() >= wanted
+            if number >= (enough // 6 if has_bound else enough) and lp.seen_gain < 3 * TUNING.calm_gain:
+                break
+
+    def _bound(self) -> int:
+        return max(whole_duties(self.lp.certificate.bound), self.best.duties_bound)
+
+    def _is_worth_proving(self, effort: int) -> bool:
+        lp = self.lp
+        could_rise = whole_duties(lp.master.dual_value(lp.mean_duals)) > self._bound()
+        return self.by_cost or (could_rise and (lp.seen_gain <= 5 * TUNING.calm_gain or effort >= 2))
+
+    def _prove(self, effort: int, budget: Budget) -> bool:
+        """Whether no duty was found to gain more than the bound can spare."""
+        lp = self.lp
+        if self.by_cost:
+            allowance = TUNING.cost_gap * (1 if lp.goal.most_duties else 0.3)
+        else:
+            # The bound is rounded up to whole duties, which leaves the proof some room.
+            value = lp.master.dual_value(lp.mean_duals)
+            allowance = min(0.01, max(2e-4, 0.9 * (value / max(1e-9, whole_duties(value) - 1) - 1)))
+        lp.prove(lp.mean_duals, max(allowance, lp.seen_gain / 4), budget, 1 + min(effort, 3))
+        return lp.seen_gain <= allowance
+
+    def give_bound(self) -> None:
+        """Turn the LP's certificate into prices on the tasks."""
+        best, lp, (bound, duals, most) = self.best, self.lp, self.lp.certificate
+        if bound <= 0 or lp.certificate is self._taken:
+            return
+        self._taken, of_tasks = lp.certificate, duals[: best.model.size]
+        if price := lp.goal.price:
+            best.cost_prices = Prices(of_tasks / price, (bound - of_tasks.sum()) / price, lp.goal.most_duties or np.inf)
+            return
+        scale = bound / lp.master.dual_value(duals)
+        with_quotas = Prices(of_tasks * scale, bound - of_tasks.sum() * scale) if len(duals) > len(of_tasks) else None
+        best.take_prices({"priced": Prices(of_tasks / most.max())} if most.max() > 0 else {}, with_quotas)
