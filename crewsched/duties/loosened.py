@@ -28,9 +28,9 @@ def search_loosened(search: PricedSearch, budget: Budget) -> None:
     with_breaks = _under(without_totals(limits), loosest, best)
     has_breaks = bool(limits["clocks"].any() or limits["totals"].any())
     can_drop_breaks = has_breaks and np.array_equal(without_clocks(limits), loosest.model.limits)
-    _search_and_repair(with_breaks, best, budget, give_way=can_drop_breaks)
-    if can_drop_breaks and _is_wide(best):
-        _search_and_repair(loosest, best, budget, give_way=False)
+    _search_and_repair(with_breaks, search, budget, give_way=can_drop_breaks)
+    if can_drop_breaks and _is_wide(best) and not search.is_centred:
+        _search_and_repair(loosest, search, budget, give_way=False)
 
 
 def _under(limits: Array, earlier: PricedSearch, best: Incumbent | None = None) -> PricedSearch:
@@ -42,18 +42,20 @@ def _under(limits: Array, earlier: PricedSearch, best: Incumbent | None = None) 
     return PricedSearch(loose, earlier.pool, earlier.workshop, earlier.duals)
 
 
-def _search_and_repair(search: PricedSearch, best: Incumbent, budget: Budget, give_way: bool) -> None:
+def _search_and_repair(loose: PricedSearch, search: PricedSearch, budget: Budget, give_way: bool) -> None:
     """Go on for as long as the repairs add no duty. To `give_way` is to stop at a wide gap too."""
-    loose, repair = search.best, Repair(best, search.model, search.workshop)
+    best, found, repair = search.best, loose.best, Repair(search.best, loose.model, search.workshop)
 
     def take_over() -> bool:
-        best.take_prices(loose.weightings, loose.quota_prices)
-        if loose.duties.size < best.duties.size or best.goal.shortfall(best.duties):
-            repair.offer_legal(loose.duties, budget)
-        return best.duties.size <= loose.duties.size and not (best.has_fewest or (give_way and _is_wide(best)))
+        best.take_prices(found.weightings, found.quota_prices)
+        if found.duties.size < best.duties.size or best.goal.shortfall(best.duties):
+            for driving_binds in repair.attempts(found.duties, budget):
+                if driving_binds and not search.is_centred:
+                    search.centre_on_averaged(budget.share(0.4))
+        return best.duties.size <= found.duties.size and not (best.has_fewest or (give_way and _is_wide(best)))
 
     # The last dive leaves time for its repair.
-    if not budget.spent and all(take_over() for _ in search.passes(budget.share(0.9))):
+    if not budget.spent and all(take_over() for _ in loose.passes(budget.share(0.85))):
         take_over()
 
 

@@ -25,11 +25,25 @@ class PricedSearch:
     def __init__(self, best: Incumbent, pool: Columns, workshop: Workshop, duals: Array | None = None) -> None:
         self.best, self.pool, self.workshop, self.duals = best, pool, workshop, duals
         self.model = best.model
+        self._centred: Root | None = None
 
     def bound_on_duties(self, budget: Budget) -> None:
         """The root LP alone."""
-        if not self.best.has_fewest:
-            self._settle(self._root(), 0, budget)
+        root = self._root()
+        for effort in range(2):
+            if self.best.has_fewest or (effort and self.best.duties_bound > root.lp.estimate() - 0.1):
+                break
+            self._settle(root, effort, budget)
+
+    @property
+    def is_centred(self) -> bool:
+        return self._centred is not None
+
+    def centre_on_averaged(self, budget: Budget) -> None:
+        """Where driving is known to set the count: a first bound, and the root that the passes will start from."""
+        self._centred = self._root()
+        self._centred.lp.centre_on_averaged(budget)
+        self._centred.give_bound()
 
     def fewest_duties(self, budget: Budget) -> None:
         for lp in self.passes(budget):
@@ -46,7 +60,8 @@ class PricedSearch:
         best = self.best
         if best.has_fewest or budget.spent:
             return
-        root, stalled = self._root(), 0
+        root, stalled = self._centred or self._root(), 0
+        root.lp.add(best.duties)
         done = partial(self._is_counted, root)
         for effort in count():
             before = (self._score(), best.duties_bound)

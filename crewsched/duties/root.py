@@ -47,7 +47,8 @@ class Root:
             is_near = effort > 0 or lp.seen_gain < 10 * TUNING.calm_gain
             with_cells = lp.centre is not None or (is_near and number % 3 == 2)
             lp.round(budget, with_cells, lane_s=120 if number < TUNING.coarse_rounds and not effort else 60)
-            if lp.age == TUNING.averaged_after and not self.by_cost and not is_near and lp.pricer.driving_binds:
+            is_adrift = lp.age == TUNING.averaged_after and lp.centre is None and not (self.by_cost or is_near)
+            if is_adrift and lp.pricer.driving_binds:
                 lp.centre_on_averaged(budget.share(0.4))
             value, estimate = lp.master.dual_value(lp.master.duals), lp.estimate()
             tolerance = max(0.001 * value, 0.1 * (not self.by_cost)) / (1 + effort)

@@ -32,7 +32,7 @@ def search_priced(search: PricedSearch, objective: str, stage: Announce, budget:
     if objective == "cost" and search.best.is_whole:
         search.bound_on_duties(for_count)
     else:
-        search_loosened(search, for_count.share(TUNING.loosened_share))
+        search_loosened(search, for_count)
         search.fewest_duties(for_count)
     if objective != "duties":
         stage("least cost")

@@ -51,20 +51,19 @@ class Tuning:
     averaged_after: int = 10
     """The root's round after which it is solved, if driving binds."""
 
-    loosened_share: float = 0.85
-    """The most of the count's time that the search under looser limits takes."""
     wide_gap: float = 0.015
-    """With more of a gap than this, that search drops the breaks too."""
-    sweeps: int = 400
-    """Of one annealing, over its pairs of tasks."""
+    """With more of a gap than this, the search under looser limits drops the breaks too."""
+    sweeps: int = 320
+    """Over the pairs of tasks, while an annealing cools. If few duties then overrun, more follow."""
     temperatures_s: tuple[float, float] = (110.0, 20.0)
     overrun_penalties: tuple[float, float] = (0.25, 5.0)
-    """From its first sweep to the end of the cooling, which takes this share of them:"""
-    cooling_share: float = 0.8
+    """From its first sweep to the end of the cooling."""
+    reheated_to: float = 0.45
+    """After a near miss, the next annealing starts this far into the cooling."""
     few_overrun: float = 0.04
     """Below this share of the duties, the search turns to those that overrun."""
-    failed_repairs: int = 3
-    """Annealings that may fail when no duty can be added, before the repair is given up."""
+    repair_retries: int = 3
+    """How often a repair anneals again when it can add no duty."""
 
     root_share: float = 0.55
     """The most of a stage's time that the root LP takes before the first dive."""
