@@ -62,7 +62,7 @@ def listing(folder, _):
 def start(folder, _):
     print_header("command", "seconds")
     print_row("--help", f"{min(run('--help').seconds for _ in range(3)):.2f}")
-    for rules in ("nine-hours", "gb-domestic"):
+    for rules in ("nine-hours", "eu-561"):
         os.environ["NUMBA_CACHE_DIR"] = str(folder / f"cache-{rules}")
         first, second = (
             solved(SAMPLE, "--method", "priced", "--rules", rules, out=folder / "out")[0].seconds for _ in range(2)

@@ -14,7 +14,7 @@ from crewsched.core.budget import Budget
 from crewsched.core.errors import InputError, did_you_mean
 
 # Writing the files comes after the search, and within the time limit.
-_WRITING_S, _WRITING_S_A_TRIP = 0.6, 5e-4
+_WRITING_S, _WRITING_S_A_TRIP = 0.6, 2.5e-4
 
 
 def _show_version(asked: bool) -> None:

@@ -40,7 +40,15 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, to be inlined there."""
-    return _compile(function, cache=False, forceinline=True, no_cpython_wrapper=True)
+    compiled: Any = _compile(function, cache=False, forceinline=True, no_cpython_wrapper=True)
+    # Numba would compile it again for every constant and every width of integer that it is called with.
+    typed = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, keywords: typed(tuple(map(_plain, arguments)), keywords)
+    return cast(Function, compiled)
+
+
+def _plain(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
 
 
 @contextmanager

@@ -33,7 +33,9 @@ def rematched(
         )
         chosen = rng.permutation(near)[: TUNING.most_rematched]
         costs = np.empty((len(chosen), len(chosen)))
-        _pair_costs(model.limits, model.tasks, model.moves, duties, cuts, chosen, duty_bonus, np.zeros(2, LABEL), costs)
+        _pair_costs(
+            model.limits, model.tasks, model.moves, duties, cuts, chosen, float(duty_bonus), np.zeros(2, LABEL), costs
+        )
         heads, tails = linear_sum_assignment(costs)
         if costs[heads, tails].sum() < np.trace(costs) - 1e-6:
             tail_of = np.arange(duties.size)

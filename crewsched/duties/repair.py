@@ -110,6 +110,10 @@ class Repair:
         annealed = Columns(offsets(lengths), rows, slots["kind"][used], np.zeros(len(used)))
         return _Annealed(annealed, slots["overrun"][used], slots["used"].sum() / self._full)
 
+    def sweep_once(self, duties: Columns) -> None:
+        """Which compiles the kernels."""
+        self._sweep(self._board(duties), self._batches[0], 1.0, 1)
+
     def _sweep(self, board: Board, pairs: Array, temperature: float, calm_every: int) -> None:
         """Many duties are dealt into two halves, which exchange only within themselves and so can run side by side."""
         duties = len(board.slots) - 2 * TRIAL_SLOTS

@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import Any, Literal
 
 import numpy as np
@@ -19,6 +20,7 @@ from crewsched.duties.priced import PricedSearch
 from crewsched.duties.recut import as_columns, frozen_duties, starting_duties
 from crewsched.duties.relaxation import Workshop
 from crewsched.duties.search import LISTED, choose_method, search_listed, search_priced
+from crewsched.duties.warming import start_helper
 from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
@@ -83,9 +85,17 @@ class Run:
         start = starting_duties(start_from, kept, workday, self.warnings)
         for message in [*workday.warnings, *self.warnings]:
             self._tell(message, "warning")
-        with off_the_clock(self.budget.watch, lambda: self._tell(COMPILING)), ThreadPoolExecutor(threads) as pool:
-            workshop = Workshop(np.random.default_rng(seed), pool.map if threads > 1 else map, self._tell)
-            model = Model.of(workday)
+        model = Model.of(workday)
+
+        def begin_compiling() -> None:
+            self._tell(COMPILING)
+            if threads > 1 and self.best is None:
+                start_helper(model, stack)
+
+        with ExitStack() as stack:
+            stack.enter_context(off_the_clock(self.budget.watch, begin_compiling))
+            run = stack.enter_context(ThreadPoolExecutor(threads)).map if threads > 1 else map
+            workshop = Workshop(np.random.default_rng(seed), run, self._tell)
             self.frozen = costed(model, as_columns(kept, workday, model))
             impossible = self._search(model, as_columns(start, workday, model), method, workshop)
         assert self.best is not None

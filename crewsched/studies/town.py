@@ -55,12 +55,16 @@ _ROUTES_A_HUB, _BUS_KMH, _LAYOVER = 12, 21, 4
 
 @dataclass(frozen=True)
 class Town:
-    """Routes run out from hubs and back. `headway` is the minutes between a route's trips outside the peaks."""
+    """Routes run out from hubs and back. `headway` is the minutes between a route's trips outside the peaks, and
+    `route_km` the length of the longest. Service starts `early_minutes` sooner and ends `late_minutes` later."""
 
     routes: int = 4
     headway: int = 120
     stops_a_route: int = 6
     seed: int = 1
+    route_km: int = 17
+    early_minutes: int = 0
+    late_minutes: int = 0
 
     def write(self, folder: str | Path) -> Path:
         Path(folder).mkdir(parents=True, exist_ok=True)
@@ -104,7 +108,7 @@ class Town:
         centre: tuple[float, float],
     ) -> tuple[list[tuple[str, str]], list[int]]:
         """Its stops from the hub outwards, and the minutes to each."""
-        bearing, reach = route * 2.4 + rng.uniform(-0.3, 0.3), rng.uniform(10, 17)
+        bearing, reach = route * 2.4 + rng.uniform(-0.3, 0.3), rng.uniform(10, 17) * (self.route_km / 17)
         stops, points = [hub], [centre]
         for at in range(1, self.stops_a_route):
             angle, distance = (
@@ -131,6 +135,7 @@ class Town:
         """Round trips from the hub, twice as often in the weekday peaks, each on the first of the route's buses that
         is back."""
         _, first, last, thinning = _SERVICES[service]
+        first, last = first - self.early_minutes, last + self.late_minutes
         leaves, back, number = first + rng.randrange(min(self.headway, 60)), list[int](), 0
         while leaves <= last:
             bus = next((at for at, free in enumerate(back) if free <= leaves), len(back))

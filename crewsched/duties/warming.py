@@ -1,0 +1,62 @@
+"""On a first run, a second process compiles the kernels that the search needs last, into the cache that both share.
+
+Numba compiles on one thread. Nothing depends on the helper: a kernel that it has not finished is compiled as usual.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import numpy as np
+
+from crewsched.core.budget import Budget
+from crewsched.duties.goal import Goal
+from crewsched.duties.incumbent import Incumbent
+from crewsched.duties.limits import takes_toll
+from crewsched.duties.model import Model
+from crewsched.duties.pricing.pricer import Pricer
+from crewsched.duties.relaxation import Workshop
+from crewsched.duties.rematch import rematched
+from crewsched.duties.repair import Repair
+from crewsched.partition.columns import Columns
+
+_SAMPLE_TASKS = 40
+
+
+def start_helper(model: Model, until: ExitStack) -> None:
+    """The helper is ended when the stack closes."""
+    sample = model.only(np.arange(model.size) % (1 + model.size // _SAMPLE_TASKS) == 0)[0]
+    search_path = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])])
+    with suppress(OSError), tempfile.TemporaryFile() as stream:
+        pickle.dump(sample, stream)
+        stream.seek(0)
+        helper = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=stream,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": search_path},
+        )
+        until.callback(helper.wait)
+        until.callback(helper.kill)
+
+
+def call_late_kernels(model: Model) -> None:
+    """Those that a run is surest to need come first."""
+    rng, goal = np.random.default_rng(0), Goal.fewest_duties(model, [])
+    singles = Columns.of([[task] for task in range(model.size)], [0] * model.size)
+    with suppress(ValueError):  # There is no assignment if a task is illegal alone.
+        rematched(model, goal, singles, 1.0, rng, Budget())
+    if any(map(takes_toll, model.limits)):
+        Repair(Incumbent(model, goal, False, singles), model, Workshop(rng)).sweep_once(singles)
+    pricer, weights, thresholds = Pricer(model, rng, map, {}), np.ones(model.size), np.zeros(len(model.kinds))
+    if not pricer.is_exact:
+        pricer.prove(weights, thresholds, Budget())
+
+
+if __name__ == "__main__":
+    call_late_kernels(pickle.load(sys.stdin.buffer))
