@@ -1,6 +1,7 @@
 """The entry point: which command runs, and what becomes of errors."""
 
 import gc
+import os
 import sys
 import warnings
 from collections.abc import Callable
@@ -27,6 +28,7 @@ def main(arguments: list[str] | None = None) -> None:
     """With no command, the first argument is a feed."""
     tolerate_any_text()
     gc.set_threshold(200_000)  # Imports and tables make many objects and few cycles.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on the cores that pricing needs.
     arguments = sys.argv[1:] if arguments is None else arguments
     name = arguments[0] if arguments and arguments[0] in COMMANDS else ""
     others = "\n".join(f"  {each:11} {(command.__doc__ or '').splitlines()[0]}" for each, command in COMMANDS.items())

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from crewsched.core.budget import Stopwatch
 
@@ -35,7 +36,23 @@ def _compile(function: Function, cache: bool, **options: Any) -> Function:
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and works only in arrays that it is given."""
     function.__qualname__ += f"_{_fingerprint()}"
-    return _compile(function, cache=True)
+    compiled = _compile(function, cache=True)
+    if cache := getattr(compiled, "_cache", None):
+        cache.load_overload = functools.partial(_load_alone, cache.load_overload)
+    return compiled
+
+
+def _load_alone(load: Callable[[Any, Any], Any], signature: Any, context: Any) -> Any:
+    """Load a cached kernel without the `refresh` that imports all of Numba's compiler, in over half a second.
+
+    A compile does its own, and Numba holds its lock throughout.
+    """
+    rtsys.initialize(context)
+    context.refresh = lambda: None
+    try:
+        return load(signature, context)
+    finally:
+        del context.refresh
 
 
 def step(function: Function) -> Function:

@@ -90,7 +90,9 @@ class Repair:
         for sweep in count():
             overruns, are_few = slots["overrun"] > 0, _are_few(slots["overrun"])
             # Short of time, it cools by the clock.
-            cooled = max(start + sweep / TUNING.sweeps, 1.2 - 1.25 * budget.left / allowed if allowed < np.inf else 0)
+            cooled = max(
+                start + sweep / TUNING.sweeps, 1.2 - 1.25 * budget.left / allowed if 0 < allowed < np.inf else 0
+            )
             is_hopeless = cooled > 0.2 and slots["used"].sum() > 1.02 * self._full * duties.size
             is_hopeless |= cooled > 0.7 and overruns.sum() > 10 + 3 * TUNING.few_overrun * duties.size
             if budget.spent or not overruns.any() or is_hopeless or cooled > (1.7 if are_few else 1.1):
