@@ -10,19 +10,21 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.labels import ILLEGAL, begin, close, connect, perform, travel
+from crewsched.duties.labels import ILLEGAL, begin, close, connect, pay, perform, travel
 
 _NO_LINK = 10**8
+_TOTALS = np.dtype([("used", np.int32), ("unpaid", np.int32), ("extras", np.float32)])
+"""Seconds so far. `used` is driving or, where that has the tighter limit, work. `extras` is cost other than pay."""
 SLOT = np.dtype(
-    [(name, np.int32) for name in ("kind", "length", "sign_on", "sign_off", "used", "overrun")]
-    + [("penalty", np.float32)]
+    [(name, np.int32) for name in ("kind", "length", "sign_on", "sign_off", "overrun")]
+    + [("worth", np.float32), ("penalty", np.float32), ("totals", _TOTALS)]
 )
-"""A duty. It has `used` so many seconds of driving or, where that has the tighter limit, of work. Its energy
-is those, and `penalty` for each second of `overrun`."""
+"""A duty. Its energy is its `worth`, and `penalty` for each second of `overrun`. Its worth is its cost if the loose
+limits have a price of 1, and what it has used if they have none."""
 TRIAL_SLOTS = 16
 """For each thread. It uses two, and the rest keep them off the cache lines of the other thread's."""
-ENTRY = np.dtype([(name, np.int32) for name in ("task", "before", "after")])
-"""A task in a duty, with what the duty has used `before` its start and `after` its end."""
+ENTRY = np.dtype([("task", np.int32), ("before", _TOTALS), ("after", _TOTALS)])
+"""A task in a duty, with the duty's totals `before` its start and `after` its end."""
 
 
 class Board(NamedTuple):
@@ -47,8 +49,9 @@ class _Side(NamedTuple):
 
 
 @step
-def _used(label: Any, limits: Any) -> int:
-    return label.driving if limits.max_driving <= limits.max_work else label.work
+def _note(totals: Any, label: Any, limits: Any) -> None:
+    totals.used = label.driving if limits.max_driving <= limits.max_work else label.work
+    totals.unpaid, totals.extras = label.unpaid, -label.value
 
 
 @step
@@ -64,7 +67,7 @@ def _work_through(board: Board, number: int, labels: Any) -> bool:
     """Fill in a slot's totals from its tasks, and say whether it keeps the loose limits."""
     slot, entries, label = board.slots[number], board.entries[number], labels[0]
     limits, loose, tasks = board.limits[slot.kind], board.loose[slot.kind], board.tasks[slot.kind]
-    slot.used = slot.overrun = overdue = 0
+    slot.worth = slot.totals.used = slot.overrun = overdue = 0
     for at in range(slot.length):
         index = entries[at].task
         if at and limits.clocks and tasks[label.task].stay != index:
@@ -75,21 +78,25 @@ def _work_through(board: Board, number: int, labels: Any) -> bool:
             overdue = _overdue(labels[1], limits)
         if not (connect(label, loose, tasks, board.moves, index) if at else begin(label, loose, tasks[index])):
             return False
-        entries[at].before, overdue = _used(label, limits), min(overdue, _overdue(label, limits))
+        _note(entries[at].before, label, limits)
+        overdue = min(overdue, _overdue(label, limits))
         if not perform(label, loose, tasks, index, 0.0):
             return False
         slot.overrun += _overdue(label, limits) - overdue
-        entries[at].after, overdue = _used(label, limits), _overdue(label, limits)
+        _note(entries[at].after, label, limits)
+        overdue = _overdue(label, limits)
     if not slot.length:
         return True
-    legal = close(label, loose, tasks[label.task]) > ILLEGAL
-    slot.sign_on, slot.sign_off, slot.used = label.sign_on, _sign_off(limits, tasks[label.task]), _used(label, limits)
+    value = close(label, loose, tasks[label.task])
+    _note(slot.totals, label, limits)
+    slot.sign_on, slot.sign_off = label.sign_on, _sign_off(limits, tasks[label.task])
+    slot.worth = -value if loose.price else slot.totals.used
     slot.overrun += max(0, label.driving - limits.max_driving, label.work - limits.max_work)
     slot.overrun += _overdue(label, limits) - overdue
     for total in range(limits.totals):
         length = label.work if limits.total_on_work[total] else slot.sign_off - slot.sign_on
         slot.overrun += max(0, min(length - limits.total_over[total], limits.total_least[total] - label.rested))
-    return legal
+    return value > ILLEGAL
 
 
 @step
@@ -98,19 +105,38 @@ def _sign_off(limits: Any, task: Any) -> int:
 
 
 @step
-def _link(limits: Any, tasks: Any, moves: Array, one: int, other: int) -> int:
-    """About what a duty uses between two tasks, of which either may be -1 for the depot."""
+def _link(limits: Any, tasks: Any, moves: Array, one: int, other: int) -> tuple[int, float, float]:
+    """About what a duty adds to its totals between two tasks, of which one may be -1 for the depot."""
     on_work = limits.max_driving > limits.max_work
     if one < 0 or other < 0:
         move, signing = (tasks[other].out, limits.sign_on) if one < 0 else (tasks[one].back, limits.sign_off)
-        return 0 if one == other else move + signing if on_work else move * (1 - limits.on_blocks)
+        driven = move * (1 - limits.on_blocks)
+        return move + signing if on_work else driven, 0.0, limits.empty_weight * driven + limits.duty_cost * (one < 0)
     before, after = tasks[one], tasks[other]
     move = moves[before.destination, after.origin]
-    standing = after.start - before.release - move
+    standing, driven = after.start - before.release - move, move * (1 - limits.on_blocks)
     if before.stay != other and (standing < limits.least_standing or move > limits.max_deadhead):
-        return _NO_LINK
-    counts = (on_work or limits.layover_drives) and standing < limits.min_break and standing <= limits.split_over
-    return move * (on_work or not limits.on_blocks) + standing * counts
+        return _NO_LINK, 0.0, 0.0
+    is_break, is_split = standing >= limits.min_break, standing > limits.split_over
+    used = (move if on_work else driven) + standing * (
+        (on_work or limits.layover_drives) and not (is_break or is_split)
+    )
+    unpaid = standing * (limits.unpaid_share if is_split else is_break * limits.unpaid_breaks)
+    return used, unpaid, limits.empty_weight * driven + limits.change_cost * (before.stay != other)
+
+
+@step
+def _plus(totals: tuple[int, float, float], more: tuple[int, float, float]) -> tuple[int, float, float]:
+    return totals[0] + more[0], totals[1] + more[1], totals[2] + more[2]
+
+
+@step
+def _between(earlier: Any, later: Any) -> tuple[int, float, float]:
+    return (
+        later.used - earlier.used,
+        np.float64(later.unpaid - earlier.unpaid),
+        np.float64(later.extras - earlier.extras),
+    )
 
 
 @step
@@ -124,26 +150,31 @@ def _estimate(board: Board, own: _Side, other: _Side) -> float:
     slot, entries, given = board.slots[own.slot], board.entries[own.slot], board.entries[other.slot]
     limits, tasks = board.limits[slot.kind], board.tasks[slot.kind]
     before, after = _task(board, own.slot, own.first - 1), _task(board, own.slot, own.stop)
-    used = entries[own.first - 1].after if before >= 0 else 0
-    used += slot.used - entries[own.stop].before if after >= 0 else 0
-    if other.first < other.stop:
-        head, tail = given[other.first].task, given[other.stop - 1].task
-        used += _link(limits, tasks, board.moves, before, head) + _link(limits, tasks, board.moves, tail, after)
-        used += given[other.stop - 1].after - given[other.first].before
-    elif before == after:
+    gains = other.first < other.stop
+    if before == after and not gains:
         return 0.0
-    else:
-        head, tail = after, before
-        used += _link(limits, tasks, board.moves, before, after)
+    head, tail = (given[other.first].task, given[other.stop - 1].task) if gains else (after, before)
     sign_on = slot.sign_on if before >= 0 else tasks[head].start - tasks[head].out - limits.sign_on
-    if (slot.sign_off if after >= 0 else _sign_off(limits, tasks[tail])) - sign_on > limits.max_spread:
+    spread = (slot.sign_off if after >= 0 else _sign_off(limits, tasks[tail])) - sign_on
+    if spread > limits.max_spread:
         return np.inf
-    return used + max(0, used - limits.tolled_limit) * slot.penalty
+    totals = _link(limits, tasks, board.moves, before, head)
+    if gains:
+        totals = _plus(totals, _between(given[other.first].before, given[other.stop - 1].after))
+        totals = _plus(totals, _link(limits, tasks, board.moves, tail, after))
+    if before >= 0:
+        so_far = entries[own.first - 1].after
+        totals = _plus(totals, (so_far.used, np.float64(so_far.unpaid), np.float64(so_far.extras)))
+    if after >= 0:
+        totals = _plus(totals, _between(entries[own.stop].before, slot.totals))
+    used, unpaid, extras = totals
+    worth = extras + pay(limits, spread, spread - int(unpaid)) if board.loose[slot.kind].price else used
+    return np.inf if used >= _NO_LINK else worth + max(0, used - limits.tolled_limit) * slot.penalty
 
 
 @step
 def _energy(slot: Any) -> float:
-    return slot.used + slot.overrun * slot.penalty
+    return slot.worth + slot.overrun * slot.penalty
 
 
 @step
@@ -151,7 +182,8 @@ def _sides(board: Board, a: int, first_a: int, b: int, first_b: int, most: float
     """Where the two stretches may stop for an energy below `most`, chosen among those ways by the dice, or -1."""
     of_a, of_b, length_a, length_b = board.entries[a], board.entries[b], board.slots[a].length, board.slots[b].length
     limits, tasks = board.limits[board.slots[b].kind], board.tasks[board.slots[b].kind]
-    gives = _link(limits, tasks, board.moves, _task(board, b, first_b - 1), _task(board, a, first_a)) < _NO_LINK
+    before_b, given = _task(board, b, first_b - 1), _task(board, a, first_a)
+    gives = given >= 0 and _link(limits, tasks, board.moves, before_b, given)[0] < _NO_LINK
     chosen, ways, earliest = (-1, -1), 0, first_a
     for stop_b in range(first_b + 1, length_b + 1):
         while earliest < length_a and tasks[of_a[earliest].task].start < tasks[of_b[stop_b - 1].task].end:

@@ -128,12 +128,12 @@ class Incumbent:
         return self.is_whole and self.duties.size <= self.duties_bound
 
     def offer(self, duties: Columns | None) -> bool:
-        """Take those duties if they are better, and say whether they were."""
+        """Take those duties if they are legal and better, and say whether they were."""
         if duties is None:
             return False
         duties = costed(self.model, duties)
         new, old = (rank(self.model, self.goal, each, self.by_cost) for each in (duties, self.duties))
-        if new < old:
+        if is_better := new < old and bool(np.isfinite(duties.cost).all()):
             self.duties = duties
             self.changed()
-        return new < old
+        return is_better

@@ -9,6 +9,7 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
+from crewsched.duties.annealing import Annealer
 from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.limits import spread_only, takes_toll, without_clocks, without_totals
 from crewsched.duties.priced import PricedSearch
@@ -44,7 +45,8 @@ def _under(limits: Array, earlier: PricedSearch, best: Incumbent | None = None) 
 
 def _search_and_repair(loose: PricedSearch, search: PricedSearch, budget: Budget, give_way: bool) -> None:
     """Go on for as long as the repairs add no duty. To `give_way` is to stop at a wide gap too."""
-    best, found, repair = search.best, loose.best, Repair(search.best, loose.model, search.workshop)
+    annealer = Annealer(search.model, loose.model.limits, search.workshop)
+    best, found, repair = search.best, loose.best, Repair(search.best, annealer)
 
     def take_over() -> bool:
         best.take_prices(found.weightings, found.quota_prices)

@@ -1,13 +1,15 @@
 """The search with priced duties: solve the root LP, dive, improve, and close what gap is left."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import count
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
+from crewsched.duties.annealing import Annealer
 from crewsched.duties.dive import dive, dives
 from crewsched.duties.incumbent import Incumbent, costed, rank, whole_duties
+from crewsched.duties.limits import spread_decides, without_clocks
 from crewsched.duties.listing import list_above
 from crewsched.duties.neighbourhoods import neighbours
 from crewsched.duties.relaxation import Relaxation, Workshop
@@ -115,6 +117,7 @@ class PricedSearch:
         """At the incumbent's number of duties, unless cost is the main objective."""
         best = self.best
         best.offer(self.polished(best.duties, budget.share(0.3)))
+        self._anneal(best.duties, budget.share(0.2))
         if budget.spent or not best.cost_s:
             return
         goal = best.goal.least_cost(best.duties.size / best.cost_s, None if best.by_cost else best.duties.size)
@@ -138,8 +141,26 @@ class PricedSearch:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         duties = self.polished(dive(lp, TUNING.pace(effort), budget.share(0.8)), budget, 3)
         self.best.offer(duties)
+        self._anneal(
+            duties if self.best.by_cost or duties.size <= self.best.duties.size else self.best.duties,
+            budget.share(0.6),
+            TUNING.reheated_to,
+        )
         if self._improve(lp, duties, effort, done, budget).cost.sum() != self.best.cost_s:
             self._improve(lp, self.best.duties, effort, done, budget)
+
+    def _anneal(self, duties: Columns, budget: Budget, start: float = 0.0) -> None:
+        """Only under more rules than the spread, where dives on the LP end far from its value."""
+        if budget.spent or duties.size < 2 or all(map(spread_decides, self.model.priced(1).limits)):
+            return
+        sweeps = int(TUNING.cheapening.sweeps * min(4, max(1, 2000 / self.model.size)))
+        self.best.offer(
+            self._annealer.annealed(duties, TUNING.cheapening._replace(sweeps=sweeps), budget, start).duties
+        )
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self.model, without_clocks(self.model.priced(1).limits), self.workshop)
 
     def _improve(
         self, lp: Relaxation, duties: Columns, effort: int, done: Callable[[], bool], budget: Budget

@@ -76,6 +76,9 @@ class Root:
         lp = self.lp
         if self.by_cost:
             allowance = TUNING.cost_gap * (1 if lp.goal.most_duties else 0.3)
+            if not lp.pricer.is_exact and lp.model.size > TUNING.most_tasks_for_proof:
+                # A proof with room to spare is quick, and one that runs out of time gives nothing.
+                allowance = max(3 * TUNING.cost_gap, 1.2 * lp.seen_gain)
         else:
             # The bound is rounded up to whole duties, which leaves the proof some room.
             value = lp.master.dual_value(lp.mean_duals)

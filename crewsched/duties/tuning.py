@@ -14,6 +14,15 @@ class Pace(NamedTuple):
         return Pace(self.share * 0.7, self.rounds + 2)
 
 
+class Cooling(NamedTuple):
+    """An annealing's sweeps over its pairs of tasks, with the temperature and the penalty on a second of overrun at
+    the first sweep and the last."""
+
+    sweeps: int
+    temperatures_s: tuple[float, float]
+    penalties: tuple[float, float]
+
+
 @dataclass(frozen=True)
 class Tuning:
     most_listed_by_default: int = 200_000
@@ -53,13 +62,12 @@ class Tuning:
 
     wide_gap: float = 0.015
     """With more of a gap than this, the search under looser limits drops the breaks too."""
-    sweeps: int = 320
-    """Over the pairs of tasks, while an annealing cools. If few duties then overrun, more follow."""
-    temperatures_s: tuple[float, float] = (110.0, 20.0)
-    overrun_penalties: tuple[float, float] = (0.25, 5.0)
-    """From its first sweep to the end of the cooling."""
+    repairing: Cooling = Cooling(320, (110.0, 20.0), (0.25, 5.0))  # noqa: RUF009
+    """The annealing that makes its duties legal."""
+    cheapening: Cooling = Cooling(500, (1200.0, 25.0), (2.5, 200.0))  # noqa: RUF009
+    """The annealing that lowers cost under more rules than the spread. Below 2,000 tasks it takes more sweeps."""
     reheated_to: float = 0.45
-    """After a near miss, the next annealing starts this far into the cooling."""
+    """After a near miss or a dive, an annealing starts this far into the cooling."""
     few_overrun: float = 0.04
     """Below this share of the duties, the search turns to those that overrun."""
     repair_retries: int = 3

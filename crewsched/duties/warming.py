@@ -14,14 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from crewsched.core.budget import Budget
+from crewsched.duties.annealing import Annealer
 from crewsched.duties.goal import Goal
-from crewsched.duties.incumbent import Incumbent
-from crewsched.duties.limits import takes_toll
 from crewsched.duties.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.duties.relaxation import Workshop
 from crewsched.duties.rematch import rematched
-from crewsched.duties.repair import Repair
+from crewsched.duties.tuning import Cooling
 from crewsched.partition.columns import Columns
 
 _SAMPLE_TASKS = 40
@@ -51,10 +50,9 @@ def call_late_kernels(model: Model) -> None:
     singles = Columns.of([[task] for task in range(model.size)], [0] * model.size)
     with suppress(ValueError):  # There is no assignment if a task is illegal alone.
         rematched(model, goal, singles, 1.0, rng, Budget())
-    if any(map(takes_toll, model.limits)):
-        Repair(Incumbent(model, goal, False, singles), model, Workshop(rng)).sweep_once(singles)
     pricer, weights, thresholds = Pricer(model, rng, map, {}), np.ones(model.size), np.zeros(len(model.kinds))
     if not pricer.is_exact:
+        Annealer(model, model.priced(1).limits, Workshop(rng)).annealed(singles, Cooling(1, (1, 1), (1, 1)), Budget())
         pricer.prove(weights, thresholds, Budget())
 
 

@@ -1,0 +1,69 @@
+"""Annealing against brute force, and the search under looser limits on a town."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import crewsched
+from crewsched.core.budget import Budget
+from crewsched.duties.annealing import Annealer
+from crewsched.duties.goal import Goal
+from crewsched.duties.greedy import greedy_duties
+from crewsched.duties.limits import spread_only, without_clocks, without_totals
+from crewsched.duties.model import Model
+from crewsched.duties.relaxation import Workshop
+from crewsched.duties.tuning import Cooling
+from crewsched.partition.columns import Columns
+from crewsched.studies.town import Town
+from tests.duties.test_against_brute_force import BLOCKS, LABOUR, brute_force
+
+with_clocks = pytest.mark.parametrize("problems", [LABOUR, BLOCKS], ids=["labour", "blocks"])
+
+
+@with_clocks
+@given(data=st.data(), loosen=st.sampled_from([without_totals, without_clocks, spread_only]))
+def test_looser_limits_allow_every_legal_duty(problems, data, loosen):
+    workday, legal = brute_force(data.draw(problems))
+    model = Model.of(workday)
+    duties = Columns.of([chain for chain, *_ in legal], [model.kinds.index(tuple(kind)) for _, *kind in legal])
+    assert np.isfinite(model.with_limits(loosen(model.limits)).costs(duties)).all()
+
+
+@with_clocks
+@given(data=st.data(), price=st.sampled_from([0, 1]), seed=st.integers(0, 99))
+def test_annealing_keeps_every_task_and_a_duty_overruns_only_if_it_is_illegal(problems, data, price, seed):
+    workday, legal = brute_force(data.draw(problems))
+    model = Model.of(workday)
+    loose = model.with_limits(without_clocks(model.limits)).priced(price)
+    start = greedy_duties(loose, Goal.fewest_duties(loose, []))
+    assume(start.size)
+    annealer = Annealer(model, loose.limits, Workshop(np.random.default_rng(seed)))
+    duties, overrun, _ = annealer.annealed(start, Cooling(4, (1e5, 1e5), (0.01, 0.01)), Budget())
+    assert sorted(duties.rows) == sorted(start.rows)
+    for chain, kind, seconds in zip(duties.chains(), duties.kind, overrun, strict=True):
+        assert ((tuple(chain), *model.kinds[kind]) in legal) == (seconds == 0)
+
+
+@pytest.fixture(scope="module")
+def busy_day(tmp_path_factory):
+    return crewsched.read_day(Town(routes=14, headway=20, route_km=9).write(tmp_path_factory.mktemp("town")))
+
+
+def test_a_limit_on_driving_is_met_without_a_duty_more_and_a_seed_repeats(busy_day):
+    loose = crewsched.Rules().changed({"duty.max_spread": 600})
+    free = crewsched.solve(busy_day, loose, objective="duties", time_limit=None)
+    tight = loose.changed({"duty.max_driving": 480})
+    one, two = (crewsched.solve(busy_day, tight, objective="duties", time_limit=None, threads=n) for n in (1, 2))
+    assert free.duties.driving_minutes.max() > 480 >= one.duties.driving_minutes.max()
+    assert (len(one.duties), one.status) == (len(free.duties), "optimal")
+    assert len(one.duties) > 100  # So that the annealing runs in two halves.
+    assert one.events.equals(two.events)
+    assert crewsched.check(busy_day, one, tight, weights=one.trip_weights).ok
+
+
+@pytest.mark.parametrize("seconds", [0.05, 0.3, 1.0])
+def test_a_repair_that_is_cut_short_leaves_a_legal_schedule(busy_day, seconds):
+    rules = crewsched.Rules.load("eu-561").changed({"duty.max_driving": 300})
+    schedule = crewsched.solve(busy_day, rules, time_limit=seconds)
+    assert crewsched.check(busy_day, schedule, rules).ok
