@@ -2,12 +2,15 @@
 
     python -m benchmarks.baselines DATA [--only TEXT] [--time-limit 60] [--pdlp]
 
-Times are those of the search alone, with the day read and the kernels loaded. `--pdlp` compares the master instead.
+Times are those of the search alone, with the day read and the kernels loaded. A baseline stops once it has as few
+duties as crewsched, whose time includes its proof. The textbook one gets at least 11 times crewsched's time.
+`--pdlp` compares the master instead.
 """
 
 import argparse
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +18,7 @@ from ortools.sat.python import cp_model
 from scipy import sparse
 
 import crewsched
-from benchmarks.runner import cases, print_header, print_row
+from benchmarks.runner import SAMPLE, cases, print_header, print_row
 from crewsched.core.budget import Budget
 from crewsched.duties.goal import Goal
 from crewsched.duties.greedy import greedy_duties
@@ -30,15 +33,25 @@ from crewsched.vehicles.operations import prepare
 _SUCCESSORS = 40
 
 
-def cp_sat_with_hint(model, budget):
+class _StopAt(cp_model.CpSolverSolutionCallback):
+    def __init__(self, goal):
+        super().__init__()
+        self.goal = goal
+
+    def on_solution_callback(self):
+        if self.objective_value < self.goal + 0.5:
+            self.stop_search()
+
+
+def cp_sat_with_hint(model, goal, budget):
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = max(1, budget.left), os.cpu_count()
     solver.parameters.linearization_level = 2
-    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    found = solver.solve(model, _StopAt(goal)) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return round(solver.objective_value) if found else np.inf
 
 
-def compact(workday, limit):
+def compact(workday, goal, limit):
     """CP-SAT with a Boolean for each connection and a sign-on time for each trip, from a greedy hint.
 
     As an analyst would, it keeps each trip's nearest successors only, so that a large day's model fits.
@@ -69,15 +82,16 @@ def compact(workday, limit):
     for one, start in enumerate(starts):
         model.add_hint(start, one in firsts)
     model.minimize(sum(starts))
-    return min(len(greedy), cp_sat_with_hint(model, budget)), budget.elapsed
+    return min(len(greedy), cp_sat_with_hint(model, goal, budget)), budget.elapsed
 
 
-def textbook(workday, limit):
+def textbook(workday, goal, limit):
     """Our pricing, a warm but unstabilised covering master on GLOP, and CP-SAT over its columns from a greedy hint."""
     from ortools.linear_solver import pywraplp
 
     budget, arrays = Budget.of(limit), Model.of(workday)
-    pricer, master = Pricer(arrays, np.random.default_rng(0), map, {}), pywraplp.Solver.CreateSolver("GLOP")
+    pricer = Pricer(arrays, np.random.default_rng(0), ThreadPoolExecutor(os.cpu_count()).map, {})
+    master = pywraplp.Solver.CreateSolver("GLOP")
     master.SetSolverSpecificParametersAsString("use_preprocessing:false")
     rows = [master.Constraint(1, np.inf) for _ in range(arrays.size)]
     pool, generating, value = [greedy_duties(arrays, Goal.fewest_duties(arrays, []))], budget.share(0.7), 0
@@ -90,7 +104,8 @@ def textbook(workday, limit):
         if master.Solve() != master.OPTIMAL:
             break
         duals = np.array([row.dual_value() for row in rows])
-        priced = pricer.price(duals, np.array([1 + 1e-6]), 1, False, budget)
+        priced = pricer.price(duals, np.array([1 + 1e-6]), 60, False, budget)
+        priced = priced if priced.columns.size else pricer.prove(duals, np.array([1 + 1e-6]), budget)
         value = max(value, int(np.ceil(duals.sum() / priced.most.max() - 1e-4)))
         pool.append(priced.columns if value < duals.sum() - 1e-4 else Columns.blank())
     matrix, model = matrix_of(Columns.joined(pool), arrays.size), cp_model.CpModel()
@@ -101,7 +116,7 @@ def textbook(workday, limit):
         model.add_hint(column, at < pool[0].size)
     model.add(sum(chosen) >= value)
     model.minimize(sum(chosen))
-    return min(pool[0].size, cp_sat_with_hint(model, budget)), budget.elapsed
+    return min(pool[0].size, cp_sat_with_hint(model, goal, budget)), budget.elapsed
 
 
 def masters(workday, rounds=10):
@@ -140,7 +155,7 @@ def main():
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--pdlp", action="store_true")
     arguments = parser.parse_args()
-    crewsched.solve(crewsched.read_day(Path(__file__).parent.parent / "sample_gtfs"), method="priced")
+    crewsched.solve(crewsched.read_day(SAMPLE), method="priced")
     titles = ["duties", "seconds", "compact: duties", "seconds", "ratio", "textbook: duties", "seconds", "ratio"]
     print_header("feed", "trips", *(["ours, ms", "PDLP, ms"] if arguments.pdlp else titles))
     for case in cases(arguments.data):
@@ -151,11 +166,11 @@ def main():
         if arguments.pdlp:
             print_row(case["feed"], len(day.trips), *(f"{each:.0f}" for each in masters(workday)))
             continue
-        ours = crewsched.solve(day, None, operations, objective="duties", time_limit=arguments.time_limit).summary()
+        ours = crewsched.solve(day, None, operations, objective="duties", time_limit=None).summary()
         cells = [ours["duties"], f"{ours['seconds']:.1f}"]
-        for baseline in (compact, textbook):
-            duties, seconds = baseline(workday, arguments.time_limit)
-            cells += [duties, f"{seconds:.1f}", f"{'over ' * (duties > ours['duties'])}{seconds / ours['seconds']:.0f}"]
+        for baseline, least in ((compact, 0), (textbook, 11 * ours["seconds"])):
+            duties, seconds = baseline(workday, ours["duties"], max(least, arguments.time_limit))
+            cells += [duties, f"{seconds:.1f}", f"{'over ' * (duties > ours['duties'])}{seconds / ours['seconds']:.1f}"]
         print_row(case["feed"], len(day.trips), *cells)
 
 

@@ -1,8 +1,8 @@
 """The command line on real feeds. Prints Markdown tables.
 
-    python -m benchmarks.cases DATA [SUITE ...] [--only TEXT] [--seeds 3]
+    python -m benchmarks.cases DATA [SUITE ...] [--only TEXT]
 
-Suites: duties, cost, presets, blocks, rosters and defaults. DATA holds feeds/ and cases/.
+Suites: cost, presets, blocks, rosters and defaults. DATA holds feeds/ and cases/.
 """
 
 import argparse
@@ -10,52 +10,43 @@ import csv
 import tempfile
 from pathlib import Path
 
-from benchmarks.runner import cases, day_flags, print_header, print_row, rules_flags, run, solved
+from benchmarks.runner import (
+    cases,
+    compile_kernels,
+    day_flags,
+    passes_check,
+    print_header,
+    print_row,
+    rules_flags,
+    run,
+    solved,
+)
 
-PRESETS = ["nine-hours", "eu-561", "gb-domestic", "de-city", "japan", "us-union", "nz"]
+PRESETS = ["eu-561", "gb-domestic", "de-city", "japan", "us-union", "nz"]
+_MIDDLING = ("cairns", "umich", "saskatoon")
 
 
 class Suites:
-    def __init__(self, data, only, seeds, out):
-        self.data, self.only, self.seeds, self.out = data, only, seeds, out
+    def __init__(self, data, only, out):
+        self.data, self.only, self.out = data, only, out
         self.by_feed = {case["feed"]: case for case in cases(data)}
 
     def wanted(self, *names):
         return any(text in " ".join(names) for text in self.only.split(","))
 
-    def solve(self, case, rules, *flags, search=(), seeds=1):
-        """The run of median time, its summary, and whether every seed's schedule passes `check`."""
-        day, runs, passes = [*day_flags(self.data, case), *rules_flags(self.data, rules), *flags], [], True
-        for seed in range(seeds):
-            runs.append(solved(*day, *search, "--seed", seed, out=self.out))
-            passes &= runs[-1][1]["trips"] == int(case["trips"])
-            passes &= run("check", day[0], self.out / "duty_events.csv", *day[1:], "--no-weights").status == 0
-        result, summary = sorted(runs, key=lambda each: each[0].seconds)[len(runs) // 2]
+    def solve(self, case, rules, *flags, search=()):
+        """The run, its summary, and whether its schedule passes `check`."""
+        day = [*day_flags(self.data, case), *rules_flags(self.data, rules), *flags]
+        result, summary = solved(*day, *search, out=self.out)
+        passes = summary["trips"] == int(case["trips"]) and passes_check(day, self.out)
         return result, summary, "passes" if passes else "FAILS"
-
-    def duties(self):
-        print_header("feed", "rules", "trips", "best known", "duties", "bound", "seconds", "MB", "checker")
-        for case in cases(self.data):
-            if self.wanted(case["feed"], case["rules"]):
-                search = ["--objective", "duties", "--time-limit", _allowed(case)]
-                result, found, check = self.solve(case, case["rules"], search=search, seeds=self.seeds)
-                print_row(
-                    case["feed"],
-                    case["rules"],
-                    found["trips"],
-                    case["best_duties"],
-                    found["duties"],
-                    found["lower_bound"],
-                    f"{result.seconds:.1f}",
-                    f"{result.megabytes:.0f}",
-                    check,
-                )
 
     def cost(self):
         print_header(
             "feed", "rules", "objective", "duties", "best known cost", "cost", "bound", "gap", "seconds", "checker"
         )
         rows = [(case, case["rules"], "duties-then-cost") for case in cases(self.data) if case["best_cost"]]
+        rows += [(self.by_feed[feed], rules, "duties-then-cost") for rules in ("meal", "split") for feed in _MIDDLING]
         for case, rules, objective in rows + [(self.by_feed[feed], "us-union", "cost") for feed in ("cairns", "umich")]:
             if self.wanted(case["feed"], rules):
                 result, found, check = self.solve(case, rules, search=["--objective", objective])
@@ -78,7 +69,7 @@ class Suites:
         print_header("feed", "preset", "duties", "bound", "seconds", "checker")
         for feed in ("cairns", "saskatoon"):
             for preset in (preset for preset in PRESETS if self.wanted(feed, preset)):
-                result, found, check = self.solve(self.by_feed[feed], preset)
+                result, found, check = self.solve(self.by_feed[feed], preset, search=["--objective", "duties"])
                 print_row(feed, preset, found["duties"], found["lower_bound"], f"{result.seconds:.1f}", check)
 
     def blocks(self):
@@ -171,14 +162,12 @@ def _allowed(case):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("suites", nargs="*", default=["duties", "cost", "presets", "blocks", "rosters", "defaults"])
+    parser.add_argument("suites", nargs="*", default=["cost", "presets", "blocks", "rosters", "defaults"])
     parser.add_argument("--only", default="", help='rows whose "feed rules" holds one of these comma-separated texts')
-    parser.add_argument("--seeds", type=int, default=1, help="for the duties suite: report the median of so many")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        suites = Suites(arguments.data, arguments.only, arguments.seeds, Path(scratch))
-        for rules in ("nine-hours", "gb-domestic"):  # Compile the kernels first.
-            solved(Path(__file__).parent.parent / "sample_gtfs", "--method", "priced", "--rules", rules, out=scratch)
+        suites = Suites(arguments.data, arguments.only, Path(scratch))
+        compile_kernels(scratch)
         for name in arguments.suites:
             getattr(suites, name)()
 

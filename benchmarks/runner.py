@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+SAMPLE = Path(__file__).parent.parent / "sample_gtfs"
+
 
 class Run(NamedTuple):
     status: int
@@ -34,6 +36,16 @@ def solved(*arguments, out):
     if result.status not in (0, 3):
         raise SystemExit(f"crewsched {' '.join(map(str, arguments))} failed:\n{result.output}")
     return result, json.loads(Path(out, "summary.json").read_text())
+
+
+def compile_kernels(out):
+    """So that no timed run has to."""
+    for rules in ("nine-hours", "eu-561", "us-union"):
+        solved(SAMPLE, "--method", "priced", "--rules", rules, "--time-limit", 6, out=out)
+
+
+def passes_check(day, out):
+    return run("check", day[0], Path(out, "duty_events.csv"), *day[1:], "--no-weights").status == 0
 
 
 def cases(data):

@@ -1,17 +1,18 @@
 """Generated towns: how time and memory grow. Needs no data.
 
-python -m benchmarks.scale [cities] [loading] [listing] [start] [--trips 5000,10000,20000,50000]
+python -m benchmarks.scale [cities] [loading] [listing] [start] [limits] [--trips 5000,10000,20000,50000]
 """
 
 import argparse
+import math
 import os
 import tempfile
 from pathlib import Path
 
-from benchmarks.runner import print_header, print_row, run, solved
+from benchmarks.runner import SAMPLE, compile_kernels, print_header, print_row, run, solved
 
-SAMPLE = Path(__file__).parent.parent / "sample_gtfs"
-_LOAD = """import sys, time, crewsched, gtfs_kit
+_CITY = {"headway": 15, "route_km": 10, "early_minutes": 60, "late_minutes": 210}
+_LOAD = """import sys, time, crewsched, pandas
 began = time.perf_counter()
 crewsched.read_day(sys.argv[1])
 print(f"{time.perf_counter() - began:.1f}")"""
@@ -35,11 +36,25 @@ def town(folder, **shape):
 def cities(folder, arguments):
     print_header("trips", "duties", "bound", "seconds", "MB")
     for trips in map(int, arguments.trips.split(",")):
-        feed = town(folder / "city", routes=round(trips / 141), headway=15)
+        feed = town(folder / "city", routes=math.ceil(trips / 171), **_CITY)
         result, found = solved(feed, "--objective", "duties", "--time-limit", 600, out=folder / "out")
         print_row(
             found["trips"], found["duties"], found["lower_bound"], f"{result.seconds:.0f}", f"{result.megabytes:.0f}"
         )
+
+
+def limits(folder, _):
+    """A limit of 0 shows what reading, a first schedule, checking and writing take."""
+    print_header("trips", "rules", "time limit", "seconds")
+    for trips, rules, tried in (
+        (1000, "eu-561", (0, 5)),
+        (10_000, "eu-561", (0, 10, 20)),
+        (50_000, "nine-hours", (0, 30)),
+    ):
+        feed = town(folder / "city", routes=math.ceil(trips / 171), **_CITY)
+        for limit in tried:
+            result, found = solved(feed, "--rules", rules, "--time-limit", limit, out=folder / "out")
+            print_row(found["trips"], rules, limit, f"{result.seconds:.1f}")
 
 
 def loading(folder, _):
@@ -62,24 +77,26 @@ def listing(folder, _):
 def start(folder, _):
     print_header("command", "seconds")
     print_row("--help", f"{min(run('--help').seconds for _ in range(3)):.2f}")
+    feed = town(folder / "town", routes=5, **_CITY)
     for rules in ("nine-hours", "eu-561"):
         os.environ["NUMBA_CACHE_DIR"] = str(folder / f"cache-{rules}")
-        first, second = (
-            solved(SAMPLE, "--method", "priced", "--rules", rules, out=folder / "out")[0].seconds for _ in range(2)
-        )
+        flags = ["--rules", rules, "--time-limit", 10]
+        first, second = (solved(feed, *flags, out=folder / "out")[0].seconds for _ in range(2))
         print_row(f"compiling on a first run, {rules}", f"{first - second:.0f}")
     del os.environ["NUMBA_CACHE_DIR"]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("suites", nargs="*", default=["start", "loading", "listing", "cities"])
+    parser.add_argument("suites", nargs="*", default=["start", "loading", "listing", "cities", "limits"])
     parser.add_argument("--trips", default="5000,10000,20000,50000")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        solved(SAMPLE, "--method", "priced", out=Path(folder, "out"))
+        compile_kernels(Path(folder, "out"))
         for name in arguments.suites:
-            {"cities": cities, "loading": loading, "listing": listing, "start": start}[name](Path(folder), arguments)
+            {suite.__name__: suite for suite in (cities, limits, loading, listing, start)}[name](
+                Path(folder), arguments
+            )
 
 
 if __name__ == "__main__":
