@@ -9,11 +9,11 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.annealing import Annealer
+from crewsched.duties.annealing.annealer import Annealer
+from crewsched.duties.annealing.repair import Repair
 from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.limits import spread_only, takes_toll, without_clocks, without_totals
 from crewsched.duties.priced import PricedSearch
-from crewsched.duties.repair import Repair
 from crewsched.duties.tuning import TUNING
 
 

@@ -6,7 +6,7 @@ from itertools import count
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.annealing import Annealer
+from crewsched.duties.annealing.annealer import Annealer
 from crewsched.duties.dive import dive, dives
 from crewsched.duties.incumbent import Incumbent, costed, rank, whole_duties
 from crewsched.duties.limits import spread_decides, without_clocks

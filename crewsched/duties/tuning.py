@@ -50,20 +50,19 @@ class Tuning:
     penalty: float = 4.0
     """The price, in duties, of leaving a task out or of missing a quota by one."""
 
+    averaged_after: int = 10
     averaged_rounds: int = 50
-    """Rounds of the relaxation in which the limit on driving holds on average."""
+    """The root's rounds before the relaxation in which the limit on driving holds on average, and its own."""
     smoothing: tuple[float, float] = (0.6, 0.4)
     """After it, how far the duals are drawn towards the centre for pricing, at the root and in a dive."""
     centre_gain: float = 0.01
     """The centre moves all the way to duals under which no duty was seen to gain more than this."""
     centred_primal_weight: float = 0.2
-    averaged_after: int = 10
-    """The root's round after which it is solved, if driving binds."""
 
     wide_gap: float = 0.015
     """With more of a gap than this, the search under looser limits drops the breaks too."""
     repairing: Cooling = Cooling(320, (110.0, 20.0), (0.25, 5.0))  # noqa: RUF009
-    """The annealing that makes its duties legal."""
+    """The annealing that makes that search's duties legal."""
     cheapening: Cooling = Cooling(500, (1200.0, 25.0), (2.5, 200.0))  # noqa: RUF009
     """The annealing that lowers cost under more rules than the spread. Below 2,000 tasks it takes more sweeps."""
     reheated_to: float = 0.45
@@ -71,7 +70,7 @@ class Tuning:
     few_overrun: float = 0.04
     """Below this share of the duties, the search turns to those that overrun."""
     repair_retries: int = 3
-    """How often a repair anneals again when it can add no duty."""
+    """How often a repair anneals again when it can add no duty. It anneals at most four times as often in all."""
 
     root_share: float = 0.55
     """The most of a stage's time that the root LP takes before the first dive."""

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from crewsched.core.budget import Budget
-from crewsched.duties.annealing import Annealer
+from crewsched.duties.annealing.annealer import Annealer
 from crewsched.duties.goal import Goal
 from crewsched.duties.model import Model
 from crewsched.duties.pricing.pricer import Pricer

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import crewsched
 from crewsched.core.budget import Budget
-from crewsched.duties.annealing import Annealer
+from crewsched.duties.annealing.annealer import Annealer
 from crewsched.duties.goal import Goal
 from crewsched.duties.greedy import greedy_duties
 from crewsched.duties.limits import spread_only, without_clocks, without_totals

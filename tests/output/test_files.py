@@ -1,14 +1,19 @@
 import csv
 import datetime as dt
+import io
 import json
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 import tods_validate
+import xlsxwriter
+from openpyxl.utils.escape import unescape
 
 import crewsched
 from crewsched import InputError, Operations
+from crewsched.output.sheet_rows import Styles, write_with_rows
 from tests.conftest import SAMPLE
 from tests.feeds import DATE, day_of, rules_of, tiny, zipped
 from tests.output.conftest import FORMULA
@@ -61,6 +66,24 @@ def test_the_workbook_has_real_times_and_text_as_text(awkward_run):
     assert {FORMULA, "@SUM(1)", "前橋駅", dt.timedelta(hours=25, minutes=10)} <= {cell.value for cell in cells}
     assert book["Events"].freeze_panes == "B2"
     assert book["Run guide"].column_dimensions["E"].width > len("spread_minutes")
+
+
+def test_any_text_and_any_number_reads_back_from_a_sheet(tmp_path):
+    texts = [" a <b> & 'c' ", "=1+1", "007", "bell\x07", "_x0041_", "two\nlines", "", None]
+    times = pd.to_timedelta([0, 90_000, -60, None, 1, 2, 3, 4], unit="s")
+    table = pd.DataFrame({"text": texts, "number": [0.1, -2, None, 1e-9, 0, 1, 2, 3], "time": times})
+    headed = io.BytesIO()
+    with xlsxwriter.Workbook(headed) as book:
+        text, clock = book.add_format({"num_format": "@"}), book.add_format({"num_format": "[h]:mm:ss"})
+        book.add_worksheet().write_row(0, 0, ["text", "number"], text)
+        book.worksheets()[0].write(0, 2, "time", clock)
+    write_with_rows(headed, {0: table}, Styles(text.xf_index, clock.xf_index), tmp_path / "a.xlsx")
+    # Read-only mode trusts the sheet's stated size.
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True).active
+    read_texts, numbers, read_times = zip(*list(sheet.values)[1:], strict=True)
+    assert [each and unescape(each) for each in read_texts] == [*texts[:6], None, None]
+    assert numbers == (0.1, -2, None, 1e-9, 0, 1, 2, 3)
+    assert read_times[:4] == (dt.timedelta(0), dt.timedelta(hours=25), "-00:01:00", None)
 
 
 def test_the_copy_of_the_feed_has_our_blocks(awkward_run):

@@ -118,9 +118,8 @@ def _link(limits: Any, tasks: Any, moves: Array, one: int, other: int) -> tuple[
     if before.stay != other and (standing < limits.least_standing or move > limits.max_deadhead):
         return _NO_LINK, 0.0, 0.0
     is_break, is_split = standing >= limits.min_break, standing > limits.split_over
-    used = (move if on_work else driven) + standing * (
-        (on_work or limits.layover_drives) and not (is_break or is_split)
-    )
+    counts = (on_work or limits.layover_drives) and not (is_break or is_split)
+    used = (move if on_work else driven) + standing * counts
     unpaid = standing * (limits.unpaid_share if is_split else is_break * limits.unpaid_breaks)
     return used, unpaid, limits.empty_weight * driven + limits.change_cost * (before.stay != other)
 
@@ -179,7 +178,10 @@ def _energy(slot: Any) -> float:
 
 @step
 def _sides(board: Board, a: int, first_a: int, b: int, first_b: int, most: float, dice: int) -> tuple[int, int]:
-    """Where the two stretches may stop for an energy below `most`, chosen among those ways by the dice, or -1."""
+    """Where the two stretches may stop for an energy below `most`, or -1.
+
+    With `dice` of 0 it is the best way. Other dice choose at random, as the estimates know nothing of breaks.
+    """
     of_a, of_b, length_a, length_b = board.entries[a], board.entries[b], board.slots[a].length, board.slots[b].length
     limits, tasks = board.limits[board.slots[b].kind], board.tasks[board.slots[b].kind]
     before_b, given = _task(board, b, first_b - 1), _task(board, a, first_a)
@@ -216,13 +218,10 @@ def _try(board: Board, trial: int, own: _Side, other: _Side, labels: Any) -> boo
         return False
     for at in range(board.slots[trial].length):
         past = at - own.first
-        slot, position = (
-            (own.slot, at)
-            if past < 0
-            else (other.slot, other.first + past)
-            if past < taken
-            else (own.slot, own.stop + past - taken)
-        )
+        if 0 <= past < taken:
+            slot, position = other.slot, other.first + past
+        else:
+            slot, position = own.slot, at if past < 0 else own.stop + past - taken
         board.entries[trial, at].task = board.entries[slot, position].task
     return _work_through(board, trial, labels)
 
@@ -251,16 +250,13 @@ def anneal(
         one, other = pairs[at, 0], pairs[at, 1]
         if not (mine[one] & mine[other]):
             continue
-        a, b, first_a, first_b = (
-            board.where[one, 0],
-            board.where[other, 0],
-            board.where[one, 1] + 1,
-            board.where[other, 1],
-        )
+        a, b = board.where[one, 0], board.where[other, 0]
+        first_a, first_b = board.where[one, 1] + 1, board.where[other, 1]
         if a == b or (at * calm_every >= len(pairs) and board.slots[a].overrun + board.slots[b].overrun == 0):
             continue
         room = _energy(board.slots[a]) + _energy(board.slots[b]) + allowances[at]
-        stop_a, stop_b = _sides(board, a, first_a, b, first_b, room, int(allowances[at] * 1e12) * (at % 4 == 0))
+        dice = int(allowances[at] * 1e12) * (at % 4 == 0)
+        stop_a, stop_b = _sides(board, a, first_a, b, first_b, room, dice)
         sides = (_Side(a, first_a, stop_a), _Side(b, first_b, stop_b))
         for side in range(2):
             fits = stop_a >= 0 and room > 0 and _try(board, trial + side, sides[side], sides[1 - side], labels)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from crewsched.core.budget import Budget
-from crewsched.duties.annealing import Annealed, Annealer, are_few
+from crewsched.duties.annealing.annealer import Annealed, Annealer, are_few
 from crewsched.duties.greedy import completed
 from crewsched.duties.incumbent import Incumbent
 from crewsched.duties.tuning import TUNING

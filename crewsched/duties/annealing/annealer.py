@@ -8,10 +8,10 @@ import numpy as np
 
 from crewsched.core.arrays import Array, offsets, ranges
 from crewsched.core.budget import Budget
-from crewsched.duties.exchanges import ENTRY, SLOT, TRIAL_SLOTS, Board, anneal, work_through
+from crewsched.duties.annealing.exchanges import ENTRY, SLOT, TRIAL_SLOTS, Board, anneal, work_through
+from crewsched.duties.annealing.pairs import likely_pairs, pairs_with
 from crewsched.duties.labels import LABEL
 from crewsched.duties.model import Model
-from crewsched.duties.pairs import likely_pairs, pairs_with
 from crewsched.duties.relaxation import Workshop
 from crewsched.duties.tuning import TUNING, Cooling
 from crewsched.partition.columns import Columns

@@ -1,0 +1,1 @@
+"""Local search on whole schedules: to make them legal, and to make them cheaper."""
