@@ -34,6 +34,7 @@ crewsched.read_day(sys.argv[1])
 print(sorted({"folium", "geopandas", "requests"} & set(sys.modules)))
 import gtfs_kit, folium, geopandas
 feed = gtfs_kit.read_feed(sys.argv[1], "km")
+feed.stops["stop_code"] = ""
 print(type(feed.map_stops(["garage"])) is folium.Map, type(feed.get_stops(as_gdf=True)) is geopandas.GeoDataFrame)"""
     assert python(script, SAMPLE) == ["[]", "True True"]
 
