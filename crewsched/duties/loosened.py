@@ -11,7 +11,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.annealing.annealer import Annealer
 from crewsched.duties.annealing.repair import Repair
-from crewsched.duties.incumbent import Incumbent, costed
+from crewsched.duties.incumbent import Incumbent, costed, rank
 from crewsched.duties.limits import spread_only, takes_toll, without_clocks, without_totals
 from crewsched.duties.priced import PricedSearch
 from crewsched.duties.tuning import TUNING
@@ -21,7 +21,7 @@ def search_loosened(search: PricedSearch, budget: Budget) -> None:
     """A bound from the spread alone, which is quick to prove. Then duties with their breaks but no limit on driving
     or work and, if those leave a wide gap, duties without breaks."""
     best, limits = search.best, search.model.limits
-    if best.left_out.any() or not any(map(takes_toll, limits)):
+    if not any(map(takes_toll, limits)):
         return
     loosest = _under(spread_only(limits), search)
     loosest.bound_on_duties(budget.share(0.4))
@@ -44,17 +44,21 @@ def _under(limits: Array, earlier: PricedSearch, best: Incumbent | None = None) 
 
 
 def _search_and_repair(loose: PricedSearch, search: PricedSearch, budget: Budget, give_way: bool) -> None:
-    """Go on for as long as the repairs add no duty. To `give_way` is to stop at a wide gap too."""
+    """Go on for as long as the repairs lose nothing. To `give_way` is to stop at a wide gap too."""
     annealer = Annealer(search.model, loose.model.limits, search.workshop)
     best, found, repair = search.best, loose.best, Repair(search.best, annealer)
 
+    def is_behind() -> bool:
+        true, looser = (rank(best.model, best.goal, each.duties, by_cost=False)[:3] for each in (best, found))
+        return looser < true
+
     def take_over() -> bool:
         best.take_prices(found.weightings, found.quota_prices)
-        if found.duties.size < best.duties.size or best.goal.shortfall(best.duties):
+        if is_behind():
             for driving_binds in repair.attempts(found.duties, budget):
                 if driving_binds and not search.is_centred:
                     search.centre_on_averaged(budget.share(0.4))
-        return best.duties.size <= found.duties.size and not (best.has_fewest or (give_way and _is_wide(best)))
+        return best.is_whole and not (is_behind() or best.has_fewest or (give_way and _is_wide(best)))
 
     # The last dive leaves time for its repair.
     if not budget.spent and all(take_over() for _ in loose.passes(budget.share(0.85))):

@@ -64,7 +64,9 @@ class Root:
                 break
 
     def _bound(self) -> int:
-        return max(whole_duties(self.lp.certificate.bound), self.best.duties_bound)
+        """The best that is known for all the tasks, whether or not the incumbent covers them yet."""
+        weighed = max(prices.of_tasks.sum() for prices in self.best.weightings.values())
+        return max(whole_duties(max(weighed, self.lp.certificate.bound)), self.best.duties_bound)
 
     def _is_worth_proving(self, effort: int) -> bool:
         lp = self.lp
