@@ -18,13 +18,14 @@ from crewsched.network.timeline import UNLIMITED, Timeline
 
 CLOCK, DRIVING, WORK, PAID, SPLITS = range(5)
 """What a track measures. One of SPLITS has a single cell, and only keeps the count of split gaps."""
-_WHOLE = "measure rule limit cell cells on_work counts_standing restarts long_from splits after_long"
+_WHOLE = "measure rule limit cell cells on_work counts_standing restarts long_from splits after_long paid_from"
 TRACK = np.dtype(
     [(name, np.float64) for name in ("long_rate", "toll")] + [(name, np.int32) for name in _WHOLE.split()], align=True
 )
 """A clock to tabulate, in `cells` of `cell` seconds. Standing for less than `long_from` counts in full or not at all.
 Longer standing restarts the clock or counts at `long_rate`, and leads on to track `after_long`, or -1 if it is not
-allowed. The track is for labels with that many `splits`, or -1 for any. A `toll` is as in a spread table."""
+allowed. The track is for labels with that many `splits`, or -1 for any. A `toll` is as in a spread table.
+Where the spread sets the pay, the table charges it from `paid_from`, the latest sign-on that it is for."""
 _MOST_SPLIT_LAYERS = 2
 
 
@@ -128,6 +129,7 @@ def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, fi
         firsts.min(),
         int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right")),
     )
+    tables.tracks["paid_from"] = -UNLIMITED if has_unpaid_time(limits) else sign_on
     for number, track in enumerate(tables.tracks):
         long_from = int(track["long_from"])
         short = model.timeline(kind, most_s=long_from - 1 if track["measure"] == SPLITS else UNLIMITED)
@@ -148,6 +150,13 @@ def _cell_of(label: Any, track: Any, now: int) -> int:
 
 
 @step
+def _beyond_table(label: Any, limits: Any, track: Any, now: int) -> float:
+    """What a label adds to a track's gain: its refund, less the pay for signing on earlier than the table takes."""
+    earlier = min(track.paid_from, now - limits.guarantee) - label.sign_on
+    return refund(label, limits, track.toll) - limits.price * max(0, earlier)
+
+
+@step
 def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) -> float:
     """The most that a label can still gain, as it is about to do a task at `now`."""
     gain = -ILLEGAL
@@ -155,7 +164,7 @@ def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) 
         track = tables.tracks[number]
         if track.splits < 0 or track.splits == label.splits:
             tolled = tables.best[number, index - tables.first[0], _cell_of(label, track, now)]
-            gain = min(gain, tolled + refund(label, limits, track.toll))
+            gain = min(gain, tolled + _beyond_table(label, limits, track, now))
     return gain
 
 
@@ -172,7 +181,7 @@ def gain_from(label: Any, limits: Any, index: int, now: int, standing: int, tabl
             # Standing that counts so far may not, once it has grown long.
             forgiven = track.long_rate > 0 if is_long else (standing // track.cell + 1) * track.counts_standing
             cell = 0 if track.restarts else max(0, _cell_of(label, track, now) - forgiven)
-            gain = min(gain, tables.long[number, row, cell] + refund(label, limits, track.toll))
+            gain = min(gain, tables.long[number, row, cell] + _beyond_table(label, limits, track, now))
     return gain
 
 
