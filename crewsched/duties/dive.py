@@ -15,6 +15,7 @@ from crewsched.partition.columns import Columns
 
 _SURE = 0.95
 _HOPEFUL = 0.05
+_TRIED_AGAIN = (0.12, 0.25, 0.5)
 _TINY, _LARGEST_KEPT = 40, 6000
 
 
@@ -29,6 +30,19 @@ class _Stage(NamedTuple):
 def dive(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
     """Duties for the root's tasks. When time is up, the rest of the LP is rounded and then covered greedily."""
     return _descend([_Stage(Columns.blank(), root, root.estimate())], pace, budget, math.inf) or Columns.blank()
+
+
+def dive_within_cap(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
+    """A dive on cost. If it needs more duties than the goal allows, its end is tried again from further back."""
+    stages = [_Stage(Columns.blank(), root, root.estimate())]
+    duties = _descend(stages, pace, budget, math.inf) or Columns.blank()
+    for share in _TRIED_AGAIN:
+        if budget.spent or not root.goal.shortfall(duties):
+            break
+        stages = [stage for stage in stages if stage.rest.model.size >= share * root.model.size]
+        again = _descend(stages, pace.slower(), budget, math.inf) or duties
+        duties = min(again, duties, key=root.goal.shortfall)
+    return duties
 
 
 def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Budget) -> Iterator[Columns]:

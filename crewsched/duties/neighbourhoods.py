@@ -7,15 +7,30 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.dive import dive
-from crewsched.duties.incumbent import costed, rank
+from crewsched.duties.incumbent import Incumbent, costed, rank
 from crewsched.duties.relaxation import Relaxation
+from crewsched.duties.rematch import polished
 from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
 
-def neighbours(
-    root: Relaxation, duties: Columns, size: int, polish: Callable[[Columns], Columns], budget: Budget
-) -> Iterator[Columns]:
+def improve(
+    best: Incumbent, root: Relaxation, duties: Columns, effort: int, done: Callable[[], bool], budget: Budget
+) -> Columns:
+    """Solve neighbourhoods of those duties again, and offer the results, until several in a row gain nothing."""
+    by_cost = root.goal.price > 0
+    size = min(TUNING.neighbourhood_duties * (1 + effort), max(8, duties.size // 2))
+    tries = _neighbours(best, root, duties, size, budget)
+    standing, idle = rank(best.model, root.goal, duties, by_cost), 0
+    while not (done() or idle > TUNING.patience * (1 + min(effort, 2)) or (new := next(tries, None)) is None):
+        best.offer(duties := new)
+        now = rank(best.model, root.goal, duties, by_cost)
+        gained = now[:3] < standing[:3] or (by_cost and now[3] < standing[3] * (1 - TUNING.cost_gap / 4))
+        standing, idle = (now, 0) if gained else (standing, idle + 1)
+    return duties
+
+
+def _neighbours(best: Incumbent, root: Relaxation, duties: Columns, size: int, budget: Budget) -> Iterator[Columns]:
     """The schedule after each try. It changes whenever the new duties are no worse, so that it drifts on a plateau."""
     model, goal, by_cost = root.model, root.goal, root.goal.price > 0
     duties = costed(model, duties)
@@ -28,7 +43,8 @@ def neighbours(
         for number in range(TUNING.rounds_before_a_dive):
             part.round(budget, with_cells=number % 4 == 3)
         new = dive(part, TUNING.neighbourhood_pace, budget).renumbered(to_root)
-        changed, depth = costed(model, Columns.joined([kept, polish(new)])), None if by_cost else 3
+        new = polished(best, new, root.workshop.rng, budget, 3) if by_cost else new
+        changed, depth = costed(model, Columns.joined([kept, new])), None if by_cost else 3
         if rank(model, goal, changed, by_cost)[:depth] <= rank(model, goal, duties, by_cost)[:depth]:
             duties = changed
         yield duties

@@ -8,12 +8,25 @@ from crewsched.core.arrays import Array, offsets, ranges
 from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.goal import Goal
+from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model import Model
 from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
 _CUT_EVERY_S = 20 * 60
+
+
+def polished(best: Incumbent, duties: Columns, rng: np.random.Generator, budget: Budget, passes: int = 30) -> Columns:
+    """Rematch for the incumbent's objective, until a pass gains next to nothing."""
+    model, bonus = best.model, 0 if best.by_cost else 1e7
+    duties = costed(model, duties)
+    for _ in range(0 if budget.spent else passes):
+        before = duties.cost.sum()
+        duties = costed(model, rematched(model, best.goal, duties, bonus, rng, budget))
+        if duties.cost.sum() > before * (1 - 2e-5):
+            break
+    return duties
 
 
 def rematched(

@@ -100,3 +100,36 @@ class Root:
         scale = bound / lp.master.dual_value(duals)
         with_quotas = Prices(of_tasks * scale, bound - of_tasks.sum() * scale) if len(duals) > len(of_tasks) else None
         best.take_prices({"priced": Prices(of_tasks / most.max())} if most.max() > 0 else {}, with_quotas)
+
+
+class AnchoredRoot(Root):
+    """The LP for cost under more rules than the spread, started from that under the spread alone.
+
+    Quick pricing misses some duties round after round, so proofs serve as pricing too. Each is made part of the way
+    from the best proven duals to the present ones, where few duties gain and the bound can already rise.
+    """
+
+    def __init__(self, best: Incumbent, loose: Relaxation) -> None:
+        super().__init__(best, loose.goal, loose.master.columns, loose.workshop, loose.mean_duals)
+        self.lp.centre, self.lp.certificate = loose.mean_duals, loose.certificate
+        self._reach = 0.5
+
+    def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
+        lp = self.lp
+        is_small = lp.model.size <= TUNING.most_tasks_for_proof
+        for _ in range(TUNING.anchored_proofs):
+            for number in range(TUNING.anchored_rounds[not is_small]):
+                if done() or budget.spent:
+                    return
+                lp.round(budget, with_cells=number % 3 == 2, lane_s=60)
+            if is_small or lp.seen_gain < 2 * TUNING.calm_gain:
+                gap = 1 - lp.certificate.bound / max(1e-9, lp.master.dual_value(lp.mean_duals))
+                if gap < 4 * TUNING.cost_gap / (1 + 2 * effort):
+                    return
+                self._prove_between(min(2 * TUNING.cost_gap, gap / 5), effort, budget)
+
+    def _prove_between(self, allowance: float, effort: int, budget: Budget) -> None:
+        """The next proof goes further if this one raises the bound, and less far if not."""
+        lp, proven = self.lp, self.lp.certificate
+        lp.prove(proven.duals + self._reach * (lp.mean_duals - proven.duals), allowance, budget, 1 + min(effort, 3))
+        self._reach = max(0.2, 0.7 * self._reach) if lp.certificate is proven else min(0.7, 1.15 * self._reach)

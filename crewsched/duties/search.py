@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 from crewsched.core.budget import Budget
+from crewsched.duties.cheapest import CostSearch
 from crewsched.duties.counting import DutyCount, count_duties
 from crewsched.duties.incumbent import Prices
 from crewsched.duties.loosened import search_loosened
 from crewsched.duties.model import Model
 from crewsched.duties.priced import PricedSearch
+from crewsched.duties.rematch import polished
 from crewsched.duties.tuning import TUNING
 from crewsched.network.connections import graph_of
 from crewsched.network.workday import Workday
@@ -36,7 +38,7 @@ def search_priced(search: PricedSearch, objective: str, stage: Announce, budget:
         search.fewest_duties(for_count)
     if objective != "duties":
         stage("least cost")
-        search.least_cost(budget)
+        CostSearch(search.best, search.pool, search.workshop).least_cost(budget)
 
 
 def search_listed(
@@ -66,5 +68,5 @@ def search_listed(
         search.fewest_duties(budget.share(0.5))
     if objective != "duties" and best.duties.size:
         stage("least cost")
-        best.offer(search.polished(best.duties, budget.share(0.2)))
+        best.offer(polished(best, best.duties, search.workshop.rng, budget.share(0.2)))
         listed.least_cost(budget)

@@ -64,9 +64,11 @@ class Tuning:
     repairing: Cooling = Cooling(320, (110.0, 20.0), (0.25, 5.0))  # noqa: RUF009
     """The annealing that makes that search's duties legal."""
     cheapening: Cooling = Cooling(500, (1200.0, 25.0), (2.5, 200.0))  # noqa: RUF009
-    """The annealing that lowers cost under more rules than the spread. Below 2,000 tasks it takes more sweeps."""
+    """The annealing that lowers cost under more rules than the spread. Below 2,000 tasks it takes more sweeps
+    after a dive, and it takes half as many before the LP."""
     reheated_to: float = 0.45
-    """After a near miss or a dive, an annealing starts this far into the cooling."""
+    after_a_dive: float = 0.55
+    """After a near miss and after a dive on cost, an annealing starts this far into the cooling."""
     few_overrun: float = 0.04
     """Below this share of the duties, the search turns to those that overrun."""
     repair_retries: int = 3
@@ -79,6 +81,10 @@ class Tuning:
     coarse_rounds: int = 12
     """Its first rounds, which take sign-on times two minutes at a time."""
     rounds_between_proofs: int = 8
+    anchored_rounds: tuple[int, int] = (9, 18)
+    """The same for cost under more rules than the spread, on a small day and on a larger one."""
+    anchored_proofs: int = 20
+    """The most of those proofs in a pass."""
     root_rounds: int = 50
     """The most rounds of the root LP in the first pass. Each further pass has as many more."""
     paces: tuple[Pace, ...] = (Pace(0.13, 4), Pace(0.07, 7), Pace(0.04, 10))

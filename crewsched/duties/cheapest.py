@@ -1,0 +1,90 @@
+"""The search for the least cost with priced duties: at the incumbent's count, unless cost is the main objective."""
+
+from functools import cached_property
+from itertools import count
+
+from crewsched.core.budget import Budget
+from crewsched.duties.annealing.annealer import Annealer
+from crewsched.duties.dive import dive_within_cap
+from crewsched.duties.gap import close_gap
+from crewsched.duties.incumbent import Incumbent
+from crewsched.duties.limits import spread_decides, spread_only, without_clocks
+from crewsched.duties.neighbourhoods import improve
+from crewsched.duties.relaxation import Relaxation, Workshop
+from crewsched.duties.rematch import polished
+from crewsched.duties.root import AnchoredRoot, Root
+from crewsched.duties.tuning import TUNING
+from crewsched.partition.columns import Columns
+
+
+class CostSearch:
+    """`is_plain` says that the spread is the only rule. Under more, dives are slower and annealing follows them."""
+
+    def __init__(self, best: Incumbent, pool: Columns, workshop: Workshop) -> None:
+        self.best, self.pool, self.workshop = best, pool, workshop
+        self.limits = best.model.priced(1).limits
+        self.is_plain = all(map(spread_decides, self.limits))
+
+    def least_cost(self, budget: Budget) -> None:
+        best = self.best
+        best.offer(polished(best, best.duties, self.workshop.rng, budget.share(0.3)))
+        self._anneal(best.duties, budget.share(0.15))
+        if budget.spent or not best.cost_s:
+            return
+        root, stalled, dive_took = self._root(budget.share(0.15)), 0, 0.0
+
+        def done() -> bool:
+            root.give_bound()
+            return self._is_within(TUNING.cost_gap)
+
+        for effort in count():
+            before = best.cost_s - best.cost_bound_s
+            # Time that is too short for another dive goes to the bound.
+            root.settle(effort, done, budget.share(TUNING.root_share if budget.left > 1.5 * dive_took else 1))
+            if not (done() or budget.spent):
+                began = budget.elapsed
+                self._dive(root.lp, effort, budget)
+                dive_took = budget.elapsed - began
+            close_gap(best, root.lp, budget)
+            stalled = 0 if best.cost_s - best.cost_bound_s < before - TUNING.cost_gap * best.cost_s else stalled + 1
+            if done() or budget.spent or stalled > (0 if self._is_within(5 * TUNING.cost_gap) else 2):
+                break
+
+    def _is_within(self, gap: float) -> bool:
+        return self.best.cost_s <= self.best.cost_bound_s * (1 + gap)
+
+    def _root(self, budget: Budget) -> Root:
+        best, workshop = self.best, self.workshop
+        goal = best.goal.least_cost(best.duties.size / best.cost_s, None if best.by_cost else best.duties.size)
+        if self.is_plain or not all(map(spread_decides, spread_only(self.limits))):
+            return Root(best, goal, self.pool, workshop)
+        model = best.model.with_limits(spread_only(best.model.limits))
+        loose = Root(Incumbent(model, best.goal, best.by_cost, best.duties), goal, self.pool, workshop)
+        loose.settle(0, lambda: False, budget)
+        return AnchoredRoot(best, loose.lp)
+
+    def _dive(self, lp: Relaxation, effort: int, budget: Budget) -> None:
+        """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
+        best, pace = self.best, TUNING.pace(effort + (not self.is_plain))
+        duties = polished(best, dive_within_cap(lp, pace, budget.share(0.8)), self.workshop.rng, budget, 3)
+        best.offer(duties)
+        start = best.duties if lp.goal.shortfall(duties) else duties
+        duties = self._anneal(start, budget.share(0.6), TUNING.after_a_dive) or duties
+
+        def done() -> bool:
+            return self._is_within(TUNING.cost_gap)
+
+        if improve(best, lp, duties, effort, done, budget).cost.sum() != best.cost_s:
+            improve(best, lp, best.duties, effort, done, budget)
+
+    def _anneal(self, duties: Columns, budget: Budget, start: float = 0.0) -> Columns | None:
+        """Offer the result, and give it if it is the best so far."""
+        if budget.spent or duties.size < 2 or self.is_plain:
+            return None
+        sweeps = int(TUNING.cheapening.sweeps * (min(4, max(1, 2000 / self.best.model.size)) if start else 0.5))
+        annealed = self._annealer.annealed(duties, TUNING.cheapening._replace(sweeps=sweeps), budget, start)
+        return self.best.duties if self.best.offer(annealed.duties) else None
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self.best.model, without_clocks(self.limits), self.workshop)
