@@ -68,8 +68,10 @@ class CostSearch:
         best, pace = self.best, TUNING.pace(effort + (not self.is_plain))
         duties = polished(best, dive_within_cap(lp, pace, budget.share(0.8)), self.workshop.rng, budget, 3)
         best.offer(duties)
-        start = best.duties if lp.goal.shortfall(duties) else duties
-        duties = self._anneal(start, budget.share(0.6), TUNING.after_a_dive) or duties
+        if lp.goal.shortfall(duties):
+            self._anneal(best.duties, budget.share(0.6), TUNING.after_a_dive)
+        elif self._anneal(duties, budget.share(0.6), TUNING.after_a_dive):
+            duties = best.duties
 
         def done() -> bool:
             return self._is_within(TUNING.cost_gap)
@@ -77,13 +79,19 @@ class CostSearch:
         if improve(best, lp, duties, effort, done, budget).cost.sum() != best.cost_s:
             improve(best, lp, best.duties, effort, done, budget)
 
-    def _anneal(self, duties: Columns, budget: Budget, start: float = 0.0) -> Columns | None:
-        """Offer the result, and give it if it is the best so far."""
+    def _anneal(self, duties: Columns, budget: Budget, start: float = 0.0) -> bool:
+        """Offer the result, and say whether it is the best so far."""
         if budget.spent or duties.size < 2 or self.is_plain:
-            return None
-        sweeps = int(TUNING.cheapening.sweeps * (min(4, max(1, 2000 / self.best.model.size)) if start else 0.5))
-        annealed = self._annealer.annealed(duties, TUNING.cheapening._replace(sweeps=sweeps), budget, start)
-        return self.best.duties if self.best.offer(annealed.duties) else None
+            return False
+        sweeps = int(TUNING.cheapening.sweeps * min(4, max(1, 2000 / self.best.model.size)))
+        cooling = TUNING.cheapening._replace(sweeps=sweeps if start else TUNING.cheapening.sweeps // 2)
+        for _ in range(TUNING.repair_retries):
+            annealed = self._annealer.annealed(duties, cooling, budget, start)
+            if budget.spent or not annealed.overrun.any():
+                break
+            # Where the limits are tight, a schedule that has strayed over them does not find its way back.
+            cooling = cooling._replace(sweeps=sweeps, penalties=(4 * cooling.penalties[0], cooling.penalties[1]))
+        return self.best.offer(annealed.duties)
 
     @cached_property
     def _annealer(self) -> Annealer:

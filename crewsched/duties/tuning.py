@@ -72,7 +72,8 @@ class Tuning:
     few_overrun: float = 0.04
     """Below this share of the duties, the search turns to those that overrun."""
     repair_retries: int = 3
-    """How often a repair anneals again when it can add no duty. It anneals at most four times as often in all."""
+    """How often a repair anneals again when it can add no duty. It anneals at most four times as often in all.
+    An annealing on cost that ends over the limits gets as many tries."""
 
     root_share: float = 0.55
     """The most of a stage's time that the root LP takes before the first dive."""
