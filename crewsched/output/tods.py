@@ -4,6 +4,7 @@ import csv
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,7 @@ def write_week(roster: Roster, folder: Path) -> None:
     package.write(folder)
 
 
+@lru_cache(maxsize=2**16)
 def _time(seconds: float) -> str:
     """TODS has no time before the service day starts."""
     return "" if math.isnan(seconds) else hms(max(0, seconds))
