@@ -12,6 +12,7 @@ from pathlib import Path
 from benchmarks.runner import SAMPLE, compile_kernels, print_header, print_row, run, solved
 
 _CITY = {"headway": 15, "route_km": 10, "early_minutes": 60, "late_minutes": 210}
+_TRIPS_A_ROUTE = 171
 _LOAD = """import sys, time, crewsched, pandas
 began = time.perf_counter()
 crewsched.read_day(sys.argv[1])
@@ -33,10 +34,14 @@ def town(folder, **shape):
     return folder
 
 
+def city(folder, trips):
+    return town(folder / "city", routes=math.ceil(trips / _TRIPS_A_ROUTE), **_CITY)
+
+
 def cities(folder, arguments):
     print_header("trips", "duties", "bound", "seconds", "MB")
     for trips in map(int, arguments.trips.split(",")):
-        feed = town(folder / "city", routes=math.ceil(trips / 171), **_CITY)
+        feed = city(folder, trips)
         result, found = solved(feed, "--objective", "duties", "--time-limit", 600, out=folder / "out")
         print_row(
             found["trips"], found["duties"], found["lower_bound"], f"{result.seconds:.0f}", f"{result.megabytes:.0f}"
@@ -51,7 +56,7 @@ def limits(folder, _):
         (10_000, "eu-561", (0, 10, 20)),
         (50_000, "nine-hours", (0, 30)),
     ):
-        feed = town(folder / "city", routes=math.ceil(trips / 171), **_CITY)
+        feed = city(folder, trips)
         for limit in tried:
             result, found = solved(feed, "--rules", rules, "--time-limit", limit, out=folder / "out")
             print_row(found["trips"], rules, limit, f"{result.seconds:.1f}")

@@ -1,5 +1,6 @@
 """The search for the least cost with priced duties: at the incumbent's count, unless cost is the main objective."""
 
+from collections.abc import Callable
 from functools import cached_property
 from itertools import count
 
@@ -43,7 +44,7 @@ class CostSearch:
             root.settle(effort, done, budget.share(TUNING.root_share if budget.left > 1.5 * dive_took else 1))
             if not (done() or budget.spent):
                 began = budget.elapsed
-                self._dive(root.lp, effort, budget)
+                self._dive(root.lp, effort, done, budget)
                 dive_took = budget.elapsed - began
             close_gap(best, root.lp, budget)
             stalled = 0 if best.cost_s - best.cost_bound_s < before - TUNING.cost_gap * best.cost_s else stalled + 1
@@ -63,7 +64,7 @@ class CostSearch:
         loose.settle(0, lambda: False, budget)
         return AnchoredRoot(best, loose.lp)
 
-    def _dive(self, lp: Relaxation, effort: int, budget: Budget) -> None:
+    def _dive(self, lp: Relaxation, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         best, pace = self.best, TUNING.pace(effort + (not self.is_plain))
         duties = polished(best, dive_within_cap(lp, pace, budget.share(0.8)), self.workshop.rng, budget, 3)
@@ -72,10 +73,6 @@ class CostSearch:
             self._anneal(best.duties, budget.share(0.6), TUNING.after_a_dive)
         elif self._anneal(duties, budget.share(0.6), TUNING.after_a_dive):
             duties = best.duties
-
-        def done() -> bool:
-            return self._is_within(TUNING.cost_gap)
-
         if improve(best, lp, duties, effort, done, budget).cost.sum() != best.cost_s:
             improve(best, lp, best.duties, effort, done, budget)
 

@@ -29,13 +29,12 @@ class _Stage(NamedTuple):
 
 def dive(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
     """Duties for the root's tasks. When time is up, the rest of the LP is rounded and then covered greedily."""
-    return _descend([_Stage(Columns.blank(), root, root.estimate())], pace, budget, math.inf) or Columns.blank()
+    return _first_descent(root, pace, budget)[0]
 
 
 def dive_within_cap(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
     """A dive on cost. If it needs more duties than the goal allows, its end is tried again from further back."""
-    stages = [_Stage(Columns.blank(), root, root.estimate())]
-    duties = _descend(stages, pace, budget, math.inf) or Columns.blank()
+    duties, stages = _first_descent(root, pace, budget)
     for share in _TRIED_AGAIN:
         if budget.spent or not root.goal.shortfall(duties):
             break
@@ -50,8 +49,9 @@ def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Bu
 
     A dive mostly loses its duty near the end, where another try costs little.
     """
-    stages, remaining = [_Stage(Columns.blank(), root, root.estimate())], 0.0
-    yield _descend(stages, pace, budget, math.inf) or Columns.blank()
+    first, stages = _first_descent(root, pace, budget)
+    yield first
+    remaining = 0.0
     while not budget.spent:
         wanted = to_beat() - 1 + _HOPEFUL
         stages = list(takewhile(lambda stage: stage.fixed.size + stage.estimate < wanted + 0.5, stages))  # noqa: B023
@@ -63,6 +63,11 @@ def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Bu
         if (duties := _descend(stages, pace.slower(), budget, wanted + 0.5)) is not None:
             remaining *= duties.size >= to_beat()
             yield duties
+
+
+def _first_descent(root: Relaxation, pace: Pace, budget: Budget) -> tuple[Columns, list[_Stage]]:
+    stages = [_Stage(Columns.blank(), root, root.estimate())]
+    return _descend(stages, pace, budget, math.inf) or Columns.blank(), stages
 
 
 def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float) -> Columns | None:
