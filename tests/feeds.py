@@ -97,3 +97,11 @@ def rules_of(**values):
 
 def from_a(**more):
     return crewsched.Operations(**{"depots": ["A"]} | more)
+
+
+def warned(day, text):
+    return any(text in warning for warning in day.warnings)
+
+
+def reasons(day):
+    return dict(day.skipped.itertuples(index=False))

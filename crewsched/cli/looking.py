@@ -18,6 +18,7 @@ def check(
     week: Annotated[
         str | None, Option(metavar="YYYY-MM-DD", help="A roster's first day. Default: as it was saved.")
     ] = None,
+    agency: flag.Agency = None,
     routes: flag.Routes = None,
     route_types: flag.RouteTypes = None,
     depots: flag.Depots = None,
@@ -43,7 +44,7 @@ def check(
     from crewsched.studies.audit import first_date_of, is_roster
 
     labour, operations = rules_of(rules, settings), operations_of(depots, vehicles, travel_times, blocks)
-    which: dict[str, Any] = {"routes": routes, "route_types": route_types, "encoding": encoding}
+    which: dict[str, Any] = {"routes": routes, "route_types": route_types, "agency": agency, "encoding": encoding}
     if is_roster(events):
         findings = crewsched.check_roster(
             crewsched.read_week(feed, week or first_date_of(events), **which), events, labour, operations
@@ -61,18 +62,20 @@ def check(
 def inspect(
     feed: flag.Feed,
     date: flag.Date = None,
+    agency: flag.Agency = None,
     routes: flag.Routes = None,
     route_types: flag.RouteTypes = None,
     encoding: flag.Encoding = None,
     everything: Annotated[bool, Option("--all", help="Show the long tables whole.")] = False,
 ) -> None:
-    """Show a feed's dates, routes, terminals, blocks and faults."""
+    """Show a feed's dates, operators, routes, terminals, blocks and faults."""
     from crewsched.studies.inspection import inspect_feed
 
-    found = inspect_feed(feed, date, routes, route_types, encoding)
+    found = inspect_feed(feed, date, routes, route_types, encoding, agency)
     say(found.name)
     for title, table, most in (
         ("Kinds of day", found.days, 15),
+        (f"Operators, with their trips on {found.date} (give one's id or name to --agency)", found.operators, 30),
         (f"Routes, with their trips on {found.date}", found.routes, 60),
         (f"Busiest terminals on {found.date} (give one's stop_id to --depot)", found.terminals, 10),
     ):

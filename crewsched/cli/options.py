@@ -12,7 +12,8 @@ def _flag(metavar: str, meaning: str, *names: str, **more: Any) -> Any:
     return Option(*names, metavar=metavar, help=meaning, **more)
 
 
-Date = Annotated[str | None, _flag("YYYY-MM-DD", "The service day. Default: the most common weekday service.")]
+Date = Annotated[str | None, _flag("YYYY-MM-DD", "The service day. Default: an ordinary weekday with full service.")]
+Agency = Annotated[list[str] | None, _flag("A,B", "Only these operators, by id or name. Default: all.")]
 Routes = Annotated[str | None, _flag("A,B", "Only these routes, by id or short name.")]
 RouteTypes = Annotated[str | None, _flag("3,700|all", "Only these GTFS route types. Default: the road modes.")]
 Encoding = Annotated[str | None, _flag("NAME", "The feed's encoding, such as cp932. Default: detected, file by file.")]

@@ -28,6 +28,7 @@ def _show_version(asked: bool) -> None:
 def solve(
     feed: flag.Feed,
     date: flag.Date = None,
+    agency: flag.Agency = None,
     routes: flag.Routes = None,
     route_types: flag.RouteTypes = None,
     depots: flag.Depots = None,
@@ -62,7 +63,7 @@ def solve(
 
     require_writable(out)
     labour, operations = rules_of(rules, settings), operations_of(depots, vehicles, travel_times, blocks)
-    day = crewsched.read_day(feed, date, routes=routes, route_types=route_types, encoding=encoding)
+    day = crewsched.read_day(feed, date, routes=routes, route_types=route_types, agency=agency, encoding=encoding)
     search: dict[str, Any] = {"objective": objective, "method": method, "seed": seed, "threads": threads}
     solver, kept = crewsched.solve, _chosen(keep, keep_duties)
     with showing_progress(quiet) as show:
@@ -78,6 +79,7 @@ def solve(
 def roster(
     feed: flag.Feed,
     week: Annotated[str, Option(metavar="YYYY-MM-DD", help="The first of the seven days.")],
+    agency: flag.Agency = None,
     routes: flag.Routes = None,
     route_types: flag.RouteTypes = None,
     depots: flag.Depots = None,
@@ -103,7 +105,7 @@ def roster(
 
     require_writable(out)
     labour, operations = rules_of(rules, settings), operations_of(depots, vehicles, travel_times, blocks)
-    days = crewsched.read_week(feed, week, routes=routes, route_types=route_types, encoding=encoding)
+    days = crewsched.read_week(feed, week, routes=routes, route_types=route_types, agency=agency, encoding=encoding)
     search: dict[str, Any] = {"objective": objective, "method": method, "seed": seed, "threads": threads}
     solver = crewsched.roster
     with showing_progress(quiet) as show:

@@ -29,6 +29,7 @@ def sweep(
         ),
     ] = None,
     date: flag.Date = None,
+    agency: flag.Agency = None,
     routes: flag.Routes = None,
     route_types: flag.RouteTypes = None,
     depots: flag.Depots = None,
@@ -66,7 +67,7 @@ def sweep(
 
     @cache
     def day_of(chosen: str | None) -> Day:
-        day = read_day(timetable, chosen or date, routes=routes, route_types=route_types)
+        day = read_day(timetable, chosen or date, routes=routes, route_types=route_types, agency=agency)
         warn(day.warnings)
         return day
 

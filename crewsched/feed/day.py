@@ -1,22 +1,21 @@
 """One service day's trips."""
 
 import datetime as dt
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from crewsched.core.errors import InputError, counted, did_you_mean, some
+from crewsched.core.errors import InputError, counted, some
 from crewsched.core.lazy import deferring
+from crewsched.feed.agencies import note_several_operators, time_zone, trips_by_operator
+from crewsched.feed.choice import Choice, choose_trips
 from crewsched.feed.stop_times import headways, timed_calls, trip_ends, with_departures
 from crewsched.feed.timetable import Timetable, read_timetable
 from crewsched.feed.values import one_row_each, parse_date
-
-ROAD_MODES = frozenset({3, 11, 800, *range(200, 300), *range(700, 800)})
-Choice = str | int | Iterable[str | int] | None
 
 
 class NoService(InputError):
@@ -27,7 +26,8 @@ class NoService(InputError):
 class Day:
     """The trips of one date, in order of departure, with times in seconds from the start of the service day.
 
-    `skipped` lists the trips that cannot be scheduled as they stand. `notes` says which defaults were used.
+    `skipped` lists the trips that cannot be scheduled as they stand. `notes` says which defaults were used. `source`
+    is the zip or folder, if there is one. `links` pairs the trips that transfers.txt puts on one vehicle, in turn.
     """
 
     date: dt.date
@@ -41,6 +41,8 @@ class Day:
     encoding: str | None = None
     notes: tuple[str, ...] = field(default=())
     warnings: tuple[str, ...] = field(default=())
+    source: Path | None = None
+    links: tuple[tuple[str, str], ...] = ()
 
     def __repr__(self) -> str:
         routes = counted(self.trips.route_id.nunique(), "route")
@@ -68,17 +70,19 @@ def read_day(
     *,
     routes: Choice = None,
     route_types: Choice = None,
+    agency: Choice = None,
     encoding: str | None = None,
 ) -> Day:
     """Read one day from a GTFS zip, a folder or a `gtfs_kit.Feed`.
 
     `date` defaults to the most common weekday service. `routes` are ids or short names. `route_types` are GTFS's
     numbers or "all", and default to the road modes, or to all where the feed has none or `routes` is given.
+    `agency` gives the ids or names of operators.
     """
     timetable = read_timetable(feed, encoding)
     notes: list[str] = []
     warnings = list(timetable.warnings)
-    wanted, default_types = choose_trips(timetable, routes, route_types)
+    wanted, default_types = choose_trips(timetable, routes, route_types, agency)
     by_service = timetable.trips_by_service(timetable.trips[wanted])
     if date is None:
         date = timetable.calendar.usual_weekday(by_service)
@@ -86,7 +90,7 @@ def read_day(
     date = parse_date(date)
     running = _running_on(timetable, date)
     if default_types:
-        others = int((running & ~wanted).sum())
+        others = int((running & ~wanted & choose_trips(timetable, routes, "all", agency)[0]).sum())
         left_out = (
             f" That leaves out {counted(others, 'trip')} of other modes; --route-types all takes them."
             if others
@@ -101,6 +105,9 @@ def read_day(
     usable = usable.drop(columns="reason").sort_values(["start_s", "end_s", "trip_id"], ignore_index=True)
     skipped = pd.concat([trips.loc[trips.reason != "", ["trip_id", "reason"]], orphans(timetable)])
     used_routes = timetable.routes.route_id.isin(usable.route_id).to_numpy()
+    by_operator = trips_by_operator(usable, timetable.routes)
+    note_several_operators(timetable.agency, by_operator, warnings)
+    links = timetable.links[timetable.links.isin(set(usable.trip_id)).all(axis=1)]
     return Day(
         date=date,
         trips=usable,
@@ -109,55 +116,13 @@ def read_day(
         routes=one_row_each(timetable.routes, ["route_id"], ["route_type"], used_routes).set_index("route_id"),
         stop_times=calls.drop(columns="flex").reset_index(drop=True),
         name=timetable.name,
-        timezone=next(iter(timetable.agency.agency_timezone), ""),
+        timezone=time_zone(timetable.agency, by_operator),
         encoding=encoding,
         notes=tuple(notes),
         warnings=tuple(dict.fromkeys(warnings)),
+        source=timetable.source,
+        links=tuple(links.itertuples(index=False, name=None)),
     )
-
-
-def _listed(choice: Choice) -> list[str]:
-    items = choice.split(",") if isinstance(choice, str) else [choice] if isinstance(choice, int) else choice or []
-    return [text for item in items if (text := str(item).strip())]
-
-
-def route_ids(routes: pd.DataFrame, names: Iterable[str]) -> set[str]:
-    """The routes with those ids or, where no route has the id, that short name."""
-    found: set[str] = set()
-    for name in names:
-        by_id = routes.route_id == name
-        matches = routes.route_id[by_id if by_id.any() else routes.route_short_name == name]
-        if matches.empty:
-            known = filter(None, [*routes.route_id, *routes.route_short_name])
-            raise InputError(f"There is no route {name!r} in routes.txt. {did_you_mean(name, known)}")
-        found.update(matches)
-    return found
-
-
-def choose_trips(timetable: Timetable, routes: Choice, route_types: Choice) -> tuple[np.ndarray, str]:
-    """Which rows of trips.txt are wanted, and the default route types in words where they apply."""
-    trips, table = timetable.trips, timetable.routes
-    names, types = _listed(routes), _listed(route_types)
-    wanted = trips.route_id.isin(route_ids(table, names)).to_numpy() if names else np.ones(len(trips), dtype=bool)
-    if not wanted.any():
-        raise InputError(
-            f"No trip in trips.txt is on route {some(names)}. `crewsched inspect` lists the routes with trips."
-        )
-    present = sorted({int(mode) for mode in table.route_type[table.route_id.isin(trips.route_id[wanted])].dropna()})
-    if [text.lower() for text in types] == ["all"] or (names and not types):
-        return wanted, ""
-    if not all(text.isdecimal() for text in types):
-        raise InputError(f"{','.join(types)!r} is not a list of route types. Give numbers such as 3,700, or all.")
-    modes = set(map(int, types)) or ROAD_MODES.intersection(present)
-    if not modes:
-        return wanted, "all, as the feed has no road modes"
-    if modes.isdisjoint(present):
-        raise InputError(f"No chosen route has type {some(types)}. They have {some(present, 12)}: give those, or all.")
-    other_modes = table.route_id[table.route_type.notna() & ~table.route_type.isin(modes)]
-    wanted = (
-        wanted & ~trips.route_id.isin(set(other_modes) - set(table.route_id[table.route_type.isin(modes)])).to_numpy()
-    )
-    return wanted, "" if types else f"road modes ({some(sorted(modes), 12)})"
 
 
 def _running_on(timetable: Timetable, date: dt.date) -> np.ndarray:

@@ -36,6 +36,12 @@ class Columns:
         return [*self.required, *self.optional]
 
 
+class MissingColumns(InputError):
+    """A table lacks the columns in `names`."""
+
+    names: Sequence[str] = ()
+
+
 def read_table(file: File, columns: Columns, warnings: list[str], encoding: str | None = None) -> pd.DataFrame:
     """The columns as trimmed text, in categories, indexed by line number, without the empty rows.
 
@@ -87,9 +93,11 @@ class _Builder:
 
     def __init__(self, label: str, columns: Columns, header: list[str], line: int = 1) -> None:
         if missing := [name for name in columns.required if name not in header]:
-            raise InputError(
+            error = MissingColumns(
                 f"{label}, line {line}: there is no column {', '.join(missing)}. Add it to the header and the rows."
             )
+            error.names = missing
+            raise error
         self.names = list(dict.fromkeys(filter(None, header))) if columns.every else columns.names
         if twice := [name for name in self.names if header.count(name) > 1]:
             raise InputError(f"{label}, line {line}: the column {twice[0]} stands twice. Remove one.")
@@ -110,7 +118,7 @@ class _Builder:
     def table(self) -> pd.DataFrame:
         lines = np.concatenate(self.lines)
         codes = {name: np.concatenate(self.codes.pop(name)) for name in self.positions}
-        filled = np.logical_or.reduce([column > 0 for column in codes.values()])
+        filled = np.logical_or.reduce([np.zeros(len(lines), dtype=bool), *(column > 0 for column in codes.values())])
         blank = np.zeros(len(lines), dtype=np.int8)
         data = {
             name: pd.Categorical.from_codes(
@@ -157,9 +165,8 @@ def _find_header(label: str, text: IO[str], columns: Columns) -> tuple[list[str]
         header = [_column_name(cell) for cell in quoted]
         return header, delimiter, number, "".join(lines[number:])
     if "".join(lines).strip(_PADDING + _DELIMITERS) or text.read(_BATCH_BYTES).strip(_PADDING):
-        raise InputError(
-            f"{label}, line 1: there is no header. Start the file with the line {','.join(columns.required)}"
-        )
+        example = ",".join(columns.required or columns.names)
+        raise InputError(f"{label}, line 1: there is no header. Start the file with the line {example}")
     return None
 
 

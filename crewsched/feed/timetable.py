@@ -1,6 +1,7 @@
 """A whole feed as clean tables."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from crewsched.core.errors import InputError, counted, some
+from crewsched.feed.agencies import with_operators
 from crewsched.feed.archive import find_tables
 from crewsched.feed.calendar import WEEKDAYS, Calendar
-from crewsched.feed.text import Columns, from_frame, place, read_table
+from crewsched.feed.text import Columns, MissingColumns, from_frame, place, read_table
 from crewsched.feed.values import parse_number, parse_whole, parsed
 
 TABLES = {
@@ -25,9 +27,16 @@ TABLES = {
     "calendar": Columns(["service_id", *WEEKDAYS, "start_date", "end_date"]),
     "calendar_dates": Columns(["service_id", "date", "exception_type"]),
     "frequencies": Columns(["trip_id", "start_time", "end_time", "headway_secs"]),
-    "agency": Columns(["agency_timezone"], ["agency_id", "agency_name"]),
+    "agency": Columns([], ["agency_id", "agency_name", "agency_timezone"]),
+    "transfers": Columns(["from_trip_id", "to_trip_id", "transfer_type"]),
 }
 _REQUIRED = ["stops", "routes", "trips", "stop_times"]
+# What becomes of a table that the trips can be read without, where it cannot be read itself.
+_DISPENSABLE = {
+    "agency": "Until then, operators have no names and no time zone.",
+    "transfers": "Until then, no trips are linked.",
+}
+_SAME_VEHICLE_TRANSFERS = (4, 5)
 
 
 @dataclass(frozen=True)
@@ -35,12 +44,14 @@ class Timetable:
     """Every table that scheduling reads, indexed by line. Stop times and frequencies are still text."""
 
     name: str
+    source: Path | None
     stops: pd.DataFrame
     routes: pd.DataFrame
     trips: pd.DataFrame
     stop_times: pd.DataFrame
     frequencies: pd.DataFrame
     agency: pd.DataFrame
+    links: pd.DataFrame
     calendar: Calendar
     warnings: list[str] = field(default_factory=list)
 
@@ -57,22 +68,28 @@ def read_timetable(source: Any, encoding: str | None = None) -> Timetable:
     warnings: list[str] = []
     if isinstance(source, str | os.PathLike):
         name, tables = Path(source).name or str(source), _from_files(Path(source), warnings, encoding)
+        path = Path(source).resolve()
     elif hasattr(source, "stop_times"):
-        name = "the feed"
-        tables = {table: from_frame(getattr(source, table), f"{table}.txt", TABLES[table]) for table in TABLES}
+        name, path = "the feed", None
+        tables = _tables(
+            lambda table: from_frame(getattr(source, table, None), f"{table}.txt", TABLES[table]), warnings
+        )
     else:
         raise InputError(
             f"A {type(source).__name__} is not a feed. Give the path of a GTFS zip or folder, or a gtfs_kit.Feed."
         )
     _refuse_what_is_missing(name, tables)
+    routes, agency = with_operators(_text(tables["routes"]), _text(tables["agency"]))
     timetable = Timetable(
         name,
+        path,
         _stops(tables["stops"], warnings),
-        _text(tables["routes"]).assign(route_type=parsed(tables["routes"].route_type, parse_whole)),
+        routes.assign(route_type=parsed(tables["routes"].route_type, parse_whole)),
         _text(tables["trips"]),
         tables["stop_times"],
         tables["frequencies"],
-        _text(tables["agency"]),
+        agency,
+        _links(tables["transfers"], warnings),
         Calendar.parse(tables["calendar"], tables["calendar_dates"], warnings),
         warnings,
     )
@@ -86,16 +103,29 @@ def _from_files(path: Path, warnings: list[str], encoding: str | None) -> dict[s
         raise InputError(
             f"{path}: there is no {' and no '.join(missing)}. Every GTFS feed needs it: export the feed again."
         )
+    return _tables(
+        lambda table: read_table(files[table], TABLES[table], warnings, encoding) if table in files else _empty(table),
+        warnings,
+    )
+
+
+def _tables(read: Callable[[str], pd.DataFrame], warnings: list[str]) -> dict[str, pd.DataFrame]:
     tables = {}
-    for table, columns in TABLES.items():
+    for table in TABLES:
         try:
-            if table in files:
-                tables[table] = read_table(files[table], columns, warnings, encoding)
+            tables[table] = read(table)
         except InputError as error:
-            if table != "agency":  # It gives only a name and the time zone.
+            if table not in _DISPENSABLE:
                 raise
-            warnings.append(str(error))
-    return {table: tables.get(table, from_frame(None, f"{table}.txt", TABLES[table])) for table in TABLES}
+            tables[table] = _empty(table)
+            # Most transfers are between stops, and their file has no columns for trips.
+            if not (isinstance(error, MissingColumns) and {"from_trip_id", "to_trip_id"} & set(error.names)):
+                warnings.append(f"{error} {_DISPENSABLE[table]}")
+    return tables
+
+
+def _empty(table: str) -> pd.DataFrame:
+    return from_frame(None, f"{table}.txt", TABLES[table])
 
 
 def _refuse_what_is_missing(name: str, tables: dict[str, pd.DataFrame]) -> None:
@@ -130,6 +160,18 @@ def _stops(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
         warnings.append(f"{place(table, line)}: {given!r} is no position, and is ignored. Write decimal degrees.")
     placed = possible & ((lat != 0) | (lon != 0))
     return _text(table).assign(stop_lat=np.where(placed, lat, np.nan), stop_lon=np.where(placed, lon, np.nan))
+
+
+def _links(transfers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """The pairs of trips that one vehicle runs in turn."""
+    rows = transfers[(transfers.from_trip_id != "") & (transfers.to_trip_id != "")]
+    kind = parsed(rows.transfer_type, parse_whole)
+    for line in rows.index[np.isnan(kind) & (rows.transfer_type != "")][:1]:
+        warnings.append(
+            f"{place(rows, line)}: transfer_type {rows.transfer_type[line]!r:.40} cannot be read, so the row links no "
+            "trips. Write 4 or 5 for trips on one vehicle."
+        )
+    return _text(rows.loc[np.isin(kind, _SAME_VEHICLE_TRANSFERS), ["from_trip_id", "to_trip_id"]]).drop_duplicates()
 
 
 def _note_broken_references(timetable: Timetable) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from crewsched.core.errors import InputError, did_you_mean, some
-from crewsched.feed.day import Day, route_ids
+from crewsched.feed.choice import route_ids
+from crewsched.feed.day import Day
 from crewsched.feed.values import parse_number
 from crewsched.network.travel import Travel
 from crewsched.rules.rules import Quota

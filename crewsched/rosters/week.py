@@ -2,12 +2,13 @@
 
 import datetime as dt
 import zoneinfo
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from crewsched.core.errors import InputError
-from crewsched.feed.day import Choice, Day, NoService, read_day
+from crewsched.feed.choice import Choice
+from crewsched.feed.day import Day, NoService, read_day
 from crewsched.feed.timetable import read_timetable
 from crewsched.feed.values import parse_date
 from crewsched.schedule.events import Duty
@@ -33,6 +34,7 @@ def read_week(
     *,
     routes: Choice = None,
     route_types: Choice = None,
+    agency: Choice = None,
     encoding: str | None = None,
 ) -> Week:
     """Read the seven days from a date. The other arguments are those of `read_day`."""
@@ -40,10 +42,16 @@ def read_week(
     if first.year in (dt.MINYEAR, dt.MAXYEAR):
         raise InputError(f"No week starts on {first}. Give a date with service.")
     dates = tuple(first + dt.timedelta(offset) for offset in range(7))
+    # An iterator would be used up by the first day.
+    routes, route_types, agency = (
+        list(choice) if isinstance(choice, Iterator) else choice for choice in (routes, route_types, agency)
+    )
     days, refusals = {}, []
     for date in dates:
         try:
-            days[date] = read_day(timetable, date, routes=routes, route_types=route_types, encoding=encoding)
+            days[date] = read_day(
+                timetable, date, routes=routes, route_types=route_types, agency=agency, encoding=encoding
+            )
         except NoService as refusal:
             refusals.append(refusal)
     if not days:

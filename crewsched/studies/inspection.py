@@ -9,8 +9,11 @@ from typing import Any
 import pandas as pd
 
 from crewsched.core.errors import InputError, counted, some
+from crewsched.feed.agencies import trips_by_operator
 from crewsched.feed.calendar import WEEKDAYS, KindOfDay
-from crewsched.feed.day import Choice, choose_trips, expand_trips, orphans, placed_stops, read_day
+from crewsched.feed.choice import Choice, choose_trips
+from crewsched.feed.day import expand_trips, orphans, placed_stops, read_day
+from crewsched.feed.modes import mode_name
 from crewsched.feed.timetable import Timetable, read_timetable
 from crewsched.feed.values import one_row_each
 from crewsched.network.depots import central_terminal
@@ -19,40 +22,15 @@ from crewsched.network.trip_order import trip_tasks
 from crewsched.rules.schema import TravelRules
 from crewsched.vehicles.blocks import given_blocks
 
-_MODES = {
-    0: "tram",
-    1: "metro",
-    2: "rail",
-    3: "bus",
-    4: "ferry",
-    5: "cable tram",
-    6: "aerial lift",
-    7: "funicular",
-    11: "trolleybus",
-    12: "monorail",
-}
-_EXTENDED_MODES = {
-    1: "rail",
-    2: "coach",
-    4: "metro",
-    7: "bus",
-    8: "trolleybus",
-    9: "tram",
-    10: "boat",
-    12: "ferry",
-    13: "aerial lift",
-    14: "funicular",
-    15: "taxi",
-}
-
 
 @dataclass(frozen=True)
 class Inspection:
-    """Routes, terminals and blocks are those of `date`, and faults are those of the whole feed."""
+    """Operators, routes, terminals and blocks are those of `date`, and faults are those of the whole feed."""
 
     name: str
     date: dt.date
     days: pd.DataFrame
+    operators: pd.DataFrame
     routes: pd.DataFrame
     terminals: pd.DataFrame
     blocks: str
@@ -61,11 +39,17 @@ class Inspection:
 
 
 def inspect_feed(
-    feed: Any, date: str | None = None, routes: Choice = None, route_types: Choice = None, encoding: str | None = None
+    feed: Any,
+    date: str | None = None,
+    routes: Choice = None,
+    route_types: Choice = None,
+    encoding: str | None = None,
+    agency: Choice = None,
 ) -> Inspection:
     timetable = read_timetable(feed, encoding)
     faults = list(timetable.warnings)
-    wanted = timetable.trips[choose_trips(timetable, routes, route_types or "all")[0]].drop_duplicates("trip_id")
+    types = route_types or "all"
+    wanted = timetable.trips[choose_trips(timetable, routes, types, agency)[0]].drop_duplicates("trip_id")
     trips = expand_trips(timetable, wanted, faults)[0]
     usable = trips[trips.reason == ""]
     skipped = pd.concat([trips[trips.reason != ""], orphans(timetable)])
@@ -74,32 +58,20 @@ def inspect_feed(
     _note_refusal(faults, lambda: one_row_each(timetable.trips, ["trip_id"], ["route_id", "service_id", "block_id"]))
     _note_refusal(faults, lambda: placed_stops(timetable, {*usable.from_stop_id, *usable.to_stop_id}, faults))
     lenient = _without_repeats(timetable)
-    run = read_day(lenient, date, routes=routes, route_types=route_types)
-    day = read_day(lenient, run.date, routes=routes, route_types=route_types or "all")
+    run = read_day(lenient, date, routes=routes, route_types=route_types, agency=agency)
+    day = read_day(lenient, run.date, routes=routes, route_types=types, agency=agency)
     travel = Travel(day.stops, TravelRules(), {})
     depot = central_terminal(run, travel)
     blocks = given_blocks(trip_tasks(day, travel)[0], [depot], travel, faults)
     ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts()
-    by_route = day.trips.route_id.value_counts()
     table = day.routes[day.routes.index.isin(wanted.route_id)]
     kinds = sorted(timetable.calendar.kinds_of_day(usable.service_id.value_counts()), key=lambda kind: -len(kind.dates))
     return Inspection(
         timetable.name,
         day.date,
         pd.DataFrame(map(_kind_of_day, kinds), columns=["days", "dates", "first", "last", "trips"]),
-        pd.DataFrame(
-            [
-                (
-                    route.Index,
-                    route.route_short_name,
-                    route.route_long_name,
-                    _mode(route.route_type),
-                    by_route.get(route.Index, 0),
-                )
-                for route in table.itertuples()
-            ],
-            columns=["route_id", "short name", "long name", "mode", "trips"],
-        ),
+        _operators(timetable, table, day.trips),
+        _routes(timetable, table, day.trips),
         pd.DataFrame({"stop_id": ends.index, "name": ends.index.map(day.stop_names), "trip ends": ends.to_numpy()}),
         (
             f"{(day.trips.block_id != '').sum():,} of {counted(len(day.trips), 'trip')} have a block_id, in "
@@ -108,6 +80,32 @@ def inspect_feed(
         [*run.notes, f"The default depot is {depot} ({day.stop_names[depot]})."],
         list(dict.fromkeys(faults)),
     )
+
+
+def _operators(timetable: Timetable, routes: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
+    agency = timetable.agency[timetable.agency.agency_id.isin(routes.agency_id)]
+    return pd.DataFrame(
+        {
+            "agency_id": agency.agency_id,
+            "name": agency.agency_name,
+            "time zone": agency.agency_timezone,
+            "routes": agency.agency_id.map(routes.agency_id.value_counts()),
+            "trips": agency.agency_id.map(trips_by_operator(trips, timetable.routes)).fillna(0).astype(int),
+        }
+    ).sort_values("trips", ascending=False, kind="stable")
+
+
+def _routes(timetable: Timetable, routes: pd.DataFrame, trips: pd.DataFrame) -> pd.DataFrame:
+    names = {row.agency_id: row.agency_name or row.agency_id for row in timetable.agency.itertuples()}
+    return pd.DataFrame(
+        {
+            "short name": routes.route_short_name,
+            "long name": routes.route_long_name,
+            "operator": routes.agency_id.map(names),
+            "mode": routes.route_type.map(mode_name),
+            "trips": trips.route_id.value_counts().reindex(routes.index, fill_value=0),
+        }
+    ).reset_index()
 
 
 def _note_refusal(faults: list[str], attempt: Callable[[], object]) -> None:
@@ -135,10 +133,3 @@ def _kind_of_day(kind: KindOfDay) -> tuple[str, int, dt.date, dt.date, int]:
         kind.dates[-1],
         kind.trips,
     )
-
-
-def _mode(route_type: float) -> str:
-    if pd.isna(route_type):
-        return "unknown"
-    code = int(route_type)
-    return f"{_MODES.get(code) or _EXTENDED_MODES.get(code // 100, 'other')} ({code})"

@@ -44,7 +44,9 @@ class Scenario(NamedTuple):
             day.trips,
             day.skipped,
             day.stops.reset_index(),
+            day.routes.reset_index()[["route_id", "route_type"]],
             day.stop_times,
+            pd.DataFrame(day.links) if day.links else None,
             operations.travel_times,
             operations.blocks,
         ]

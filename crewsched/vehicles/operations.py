@@ -8,7 +8,8 @@ from typing import Literal
 import pandas as pd
 
 from crewsched.core.errors import InputError, counted, did_you_mean, some
-from crewsched.feed.day import ROAD_MODES, Day
+from crewsched.feed.day import Day
+from crewsched.feed.modes import ROAD_MODES
 from crewsched.network.depots import Depot, central_terminal, named_depots
 from crewsched.network.travel import Travel, read_travel_times
 from crewsched.network.trip_order import trip_tasks

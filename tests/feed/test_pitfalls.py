@@ -7,23 +7,10 @@ import pytest
 import crewsched
 from crewsched import InputError
 from crewsched.rosters.week import day_starts
-from tests.feeds import DATE, TINY, TINY_TRIPS, from_a, tiny, trips_of, zipped
+from tests.feeds import TINY, TINY_TRIPS, from_a, reasons, tiny, trips_of, warned, zipped
 
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs,exact_times\n"
 EXCEPTIONS = "service_id,date,exception_type\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    return lambda files, date=DATE, **more: crewsched.read_day(zipped(tmp_path / "feed.zip", files), date, **more)
-
-
-def reasons(day):
-    return dict(day.skipped.itertuples(index=False))
-
-
-def warned(day, text):
-    return any(text in warning for warning in day.warnings)
 
 
 def test_01_a_subfolder_is_accepted_and_two_feeds_are_not(read):
