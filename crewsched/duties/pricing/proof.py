@@ -201,11 +201,9 @@ def _search(
                     labels[len(labels) - 1] = label
                     now = tasks[target].start
                     if (stays or target != task.stay) and connect(trial, limits, tasks, moves, target):
-                        if (
-                            not stays
-                            and trial.value + gain_from(trial, limits, target, now, now - task.release - move, tracks)
-                            <= to_beat
-                        ):
+                        standing = now - task.release - move
+                        later = gain_from(trial, limits, tasks[target], target, standing, tracks)
+                        if not stays and trial.value + later <= to_beat:
                             break
                         chance = min(
                             hope,
@@ -216,7 +214,7 @@ def _search(
                             trial.parent = parent
                             steps -= beam.held[target - beam.first] // 4
                             _keep(limits, tasks[target].end, chance, beam)
-                    elif trial.splits > limits.max_splits:
+                    elif trial.splits > limits.max_splits:  # A longer wait is a split gap too.
                         break
                     target = -1 if stays else timeline.next_here[target]
         if best >= 0 and found.bounds[count] + len(tasks) <= len(found.rows):

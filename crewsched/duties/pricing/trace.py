@@ -125,7 +125,8 @@ def _advance(
                 labels[_TRIAL], now = duty, tasks[target].start
                 if connect(trial, limits, tasks, moves, target):
                     so_far, standing = trial.value - duty.value, now - tasks[index].release - move
-                    if not stays and so_far + gain_from(trial, limits, target, now, standing, guide.tracks) <= to_beat:
+                    later = gain_from(trial, limits, tasks[target], target, standing, guide.tracks)
+                    if target != tasks[index].stay and so_far + later <= to_beat:
                         break
                     gain = min(gain, so_far + table.best[target, lane] + refund(trial, limits, guide.toll))
                     gain = min(gain, so_far + gain_at(trial, limits, target, now, guide.tracks))

@@ -9,7 +9,7 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.labels import ILLEGAL, pay
+from crewsched.duties.labels import ILLEGAL, is_work, pay
 from crewsched.duties.limits import has_unpaid_time, off_work_s
 from crewsched.duties.model import Model
 from crewsched.duties.pricing.spread import link_cost, refund
@@ -139,14 +139,12 @@ def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, fi
 
 
 @step
-def _cell_of(label: Any, track: Any, now: int) -> int:
+def _reading(label: Any, track: Any, now: int) -> int:
     if track.measure == CLOCK:
-        reading = label.clock[track.rule]
-    elif track.measure == PAID:
-        reading = now - label.sign_on - label.unpaid
-    else:
-        reading = label.driving if track.measure == DRIVING else label.work
-    return min(reading // track.cell, track.cells)
+        return label.clock[track.rule]
+    if track.measure == PAID:
+        return now - label.sign_on - label.unpaid
+    return label.driving if track.measure == DRIVING else label.work
 
 
 @step
@@ -163,25 +161,30 @@ def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) 
     for number in range(len(tables.tracks)):
         track = tables.tracks[number]
         if track.splits < 0 or track.splits == label.splits:
-            tolled = tables.best[number, index - tables.first[0], _cell_of(label, track, now)]
-            gain = min(gain, tolled + _beyond_table(label, limits, track, now))
+            cell = min(_reading(label, track, now) // track.cell, track.cells)
+            gain = min(gain, tables.best[number, index - tables.first[0], cell] + _beyond_table(label, limits, track, now))
     return gain
 
 
 @step
-def gain_from(label: Any, limits: Any, index: int, now: int, standing: int, tables: TrackTables) -> float:
-    """The same for that task or any later departure at its place, by the tracks that can tell."""
-    gain = -ILLEGAL
+def gain_from(label: Any, limits: Any, task: Any, index: int, standing: int, tables: TrackTables) -> float:
+    """The same for that task or any later departure at its place, after `standing` for it, by the tracks that can tell.
+
+    A longer wait can be better: standing that has counted as work no longer does once it grows into a break or a split
+    gap. So whatever of it has counted is taken off again.
+    """
+    gain, row = -ILLEGAL, index - tables.first[0]
+    worked = standing * is_work(limits, standing, task.rests)
     for number in range(len(tables.tracks)):
-        track, row = tables.tracks[number], index - tables.first[0]
-        is_long = standing >= track.long_from
-        if (track.splits < 0 or track.splits == label.splits) and (
-            is_long or not (track.restarts or track.measure >= PAID)
-        ):
-            # Standing that counts so far may not, once it has grown long.
-            forgiven = track.long_rate > 0 if is_long else (standing // track.cell + 1) * track.counts_standing
-            cell = 0 if track.restarts else max(0, _cell_of(label, track, now) - forgiven)
-            gain = min(gain, tables.long[number, row, cell] + _beyond_table(label, limits, track, now))
+        track = tables.tracks[number]
+        # Before a wait is long, it may yet move the label to another count of splits, or restart the clock.
+        can_tell = standing >= track.long_from or not (track.restarts or track.measure >= PAID)
+        if can_tell and (track.splits < 0 or track.splits == label.splits):
+            reading = 0 if track.restarts else _reading(label, track, task.start) - worked * track.counts_standing
+            # A chain of long waits is rounded from a fixed moment, which can add a cell.
+            cell = min(max(0, reading // track.cell - (track.long_rate > 0)), track.cells)
+            beyond = _beyond_table(label, limits, track, task.start) + track.toll * worked * limits.layover_drives
+            gain = min(gain, tables.long[number, row, cell] + beyond)
     return gain
 
 
