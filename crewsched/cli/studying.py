@@ -81,6 +81,7 @@ def sweep(
         varied,
         out,
     )
+    warn(study.warnings)
     try:
         study.run(threads or os.cpu_count() or 1, scheduler, lambda text: None if quiet else remark(text))
     except KeyboardInterrupt:

@@ -45,7 +45,8 @@ class MissingColumns(InputError):
 def read_table(file: File, columns: Columns, warnings: list[str], encoding: str | None = None) -> pd.DataFrame:
     """The columns as trimmed text, in categories, indexed by line number, without the empty rows.
 
-    `attrs["label"]` names the file, and `attrs["present"]` lists the columns that it has.
+    `attrs["label"]` names the file, and `attrs["present"]` lists those of the columns that it has. `attrs["unread"]`
+    lists its other columns.
     """
     file.refuse_if_huge()
     try:
@@ -102,6 +103,7 @@ class _Builder:
         if twice := [name for name in self.names if header.count(name) > 1]:
             raise InputError(f"{label}, line {line}: the column {twice[0]} stands twice. Remove one.")
         self.label = label
+        self.unread = [name for name in header if name and name not in self.names]
         self.positions = {name: header.index(name) for name in self.names if name in header}
         self.lines = [np.zeros(0, dtype=np.int64)]
         self.codes: dict[str, list[Array]] = {name: [np.zeros(0, dtype=np.int32)] for name in self.positions}
@@ -127,7 +129,7 @@ class _Builder:
             for name in self.names
         }
         table = pd.DataFrame(data, index=lines[filled])
-        table.attrs = {"label": self.label, "present": list(self.positions)}
+        table.attrs = {"label": self.label, "present": list(self.positions), "unread": self.unread}
         return table
 
 

@@ -79,4 +79,5 @@ def central_terminal(day: Day, travel: Travel) -> str:
     ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts().sort_index()
     if ends.empty:
         return str(day.stops.index[0])
-    return str(ends.index[(travel.matrix(ends.index, ends.index).astype(np.int64) @ ends.to_numpy()).argmin()])
+    totals = [chunk @ ends.to_numpy(np.int64) for _, chunk in travel.chunks(ends.index, ends.index)]
+    return str(ends.index[np.concatenate(totals).argmin()])

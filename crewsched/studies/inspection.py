@@ -17,6 +17,7 @@ from crewsched.feed.modes import mode_name
 from crewsched.feed.timetable import Timetable, read_timetable
 from crewsched.feed.values import one_row_each
 from crewsched.network.depots import central_terminal
+from crewsched.network.plausibility import doubts_about_travel
 from crewsched.network.travel import Travel
 from crewsched.network.trip_order import trip_tasks
 from crewsched.rules.schema import TravelRules
@@ -62,6 +63,7 @@ def inspect_feed(
     day = read_day(lenient, run.date, routes=routes, route_types=types, agency=agency)
     travel = Travel(day.stops, TravelRules(), {})
     depot = central_terminal(run, travel)
+    faults += doubts_about_travel(day, travel, [])
     blocks = given_blocks(trip_tasks(day, travel)[0], [depot], travel, faults)
     ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts()
     table = day.routes[day.routes.index.isin(wanted.route_id)]

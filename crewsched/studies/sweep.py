@@ -18,6 +18,7 @@ from crewsched.core.errors import InputError
 from crewsched.feed.day import Day
 from crewsched.feed.text import Columns
 from crewsched.network.travel import read_user_table
+from crewsched.network.travel_times import travel_times_table
 from crewsched.output.files import write_csv
 from crewsched.output.folder import replacing
 from crewsched.rules.rules import Rules, parse_setting, require_key
@@ -89,14 +90,14 @@ class Sweep:
     def __post_init__(self) -> None:
         self.choices = [dict(zip(self.varied, values, strict=True)) for values in product(*self.varied.values())]
         self.results: list[dict[str, Any]] = [{"error": "not solved yet"} for _ in self.choices]
-        for name, needed in (
-            ("travel_times", ["from_stop_id", "to_stop_id", "minutes"]),
-            ("blocks", ["trip_id", "block_id"]),
-        ):
-            if (source := getattr(self.operations, name)) is not None:
-                self.operations = replace(
-                    self.operations, **{name: read_user_table(source, name, Columns(needed, every=True), [])}
-                )
+        self.warnings: list[str] = []
+        if self.operations.travel_times is not None:
+            table = travel_times_table(self.operations.travel_times, self.warnings)
+            self.operations = replace(self.operations, travel_times=table)
+        if self.operations.blocks is not None:
+            columns = Columns(["trip_id", "block_id"], every=True)
+            table = read_user_table(self.operations.blocks, "blocks", columns, self.warnings)
+            self.operations = replace(self.operations, blocks=table)
 
     def run(self, workers: int, scheduler: str | None, tell: Callable[[str], None]) -> None:
         """Solve what no earlier run has, saving each scenario as it ends."""

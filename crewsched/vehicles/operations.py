@@ -11,7 +11,9 @@ from crewsched.core.errors import InputError, counted, did_you_mean, some
 from crewsched.feed.day import Day
 from crewsched.feed.modes import ROAD_MODES
 from crewsched.network.depots import Depot, central_terminal, named_depots
-from crewsched.network.travel import Travel, read_travel_times
+from crewsched.network.plausibility import doubts_about_travel
+from crewsched.network.travel import Travel
+from crewsched.network.travel_times import read_travel_times
 from crewsched.network.trip_order import trip_tasks
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
@@ -51,7 +53,7 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     notes, warnings = list(day.notes), list(day.warnings)
     named = [operations.depots] if isinstance(operations.depots, str | int) else operations.depots
     depots, stops = named_depots(day, list(map(str, named)), rules.depots)
-    travel = Travel(stops, rules.travel, read_travel_times(operations.travel_times, stops.index, warnings))
+    travel = Travel(stops, rules.travel, read_travel_times(operations.travel_times, stops, warnings))
     if not depots:
         depots = [Depot(central_terminal(day, travel))]
         notes.append(
@@ -60,6 +62,7 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
         )
     elif len(depots) < len(rules.depots):
         notes.append("--depot replaces the depots in the rules.")
+    warnings += doubts_about_travel(day, travel, [depot.stop_id for depot in depots])
     tasks, assumed = trip_tasks(day, travel)
     if vehicles != "driver":
         if operations.blocks is not None:

@@ -1,0 +1,108 @@
+"""Travel times that the user gives, and estimates that cannot be right."""
+
+import pandas as pd
+import pytest
+
+import crewsched
+from crewsched import InputError
+from crewsched.network import travel
+from crewsched.studies.inspection import inspect_feed
+from crewsched.studies.sweep import Sweep
+from crewsched.vehicles.operations import prepare
+from tests.feeds import DATE, TINY, day_of, from_a, rules_of, tiny, zipped
+
+STATIONS = tiny(
+    stops="stop_id,stop_lat,stop_lon,parent_station\nA,50,8,P\nA2,50,8,P\nB,50.05,8,Q\nB2,50.05,8,Q\nP,50,8,\nQ,50.05,8,\n"
+)
+VIA_C = ("t1,08:30:00,08:30:00,B,2", "t1,08:28:00,08:28:00,C,2\nt1,08:30:00,08:30:00,B,3")
+
+
+def times(*rows, **more):
+    return pd.DataFrame(rows, columns=["from_stop_id", "to_stop_id", "minutes"]).assign(**more)
+
+
+def doubts(day, rules=None, **operations):
+    return prepare(day, rules, from_a(**operations)).warnings
+
+
+def test_a_stations_row_applies_to_its_stops_unless_they_have_their_own(read):
+    given = times(("A", "B", 7), ("P", "Q", 40), ("A2", "Q", 9), ("P", "P", 3))
+    found = prepare(read(STATIONS), None, from_a(travel_times=given)).travel
+    stops = ["A", "A2", "B", "B2"]
+    expected = [[0, 3, 7, 40], [3, 0, 9, 9], [15, 15, 0, 0], [15, 15, 0, 0]]
+    assert (found.matrix(stops, stops) // 60).tolist() == expected
+    assert [[found.seconds(origin, to) // 60 for to in stops] for origin in stops] == expected
+
+
+@pytest.mark.parametrize("column", ["start_time", "Time of day", "period", "weekday", "route_id", "both_ways"])
+def test_a_column_that_narrows_a_row_is_refused(read, tmp_path, column):
+    given = times(("A", "B", 7), ("A", "B", 9), **{column: ["1", "2"]})
+    with pytest.raises(InputError, match="would be ignored"):
+        doubts(read(TINY), travel_times=given)
+    with pytest.raises(InputError, match="would be ignored"):
+        Sweep(None, crewsched.Rules(), {}, from_a(travel_times=given), {}, {"date": [DATE]}, tmp_path)
+
+
+def test_remarks_and_blank_columns_pass_and_others_are_named(read):
+    assert doubts(read(TINY), travel_times=times(("A", "B", 7), note="x", from_stop_name="y", start_time="")) == ()
+    assert "uhrzeit is ignored" in doubts(read(TINY), travel_times=times(("A", "B", 7), uhrzeit="7:00"))[0]
+
+
+def test_the_matrix_is_the_same_in_chunks(monkeypatch):
+    day = day_of(("A", "8:00", "B", "9:00"), ("C", "9:00", "B", "10:00"))
+    found = prepare(day, None, from_a(travel_times=times(("C", "A", 1), ("A", "B", 2)))).travel
+    monkeypatch.setattr(travel, "_CELLS_AT_ONCE", 6)
+    assert (found.matrix(["A", "B", "C"], ["A", "B", "C"]) // 60).tolist() == [[0, 2, 29], [15, 0, 15], [1, 15, 0]]
+    assert prepare(day).depots[0].stop_id == "B"
+
+
+@pytest.mark.parametrize(
+    ("position", "words"), [("0.0001,0.0001", "cannot cover"), ("8.0,50.05", "swapped"), ("50.05,-8", "wrong sign")]
+)
+def test_a_terminal_out_of_reach_is_named(read, tmp_path, position, words):
+    files = tiny(stops=("50.05,8.0", position))
+    (warning,) = doubts(read(files))
+    assert warning.startswith("Terminal B (Mill)") and words in warning
+    assert inspect_feed(zipped(tmp_path / "feed.zip", files)).faults == [warning]
+
+
+def test_the_stops_beside_a_terminal_tell_whether_it_is_the_one_astray(read):
+    assert doubts(read(tiny(stops=("50.1,8.0", "8.0,50.1"), stop_times=VIA_C))) == ()
+    assert doubts(read(tiny(stops=("50.05,8.0", "50.4,8.0"), stop_times=VIA_C)))[0].startswith("Terminal B")
+
+
+def test_a_route_far_from_the_rest_is_named(read):
+    files = tiny(
+        stops=TINY["stops.txt"] + "L,Loop,8.0,50.0,",
+        trips=TINY["trips.txt"] + "r,wk,t3,",
+        stop_times=TINY["stop_times.txt"] + "t3,10:00:00,,L,1\nt3,10:30:00,,L,2",
+    )
+    (warning,) = doubts(read(files))
+    assert "L (Loop)" in warning and "swapped" in warning
+
+
+def test_a_depot_far_away_is_named(read):
+    (warning,) = doubts(read(TINY), depots=["8.0,50.0"])
+    assert "Depot at 8.0,50.0" in warning and "swapped" in warning
+    assert doubts(read(TINY), depots=["50.2,8.1"]) == ()
+
+
+def test_an_empty_run_far_slower_than_the_trip_gets_a_speed_that_fits():
+    day = day_of(("A", "8:00", "Far", "9:30"))
+    (warning,) = doubts(day)
+    assert "290 min" in warning and "travel.speed_kmh=100" in warning
+    assert prepare(day, rules_of(travel__speed_kmh=100)).travel.seconds("Far", "A") <= 90 * 60
+    assert doubts(day, rules_of(travel__speed_kmh=100)) == ()
+    assert doubts(day, travel_times=times(("A", "Far", 80), ("Far", "A", 80))) == ()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_feed_without_positions_raises_no_further_doubt(read):
+    day = read(tiny(stops="stop_id,stop_lat,stop_lon\nA,,\nB,,\n"))
+    assert doubts(day) == day.warnings
+
+
+@pytest.mark.parametrize("name", ["caltrain", "cairns", "jp-donan", "kart", "region-nord", "ttd-tahoe"])
+def test_sound_real_feeds_raise_no_doubt(shared, name):
+    day = crewsched.read_day(shared / "feeds" / f"{name}.zip", route_types="all")
+    assert prepare(day).warnings == day.warnings
