@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 from crewsched.core.errors import InputError
@@ -26,23 +26,29 @@ Listener = Callable[[Progress], None]
 
 
 class Stopwatch:
-    """Seconds since it was made, less the pauses. Pauses may nest."""
+    """Seconds since it was made, less the pauses. Pauses may overlap, in any threads."""
 
     def __init__(self) -> None:
         self._started, self._paused_at, self._pauses = time.monotonic(), 0.0, 0
+        self._lock = threading.Lock()
 
     def read(self) -> float:
-        return (self._paused_at if self._pauses else time.monotonic()) - self._started
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._started
 
-    def pause(self) -> None:
-        if not self._pauses:
-            self._paused_at = time.monotonic()
-        self._pauses += 1
-
-    def resume(self) -> None:
-        if self._pauses == 1:
-            self._started += time.monotonic() - self._paused_at
-        self._pauses -= 1
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._pauses -= 1
+                if not self._pauses:
+                    self._started += time.monotonic() - self._paused_at
 
 
 @dataclass
@@ -80,18 +86,19 @@ class Budget:
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:
-        """Let the first Ctrl-C spend the budget, so that the search winds up. A second one raises as usual."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
+        """Let the first Ctrl-C spend the budget, so that the search winds up. A second one raises as usual.
+
+        A handler that was not set from Python belongs to a host program, and stays: it could not be put back.
+        """
 
         def wind_up(*_: object) -> None:
             if self.stop.is_set():
                 raise KeyboardInterrupt
             self.stop.set()
 
-        previous = signal.signal(signal.SIGINT, wind_up)
-        try:
+        with ExitStack() as stack:
+            if (previous := signal.getsignal(signal.SIGINT)) is not None:
+                with suppress(ValueError):  # Only the main thread of the main interpreter has signals.
+                    signal.signal(signal.SIGINT, wind_up)
+                    stack.callback(signal.signal, signal.SIGINT, previous)
             yield
-        finally:
-            signal.signal(signal.SIGINT, previous)

@@ -8,6 +8,8 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import threading
+import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -24,10 +26,13 @@ from crewsched.duties.tuning import Cooling
 from crewsched.partition.columns import Columns
 
 _SAMPLE_TASKS = 40
+_HEARTBEAT_S = 0.1
 
 
 def start_helper(model: Model, until: ExitStack) -> None:
-    """The helper is ended when the stack closes."""
+    """The helper is ended when the stack closes, and ends itself if this process dies first."""
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        return  # Python is embedded in another program, which must not be started again.
     sample = model.only(np.arange(model.size) % (1 + model.size // _SAMPLE_TASKS) == 0)[0]
     search_path = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])])
     with suppress(OSError), tempfile.TemporaryFile() as stream:
@@ -36,11 +41,11 @@ def start_helper(model: Model, until: ExitStack) -> None:
         helper = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=stream,
-            stdout=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"PYTHONPATH": search_path},
         )
-        until.callback(helper.wait)
+        until.enter_context(helper)
         until.callback(helper.kill)
 
 
@@ -56,5 +61,15 @@ def call_late_kernels(model: Model) -> None:
         pricer.prove(weights, thresholds, Budget())
 
 
+def _end_with_parent() -> None:
+    """Only the parent holds the other end of standard output, so a write fails once it is gone, however it went."""
+    with suppress(OSError):
+        while True:
+            os.write(sys.stdout.fileno(), b".")
+            time.sleep(_HEARTBEAT_S)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     call_late_kernels(pickle.load(sys.stdin.buffer))
