@@ -1,5 +1,7 @@
 """A whole set of rules, and how it is read, changed and checked."""
 
+import os
+import reprlib
 import tomllib
 import typing
 from collections.abc import Mapping
@@ -11,8 +13,8 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import Field, ValidationError, model_validator
 
 from crewsched.core.errors import InputError, did_you_mean
-from crewsched.feed.encoding import WESTERN_FALLBACK, declared_encoding, guess_encoding
 from crewsched.rules import schema
+from crewsched.rules.reading import parse_toml, plain_copy, text_of
 from crewsched.rules.schema import DutyType, Section
 
 FORMAT_VERSION = 1
@@ -75,22 +77,18 @@ class Rules(Section):
     def load(cls, source: str | Path) -> "Rules":
         """Read a rules file or, where there is no file of that name, a preset."""
         path = Path(source)
-        if not path.is_file():
+        if not os.path.isfile(path):  # Path.is_file raises on a name that is too long.
             if str(source) in preset_names():
                 return cls.preset(str(source))
             raise InputError(
                 f"{source}: there is no such rules file or preset. {did_you_mean(path.stem, preset_names())}"
             )
-        data = path.read_bytes()
-        with path.open("rb") as stream:
-            encoding = declared_encoding(data[:400], None) or guess_encoding(stream)
-        text = data.decode(encoding, WESTERN_FALLBACK).rstrip("\x1a")
-        return cls.from_toml(text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " "), str(source))
+        return cls.from_toml(text_of(path), str(source))
 
     @classmethod
     def from_toml(cls, text: str, label: str = "rules") -> "Rules":
         try:
-            return cls.from_dict(tomllib.loads(text), label)
+            return cls.from_dict(parse_toml(text, label), label)
         except tomllib.TOMLDecodeError as error:
             raise InputError(
                 f'{label}: {error}. Write each rule as key = 480 or key = "8:00", in plain quotes, under its [section].'
@@ -99,7 +97,7 @@ class Rules(Section):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], label: str = "rules") -> "Rules":
         try:
-            return cls.model_validate(_with_offs(data))
+            return cls.model_validate(plain_copy(_require_mapping(data, label), label))
         except ValidationError as error:
             faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
             raise InputError(f"{label}: {_explain(faults[0])}") from None
@@ -111,7 +109,7 @@ class Rules(Section):
     def changed(self, values: Mapping[str, Any]) -> "Rules":
         """A copy with other values, such as `{"duty.max_spread": 480, "break.1.after": "4:00"}`. None is off."""
         data = self.to_dict()
-        for path, value in values.items():
+        for path, value in plain_copy(_require_mapping(values, "--set"), "--set").items():
             _assign(data, path, value)
         return self.from_dict(data, "--set")
 
@@ -173,18 +171,15 @@ def parse_setting(text: str) -> tuple[str, Any]:
     if not equals:
         raise InputError(f"{text!r} has no value. Write it as duty.max_spread=480.")
     try:
-        return path.strip(), tomllib.loads(f"value = {value}")["value"]
+        return path.strip(), parse_toml(f"value = {value}", f"--set {path.strip()}")["value"]
     except tomllib.TOMLDecodeError:
         return path.strip(), value.strip()
 
 
-def _with_offs(data: Any, name: str = "") -> Any:
-    """TOML has no null, so "off" switches a limit off."""
-    if isinstance(data, Mapping):
-        return {key: _with_offs(value, key) for key, value in data.items()}
-    if isinstance(data, list):
-        return [_with_offs(item) if isinstance(item, Mapping) else item for item in data]
-    return None if isinstance(data, str) and data == "off" and name not in ("name", "at") else data
+def _require_mapping(data: Any, label: str) -> Any:
+    if not isinstance(data, Mapping | Rules):
+        raise InputError(f"{label}: give a dict of names and values, not a {type(data).__name__}.")
+    return data
 
 
 def _assign(data: dict[str, Any], path: str, value: Any) -> None:
@@ -196,13 +191,14 @@ def _assign(data: dict[str, Any], path: str, value: Any) -> None:
         return
     target = data[section]
     if isinstance(target, list):
-        names = [str(entry.get("name", entry.get("at"))) for entry in target]
+        names = [str(entry.get("name", entry.get("at"))) if isinstance(entry, dict) else None for entry in target]
+        numbers = [str(number) for number in range(1, len(target) + 2)]
         which = rest[0] if len(rest) > 1 else "1" if len(target) <= 1 else ""
-        index = names.index(which) if which in names else int(which) - 1 if which.isdecimal() else -1
-        if not 0 <= index <= len(target):
+        if which not in names and which.lstrip("0") not in numbers:
             raise InputError(
                 f"--set {path}: say which of the {len(target)} [[{section}]] sections, as {section}.1.{rest[-1]}."
             )
+        index = names.index(which) if which in names else numbers.index(which.lstrip("0"))
         if index == len(target):
             target.append({})
         target = target[index]
@@ -238,5 +234,5 @@ def _explain(fault: Any) -> str:
             return f"write the section as {f'[[{where}]]' if sections()[where][1] else f'[{where}]'}."
         return f"{where} must be a list, such as {'[[45], [15, 30]]' if 'patterns' in where else '[1, 2]'}."
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").replace("Tuple", "it")
-    value = "" if isinstance(fault["input"], Mapping) else f" is {fault['input']!r}"
+    value = "" if isinstance(fault["input"], Mapping) else f" is {reprlib.repr(fault['input'])}"
     return f"{where}{value}: {cause}." if where else f"{cause}."
