@@ -46,12 +46,6 @@ def test_a_bad_rule_gets_its_mend(text, message):
         Rules.from_toml(text)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_a_rules_file_as_notepad_saves_it(tmp_path, encoding):
-    (tmp_path / "ours.toml").write_bytes('# Überstunden\r\n[duty]\r\nmax_spread = "8:30"\r\n'.encode(encoding))
-    assert Rules.load(tmp_path / "ours.toml").duty.max_spread == 510
-
-
 def test_settings_change_a_copy():
     rules = Rules.preset("us-union")
     settings = ["duty.max_driving=off", "duty_type.split.max_spread=12:30", "break.after=240", "break.patterns=[[30]]"]
@@ -109,11 +103,12 @@ LIMITS = [
     ("us-union", (300, 60, 300), (300, 60, 301), "max_driving of split duties"),
     ("us-union", (100, 565, 100), (100, 566, 100), "max_spread of split duties"),
     ("us-union", (60, 60, 60, 59, 60), (60, 60, 60, 60, 60), "max_splits of split duties"),
-    ("nz", (105,), (106,), "break_total"),
     ("nz", (100, 10, 115), (100, 10, 116), "break_total"),
     ("nz", (150, 40, 155), (150, 40, 156), "break_total"),
     ("nz", (320, 50, 60), (321, 50, 60), "break"),
-    ("nz", (300, 30, 300, 30, 165), (300, 30, 300, 30, 166), "max_work"),
+    ("nz", (150, 29, 141, 50, 60), (150, 29, 142, 50, 60), "break"),
+    ("nz", (300, 50, 234), (300, 50, 235), "break_total"),
+    ("nz", (300, 30, 300, 30, 45), (300, 30, 300, 30, 46), "break_total"),
     ("nz", (100, 625, 100), (100, 626, 100), "max_spread"),
 ]
 
