@@ -45,6 +45,11 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         remark(f"error: {error}")
         sys.exit(BAD_INPUT)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        remark(f"error: {error.filename!s:.200}: {error.strerror}. Check the path.")
+        sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:

@@ -118,3 +118,9 @@ def test_families_of_route_types():
     families = {"bus": [3, 3.0, 200, 715, 9999, np.nan], "trolleybus": [11, 800], "tram": [0, 900], "rail": [2, 109]}
     for family, types in (families | {"metro": [1, 401], "ferry": [4, 1000, 1200], "shared taxi": [1501]}).items():
         assert set(map(family_of, types)) == {family}
+
+
+def test_a_path_that_the_system_refuses_is_bad_input(tmp_path, capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main([str(zipped(tmp_path / "feed.zip", TINY)), "--rules", "9" * 5000, "--out", str(tmp_path / "out")])
+    assert (stopped.value.code, capsys.readouterr().err[:6]) == (2, "error:")

@@ -162,7 +162,9 @@ def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) 
         track = tables.tracks[number]
         if track.splits < 0 or track.splits == label.splits:
             cell = min(_reading(label, track, now) // track.cell, track.cells)
-            gain = min(gain, tables.best[number, index - tables.first[0], cell] + _beyond_table(label, limits, track, now))
+            gain = min(
+                gain, tables.best[number, index - tables.first[0], cell] + _beyond_table(label, limits, track, now)
+            )
     return gain
 
 
