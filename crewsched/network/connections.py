@@ -9,7 +9,9 @@ from crewsched.network.workday import Workday
 from crewsched.rules.schema import seconds
 
 
-class Successors(NamedTuple):
+class Links(NamedTuple):
+    """The tasks that connect with one, and the move and the standing time of each connection."""
+
     tasks: Array
     deadhead_s: Array
     standing_s: Array
@@ -17,25 +19,30 @@ class Successors(NamedTuple):
 
 class Connections:
     def __init__(self, workday: Workday) -> None:
-        self.workday = workday
-        self.start, self.end, self.can_join = (
-            workday.table[name].to_numpy() for name in ("start_s", "end_s", "can_join")
+        self.workday, table = workday, workday.table
+        self.start, self.end, self.release, self.stay = (
+            table[name].to_numpy(np.int64) for name in ("start_s", "end_s", "release_s", "stay")
         )
+        self.can_join, self.can_leave = table.can_join.to_numpy(bool), table.can_leave.to_numpy(bool)
         self.longest_s = max(seconds(kind.max_spread or 0) for kind in workday.rules.types)
 
-    def after(self, index: int) -> Successors:
+    def after(self, index: int) -> Links:
         """The tasks that may follow one, in order, less those too late for any duty to hold both."""
-        task, places, rules = self.workday.tasks[index], self.workday.places, self.workday.rules.connection
-        latest = task.start_s + self.longest_s
-        later = np.arange(index + 1, np.searchsorted(self.start, latest, side="right"))
-        stays = later == task.stay
-        deadhead = np.where(stays, 0, places.seconds[places.destination[index], places.origin[later]])
-        standing = self.start[later] - np.where(stays, task.end_s, task.release_s) - deadhead
+        later = np.arange(index + 1, np.searchsorted(self.start, self.start[index] + self.longest_s, side="right"))
+        fits, deadhead, standing = self.between(index, later)
+        return Links(later[fits], deadhead[fits], standing[fits])
+
+    def between(self, one: int | Array, other: int | Array) -> tuple[Array, Array, Array]:
+        """Whether the other task may follow the one, which comes before it, with the move and the standing time."""
+        places, rules = self.workday.places, self.workday.rules.connection
+        stays = self.stay[one] == other
+        deadhead = np.where(stays, 0, places.seconds[places.destination[one], places.origin[other]])
+        standing = self.start[other] - np.where(stays, self.end[one], self.release[one]) - deadhead
         fits = (deadhead <= seconds(rules.max_deadhead)) & (standing >= self.workday.least_standing_s)
         if rules.max_wait is not None:
             fits &= standing <= seconds(rules.max_wait)
-        fits = (stays | (fits & self.can_join[later] & task.can_leave)) & (self.end[later] <= latest)
-        return Successors(later[fits], deadhead[fits], standing[fits])
+        fits = stays | (fits & self.can_join[other] & self.can_leave[one])
+        return fits & (self.end[other] - self.start[one] <= self.longest_s), deadhead, standing
 
 
 def graph_of(workday: Workday) -> Any:
