@@ -2,6 +2,7 @@
 
 import io
 import lzma
+import os
 import zipfile
 import zlib
 from collections import defaultdict
@@ -12,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from crewsched.core.errors import InputError, some
+from crewsched.feed import deflate64
 
 MAX_UNPACKED_BYTES = 16 * 2**30
 MAX_INNER_ZIP_BYTES = 2**30
@@ -20,6 +22,8 @@ MAX_NESTING = 3
 MAX_SHRINKAGE, SHRINKAGE_EXEMPT_BYTES = 200, 32 * 2**20
 READ_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 _CORE_TABLES = {"stops", "routes", "trips", "stop_times"}
+_TIMETABLE = {*_CORE_TABLES, "calendar", "calendar_dates", "frequencies"}
+_ENCRYPTED = 0x1
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class File:
 
     @classmethod
     def on_disk(cls, path: str | Path, relative: str = "") -> "File":
-        if not Path(path).is_file():
+        if not os.path.isfile(path):
             raise InputError(f"{path}: there is no such file. Check the path.")
         name = PurePosixPath(relative or Path(path).name)
         return cls(str(path), name, Path(path).stat().st_size, lambda: Path(path).open("rb"))
@@ -99,12 +103,23 @@ def _in_zip(file: File) -> list[File]:
             f"{file.label}/{entry.filename}",
             PurePosixPath(entry.filename.replace("\\", "/")),
             entry.file_size,
-            partial(archive.open, entry),
+            partial(_open_entry, archive, entry, file.label),
             entry.compress_size,
         )
         for entry in archive.infolist()
         if not entry.filename.endswith("/")
     ]
+
+
+def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str) -> IO[bytes]:
+    mend = "Unpack it and give the folder."
+    if entry.flag_bits & _ENCRYPTED:
+        raise InputError(f"{label}: {entry.filename} needs a password. {mend}")
+    try:
+        return deflate64.open_entry(archive, entry) if entry.compress_type == deflate64.METHOD else archive.open(entry)
+    except (NotImplementedError, ImportError):
+        method = "Deflate64" if entry.compress_type == deflate64.METHOD else f"method {entry.compress_type}"
+        raise InputError(f"{label}: {entry.filename} is packed with {method}, which cannot be read. {mend}") from None
 
 
 def _is_clutter(file: File) -> bool:
@@ -144,7 +159,8 @@ def _one_feed(label: str, files: list[File], warnings: list[str], depth: int) ->
     tables: dict[str, File] = {}
     for file in sorted(next(iter(feeds.values())), key=lambda file: file.path.suffix.lower() != ".txt"):
         first = tables.setdefault(str(_table_name(file)), file)
-        if first is not file and first.path.suffix.lower() == file.path.suffix.lower():
+        is_ambiguous = first is not file and first.path.suffix.lower() == file.path.suffix.lower()
+        if is_ambiguous and _table_name(file) in _TIMETABLE:
             raise InputError(f"{label}: {first.path.name} and {file.path.name} are the same table. Remove one.")
         if first is not file:
             warnings.append(f"{file.label} is not read: {first.path.name} is taken instead.")

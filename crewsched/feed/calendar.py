@@ -6,15 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from crewsched.core.arrays import Array
-from crewsched.core.errors import InputError
+from crewsched.core.errors import InputError, counted
+from crewsched.feed.calendar_rows import WEEKDAYS, Doubts, read_exceptions, read_weekly
 from crewsched.feed.text import place
-from crewsched.feed.values import dates, one_row_each, parse_whole, required
 
-WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 # Open-ended calendars run to 2099 or 9999. Their first years say all that there is to say.
 _SCANNED_DAYS = 3 * 366
-_FLAGS = {"": 0, "true": 1, "false": 0, "yes": 1, "no": 0}
 
 
 @dataclass(frozen=True)
@@ -31,40 +28,41 @@ class KindOfDay:
 
 @dataclass(frozen=True)
 class Calendar:
-    """calendar.txt and calendar_dates.txt, with dates as ordinals."""
+    """What is certain in calendar.txt and calendar_dates.txt, with dates as ordinals, and the `doubts` of the rest."""
 
     weekly: pd.DataFrame
     exceptions: pd.DataFrame
+    doubts: list[Doubts]
+    services: set[str]
 
     @classmethod
     def parse(cls, weekly: pd.DataFrame, exceptions: pd.DataFrame, warnings: list[str]) -> "Calendar":
-        def among(allowed: tuple[int, int], table: pd.DataFrame, name: str) -> Array:
-            def parse(text: str) -> float:
-                value = _FLAGS.get(text.lower(), parse_whole(text))
-                return value if value in allowed else np.nan
-
-            return required(table, name, parse, "{} or {}".format(*allowed)).astype(int)
-
-        start, end = dates(weekly, ["start_date", "end_date"], warnings)
-        days = {day: among((0, 1), weekly, day) for day in WEEKDAYS}
-        weekly = weekly.assign(service_id=weekly.service_id.astype(object), start_date=start, end_date=end, **days)
-        for line in weekly.index[start > end][:1]:
-            warnings.append(f"{place(weekly, line)}: the service ends before it starts, so it never runs.")
-        exceptions = exceptions.assign(
-            service_id=exceptions.service_id.astype(object),
-            date=dates(exceptions, ["date"], warnings)[0],
-            exception_type=among((1, 2), exceptions, "exception_type"),
-        )
-        known = {*weekly.service_id, *exceptions.service_id[exceptions.exception_type == 1]}
+        services = {*weekly.service_id, *exceptions.service_id}
+        doubts: list[Doubts] = []
+        weekly, exceptions = read_weekly(weekly, doubts, warnings), read_exceptions(exceptions, doubts, warnings)
+        added = exceptions.service_id[exceptions.exception_type == 1]
+        known = {*weekly.service_id, *added, *(service for each in doubts for service in each.rows.service_id)}
         for line, service in exceptions.service_id[~exceptions.service_id.isin(known)].head(1).items():
             warnings.append(
                 f"{place(exceptions, line)}: it cancels service {service!r}, which runs on no date. Is the id right?"
             )
-        return cls(one_row_each(weekly, ["service_id"], [*WEEKDAYS, "start_date", "end_date"]), exceptions)
+        doubts = [each for each in doubts if len(each.rows)]
+        for each in doubts:
+            more = f" {counted(len(each.rows), 'row')} have such a fault." if len(each.rows) > 1 else ""
+            warnings.append(f"{each.explain(each.rows.index[0])}{more} Only a run that depends on it is refused.")
+        return cls(weekly, exceptions, doubts, services)
 
-    @property
-    def services(self) -> set[str]:
-        return {*self.weekly.service_id, *self.exceptions.service_id}
+    def refuse_doubts(self, services: pd.Series, date: dt.date | None, weekdays: list[str] = WEEKDAYS) -> None:
+        """Refuse a faulty row that may decide whether those services run on the date or, without one, on a stretch
+        of those weekdays."""
+        for rows, explain in self.doubts:
+            if date is None:
+                bears = rows[weekdays].any(axis=1) & (rows.start_date != rows.end_date)
+            else:
+                day = date.toordinal()
+                bears = rows[WEEKDAYS[date.weekday()]] & ~(rows.start_date > day) & ~(rows.end_date < day)
+            for line in rows.index[bears & rows.service_id.isin(services)][:1]:
+                raise InputError(explain(line))
 
     def as_gtfs(self, date: dt.date) -> dict[str, pd.DataFrame]:
         """The two tables as gtfs-kit takes them, with the exceptions of one date."""
@@ -72,9 +70,7 @@ class Calendar:
         def text(ordinals: pd.Series) -> pd.Series:
             return ordinals.map(lambda day: dt.date.fromordinal(day).isoformat().replace("-", "")).astype("string")
 
-        today = one_row_each(
-            self.exceptions[self.exceptions.date == date.toordinal()], ["service_id"], ["exception_type"]
-        )
+        today = self.exceptions[self.exceptions.date == date.toordinal()]
         return {
             "calendar": self.weekly.assign(
                 start_date=text(self.weekly.start_date), end_date=text(self.weekly.end_date)
@@ -84,6 +80,7 @@ class Calendar:
 
     def kinds_of_day(self, trips_by_service: pd.Series, also_around: dt.date | None = None) -> list[KindOfDay]:
         """The dates with any of those trips, grouped by the services that run."""
+        trips_by_service = trips_by_service[trips_by_service > 0]
         services = trips_by_service.index
         weekly = self.weekly[self.weekly.service_id.isin(services)]
         exceptions = self.exceptions[self.exceptions.service_id.isin(services)]
@@ -110,21 +107,8 @@ class Calendar:
                 kinds.setdefault(key, KindOfDay([], int(trips[running].sum()))).dates.append(dt.date.fromordinal(day))
         return list(kinds.values())
 
-    def usual_weekday(self, trips_by_service: pd.Series) -> dt.date:
-        """The first date of the most common weekday service, or of the most common service if none is on a weekday."""
-        kinds = self.kinds_of_day(trips_by_service)
-        if not kinds:
-            raise InputError(
-                "No date has service for these trips. Check the service_ids and dates in calendar.txt and "
-                "calendar_dates.txt."
-            )
-        usual = max(kinds, key=lambda kind: (len(kind.weekdays) or len(kind.dates) / 10**6, kind.trips))
-        return (usual.weekdays or usual.dates)[0]
-
-    def no_service(self, date: dt.date, trips_by_service: pd.Series) -> InputError:
+    def no_service(self, date: dt.date, trips_by_service: pd.Series) -> str:
         served = [day for kind in self.kinds_of_day(trips_by_service, date) for day in kind.dates]
         nearest = sorted(sorted(served, key=lambda day: (abs(day - date), day))[:3])
         mend = "The nearest dates with service are " + ", ".join(f"{day} ({day:%a})" for day in nearest)
-        return InputError(
-            f"No trips run on {date} ({date:%A}). {mend if nearest else 'No date has service: check the calendar'}."
-        )
+        return f"No trips run on {date} ({date:%A}). {mend if nearest else 'No date has service: check the calendar'}."

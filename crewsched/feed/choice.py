@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,24 +19,39 @@ Choice = str | int | Iterable[str | int] | None
 _MOST_COMMAS_IN_A_NAME = 8
 
 
-def choose_trips(timetable: Timetable, routes: Choice, route_types: Choice, agency: Choice) -> tuple[Array, str]:
+class Selection(NamedTuple):
+    """The user's choices as text, in which commas are still to be split."""
+
+    routes: list[str]
+    route_types: list[str]
+    agency: list[str]
+
+    @classmethod
+    def of(cls, routes: Choice, route_types: Choice, agency: Choice) -> "Selection":
+        return cls(_texts(routes, "routes"), _texts(route_types, "route_types"), _texts(agency, "agency"))
+
+    def of_all_types(self) -> "Selection":
+        return self._replace(route_types=["all"])
+
+
+def choose_trips(timetable: Timetable, selection: Selection) -> tuple[Array, str]:
     """Which rows of trips.txt are wanted, and the default route types in words where they apply."""
     trips, table = timetable.trips, timetable.routes
     wanted, whose = np.ones(len(trips), dtype=bool), "in routes.txt"
-    if operators := _agency_ids(timetable.agency, _texts(agency, "agency")):
+    if operators := _agency_ids(timetable.agency, selection.agency):
         table = table[table.agency_id.isin(operators)]
         wanted = trips.route_id.isin(table.route_id).to_numpy()
         whose = f"of {some(map(operator_names(timetable.agency).get, sorted(operators)))}"
         if not wanted.any():
             raise InputError(f"No trip in trips.txt is on a route {whose}. `crewsched inspect` lists the operators.")
     known = {*table.route_id, *table.route_short_name}
-    if names := _split(_texts(routes, "routes"), known.__contains__):
+    if names := _split(selection.routes, known.__contains__):
         wanted = trips.route_id.isin(route_ids(table, names, whose)).to_numpy()
         if not wanted.any():
             raise InputError(
                 f"No trip in trips.txt is on route {some(names)}. `crewsched inspect` lists the routes with trips."
             )
-    types = _split(_texts(route_types, "route_types"), lambda _: False)
+    types = _split(selection.route_types, lambda _: False)
     if [text.lower() for text in types] == ["all"] or (names and not types):
         return wanted, ""
     present = sorted({int(mode) for mode in table.route_type[table.route_id.isin(trips.route_id[wanted])].dropna()})

@@ -12,8 +12,12 @@ import pandas as pd
 from crewsched.core.errors import InputError, counted, some
 from crewsched.core.lazy import deferring
 from crewsched.feed.agencies import note_several_operators, time_zone, trips_by_operator
-from crewsched.feed.choice import Choice, choose_trips
-from crewsched.feed.stop_times import headways, timed_calls, trip_ends, with_departures
+from crewsched.feed.calendar_rows import WEEKDAYS
+from crewsched.feed.choice import Choice, Selection, choose_trips
+from crewsched.feed.default_date import ordinary_date
+from crewsched.feed.diagnosis import are_many, note_repeats, why_skipped
+from crewsched.feed.frequencies import headways, with_departures, without_idle
+from crewsched.feed.stop_times import timed_calls, trip_ends
 from crewsched.feed.timetable import Timetable, read_timetable
 from crewsched.feed.values import one_row_each, parse_date
 
@@ -75,54 +79,94 @@ def read_day(
 ) -> Day:
     """Read one day from a GTFS zip, a folder or a `gtfs_kit.Feed`.
 
-    `date` defaults to the most common weekday service. `routes` are ids or short names. `route_types` are GTFS's
-    numbers or "all", and default to the road modes, or to all where the feed has none or `routes` is given.
-    `agency` gives the ids or names of operators.
+    `date` defaults to an ordinary weekday with full service. `agency` gives the ids or names of operators, and
+    `routes` ids or short names. `route_types` are GTFS's numbers or "all", and default to the road modes, or to all
+    where the feed has none or `routes` is given.
     """
-    timetable = read_timetable(feed, encoding)
+    day = find_day(read_timetable(feed, encoding), date, Selection.of(routes, route_types, agency))
+    if day.trips.empty:
+        raise nothing_left(day)
+    return day
+
+
+def nothing_left(day: Day) -> InputError:
+    """The refusal of a day without trips, whose last warning says why they are all skipped."""
+    return InputError(f"{day.name}: {day.warnings[-1]}")
+
+
+def find_day(timetable: Timetable, date: str | dt.date | None, selection: Selection) -> Day:
+    """The day, even if every trip of it is skipped."""
     notes: list[str] = []
     warnings = list(timetable.warnings)
-    wanted, default_types = choose_trips(timetable, routes, route_types, agency)
-    by_service = timetable.trips_by_service(timetable.trips[wanted])
-    if date is None:
-        date = timetable.calendar.usual_weekday(by_service)
-        notes.append(f"Date {date} is the default: the feed's most common weekday service. Choose another with --date.")
-    date = parse_date(date)
-    running = _running_on(timetable, date)
-    if default_types:
-        others = int((running & ~wanted & choose_trips(timetable, routes, "all", agency)[0]).sum())
-        left_out = (
-            f" That leaves out {counted(others, 'trip')} of other modes; --route-types all takes them."
-            if others
-            else ""
-        )
-        notes.append(f"Route types are the default: {default_types}.{left_out}")
-    if not (running & wanted).any():
-        raise NoService(str(timetable.calendar.no_service(date, by_service)))
-    one_row_each(timetable.trips, ["trip_id"], ["route_id", "service_id", "block_id"], running & wanted)
-    trips, calls = expand_trips(timetable, timetable.trips[running & wanted].drop_duplicates("trip_id"), warnings)
-    usable = trips[trips.reason == ""].astype({"start_s": np.int64, "end_s": np.int64, "shift_s": np.int64})
-    usable = usable.drop(columns="reason").sort_values(["start_s", "end_s", "trip_id"], ignore_index=True)
-    skipped = pd.concat([trips.loc[trips.reason != "", ["trip_id", "reason"]], orphans(timetable)])
-    used_routes = timetable.routes.route_id.isin(usable.route_id).to_numpy()
-    by_operator = trips_by_operator(usable, timetable.routes)
+    date, chosen = _trips_on(timetable, date, selection, notes)
+    ends, calls, bands = timed_trips(timetable, chosen, warnings)
+    skipped = ends[ends.reason != ""]
+    trips = with_departures(ends[ends.reason == ""].drop(columns="reason"), bands)
+    trips = trips.astype({"start_s": np.int64, "end_s": np.int64, "shift_s": np.int64})
+    trips = trips.sort_values(["start_s", "end_s", "trip_id"], ignore_index=True)
+    stops = placed_stops(timetable, {*trips.from_stop_id, *trips.to_stop_id}, warnings)
+    used_routes = timetable.routes.route_id.isin(trips.route_id).to_numpy()
+    routes = one_row_each(timetable.routes, ["route_id"], ["route_type"], used_routes).set_index("route_id")
+    by_operator = trips_by_operator(trips, timetable.routes)
     note_several_operators(timetable.agency, by_operator, warnings)
-    links = timetable.links[timetable.links.isin(set(usable.trip_id)).all(axis=1)]
+    note_repeats(trips, calls, routes, warnings)
+    if are_many(len(skipped), len(trips)):
+        warnings.append(why_skipped(skipped, len(trips), date, timetable))
+    links = timetable.links[timetable.links.isin(set(trips.trip_id)).all(axis=1)]
     return Day(
         date=date,
-        trips=usable,
-        skipped=skipped.sort_values("trip_id", ignore_index=True),
-        stops=placed_stops(timetable, {*usable.from_stop_id, *usable.to_stop_id}, warnings),
-        routes=one_row_each(timetable.routes, ["route_id"], ["route_type"], used_routes).set_index("route_id"),
+        trips=trips,
+        skipped=pd.concat([skipped[["trip_id", "reason"]], orphans(timetable)]).sort_values(
+            "trip_id", ignore_index=True
+        ),
+        stops=stops,
+        routes=routes,
         stop_times=calls.drop(columns="flex").reset_index(drop=True),
         name=timetable.name,
         timezone=time_zone(timetable.agency, by_operator),
-        encoding=encoding,
+        encoding=timetable.encoding,
         notes=tuple(notes),
         warnings=tuple(dict.fromkeys(warnings)),
         source=timetable.source,
         links=tuple(links.itertuples(index=False, name=None)),
     )
+
+
+def _trips_on(
+    timetable: Timetable, date: str | dt.date | None, selection: Selection, notes: list[str]
+) -> tuple[dt.date, pd.DataFrame]:
+    """The date, and the chosen rows of trips.txt that run on it."""
+    trips, calendar = timetable.trips, timetable.calendar
+    wanted, default_types = choose_trips(timetable, selection)
+    if date is None:
+        date = _default_date(timetable, trips[wanted])
+        kind = "weekday" if date.weekday() < 5 else "day"
+        notes.append(f"Date {date} is the default: an ordinary {kind} with full service. Choose another with --date.")
+    date = parse_date(date)
+    calendar.refuse_doubts(trips.service_id[wanted], date)
+    running = _running_on(timetable, date)
+    if not (running & wanted).any():
+        nearest = calendar.no_service(date, timetable.trips_by_service(trips[wanted]))
+        raise NoService(nearest + timetable.why_no_service(trips[wanted]))
+    if default_types:
+        others = trips[running & ~wanted & choose_trips(timetable, selection.of_all_types())[0]]
+        count = timetable.departures(others.drop_duplicates("trip_id")).sum()
+        left_out = f" That leaves out {counted(count, 'trip')} of other modes; --route-types all takes them."
+        notes.append(f"Route types are the default: {default_types}.{left_out if count else ''}")
+    one_row_each(trips, ["trip_id"], ["route_id", "service_id", "block_id"], running & wanted)
+    return date, trips[running & wanted].drop_duplicates("trip_id")
+
+
+def _default_date(timetable: Timetable, trips: pd.DataFrame) -> dt.date:
+    kinds = timetable.calendar.kinds_of_day(timetable.trips_by_service(trips))
+    on_weekdays = any(kind.weekdays for kind in kinds)
+    timetable.calendar.refuse_doubts(trips.service_id, None, WEEKDAYS[:5] if on_weekdays else WEEKDAYS)
+    if not kinds:
+        raise InputError(
+            "No date has service for these trips. Check the service_ids and dates in calendar.txt and "
+            f"calendar_dates.txt.{timetable.why_no_service(trips)}"
+        )
+    return ordinary_date(kinds)
 
 
 def _running_on(timetable: Timetable, date: dt.date) -> np.ndarray:
@@ -134,13 +178,15 @@ def _running_on(timetable: Timetable, date: dt.date) -> np.ndarray:
     return timetable.trips.index.isin(feed.get_trips(date.isoformat().replace("-", "")).index)
 
 
-def expand_trips(timetable: Timetable, trips: pd.DataFrame, warnings: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row for each departure of those trips, or for each that must be skipped, and their calls."""
+def timed_trips(
+    timetable: Timetable, trips: pd.DataFrame, warnings: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Those trips with their ends and any `reason` to skip them, their calls, and their frequencies."""
     bands = headways(timetable.frequencies, trips.trip_id, warnings)
     calls = timed_calls(timetable.stop_times, trips.trip_id, warnings)
     ends = trip_ends(trips, calls, pd.Index(timetable.stops.stop_id[timetable.stops.stop_id != ""]))
     ends.loc[ends.trip_id == "", "reason"] = "its trip_id is blank"
-    return with_departures(ends, bands), calls
+    return without_idle(ends, bands), calls, bands
 
 
 def orphans(timetable: Timetable) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def declared_encoding(head: bytes, chosen: str | None) -> str | None:
     if chosen is not None:
         try:
             "a".encode(chosen)
-        except (LookupError, ValueError):
+        except (LookupError, TypeError, ValueError):
             raise InputError(f"There is no encoding {chosen!r}. Give one such as utf-8, cp932 or cp1252.") from None
         return chosen
     if len(head) >= 4 and head.count(0) > len(head) // 4:

@@ -5,8 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
-from typing import IO
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -15,21 +14,24 @@ from crewsched.core.arrays import Array
 from crewsched.core.errors import InputError
 from crewsched.feed.archive import READ_ERRORS, File
 from crewsched.feed.encoding import WESTERN_FALLBACK, declared_encoding, guess_encoding
+from crewsched.feed.rows import BLANK, DELIMITERS, PADDING, Cells, Rows, batches
 
-_DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
-_BATCH_BYTES = 2**21
-_MAX_LINE = 2**20
-_PADDING = " \t\r\n\u00a0\u3000\ufeff\u200b\x1a\x00"
+_MAX_HEADER = 100_000
+_MAX_COLUMNS = 1000
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The columns to read. An optional one that is absent comes back blank. `every` keeps all the others too."""
+    """The columns to read. An optional one that is absent comes back blank. `every` keeps all the others too.
+
+    A column may stand twice if the two agree. Those in `labels` are only shown, so there the first one serves.
+    """
 
     required: Sequence[str]
     optional: Sequence[str] = ()
     every: bool = False
+    labels: Sequence[str] = ()
 
     @property
     def names(self) -> list[str]:
@@ -45,8 +47,7 @@ class MissingColumns(InputError):
 def read_table(file: File, columns: Columns, warnings: list[str], encoding: str | None = None) -> pd.DataFrame:
     """The columns as trimmed text, in categories, indexed by line number, without the empty rows.
 
-    `attrs["label"]` names the file, and `attrs["present"]` lists those of the columns that it has. `attrs["unread"]`
-    lists its other columns.
+    `attrs["label"]` names the file, and `attrs["present"]` lists the columns that it has.
     """
     file.refuse_if_huge()
     try:
@@ -76,7 +77,7 @@ def from_frame(frame: pd.DataFrame | None, label: str, columns: Columns) -> pd.D
     if frame is None:
         return _Builder(label, columns, list(columns.required)).table()
     builder = _Builder(label, columns, [_column_name(str(name)) for name in frame.columns])
-    cells = {at: frame.iloc[:, at].astype("string").fillna("").to_numpy(object) for at in builder.positions.values()}
+    cells = {at: frame.iloc[:, at].astype("string").fillna("").to_numpy(object) for at in builder.wanted}
     builder.add(cells, np.arange(len(frame)) + 2)
     return builder.table()
 
@@ -86,7 +87,7 @@ def place(table: pd.DataFrame, line: int) -> str:
 
 
 def _column_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip(_PADDING + "\"'").lower())
+    return re.sub(r"[\s-]+", "_", cell.strip(PADDING + "\"'").lower())
 
 
 class _Builder:
@@ -99,23 +100,36 @@ class _Builder:
             )
             error.names = missing
             raise error
+        if sum(map(bool, header)) > _MAX_COLUMNS:
+            raise InputError(f"{label}, line {line}: there are more columns than the limit of {_MAX_COLUMNS:,}.")
+        self.label, self.line = label, line
         self.names = list(dict.fromkeys(filter(None, header))) if columns.every else columns.names
-        if twice := [name for name in self.names if header.count(name) > 1]:
-            raise InputError(f"{label}, line {line}: the column {twice[0]} stands twice. Remove one.")
-        self.label = label
-        self.unread = [name for name in header if name and name not in self.names]
-        self.positions = {name: header.index(name) for name in self.names if name in header}
+        self.must_agree = set(columns.names) - set(columns.labels)
+        self.wanted = [at for at, name in enumerate(header) if name and name in self.names]
+        self.positions = {
+            name: [at for at in self.wanted if header[at] == name] for name in self.names if name in header
+        }
         self.lines = [np.zeros(0, dtype=np.int64)]
         self.codes: dict[str, list[Array]] = {name: [np.zeros(0, dtype=np.int32)] for name in self.positions}
         self.known = {name: {"": 0} for name in self.positions}
 
-    def add(self, cells: Array | dict[int, Array], lines: Array) -> None:
+    def add(self, cells: Cells, lines: Array) -> None:
         self.lines.append(lines)
-        for name, at in self.positions.items():
-            codes, texts = pd.factorize(cells[at])
-            known = self.known[name]
-            recode = np.array([known.setdefault(text.strip(_PADDING), len(known)) for text in texts], dtype=np.int32)
-            self.codes[name].append(recode[codes])
+        for name, (first, *others) in self.positions.items():
+            codes = self._codes(name, cells[first])
+            for again in (self._codes(name, cells[at]) for at in others):
+                codes = np.where(codes > 0, codes, again)
+                if name in self.must_agree and (differing := lines[(again > 0) & (again != codes)]).size:
+                    raise InputError(
+                        f"{self.label}, line {self.line}: the column {name} stands twice, and the two differ on line "
+                        f"{differing[0]}. Remove one."
+                    )
+            self.codes[name].append(codes)
+
+    def _codes(self, name: str, cells: Array) -> Array:
+        codes, texts = pd.factorize(cells)
+        known = self.known[name]
+        return np.array([known.setdefault(text.strip(PADDING), len(known)) for text in texts], dtype=np.int32)[codes]
 
     def table(self) -> pd.DataFrame:
         lines = np.concatenate(self.lines)
@@ -129,19 +143,20 @@ class _Builder:
             for name in self.names
         }
         table = pd.DataFrame(data, index=lines[filled])
-        table.attrs = {"label": self.label, "present": list(self.positions), "unread": self.unread}
+        table.attrs = {"label": self.label, "present": list(self.positions)}
         return table
 
 
 def _read(file: File, columns: Columns, warnings: list[str], encoding: str, errors: str) -> pd.DataFrame:
     with io.TextIOWrapper(file.open(), encoding=encoding, errors=errors) as text:
-        found = _find_header(file.label, text, columns)
+        pieces = batches(file.label, text)
+        found = _find_header(file.label, pieces, columns)
         if found is None:
             return from_frame(None, file.label, columns)
         header, delimiter, line, rest = found
         builder = _Builder(file.label, columns, header, line)
-        rows = _Rows(file.label, header, delimiter, line)
-        for batch in _batches(file.label, rest, text):
+        rows = Rows(file.label, len(header), builder.wanted, delimiter, line)
+        for batch in chain([rest], pieces):
             builder.add(*rows.split(batch))
         rows.finish()
     if rows.overlong:
@@ -152,91 +167,27 @@ def _read(file: File, columns: Columns, warnings: list[str], encoding: str, erro
     return builder.table()
 
 
-def _find_header(label: str, text: IO[str], columns: Columns) -> tuple[list[str], str, int, str] | None:
+def _find_header(label: str, pieces: Iterator[str], columns: Columns) -> tuple[list[str], str, int, str] | None:
     """The header, its delimiter, its line, and the text read beyond it. None for an empty file."""
-    lines = list(islice(iter(lambda: text.readline(_MAX_LINE), ""), _HEADER_WITHIN_LINES))
-    best: tuple[int, list[str], str, int] = (0, [], ",", 1)
-    for number, line in enumerate(lines, 1):
-        for delimiter in _DELIMITERS:
-            cells = [_column_name(cell) for cell in line.split(delimiter)]
-            if (known := len(set(cells) & set(columns.names))) > best[0]:
-                best = (known, cells, delimiter, number)
-    known, header, delimiter, number = best
-    if known:
-        quoted = next(csv.reader([lines[number - 1][:100_000]], delimiter=delimiter, skipinitialspace=True))
-        header = [_column_name(cell) for cell in quoted]
-        return header, delimiter, number, "".join(lines[number:])
-    if "".join(lines).strip(_PADDING + _DELIMITERS) or text.read(_BATCH_BYTES).strip(_PADDING):
+    head, blank_lines = "", 0
+    for piece in pieces:
+        head += piece
+        start = head.rfind("\n", 0, len(head) - len(head.lstrip(BLANK))) + 1
+        head, blank_lines = head[start:], blank_lines + head.count("\n", 0, start)
+        if head.count("\n") >= _HEADER_WITHIN_LINES:
+            break
+    if not head:
+        return None
+    lines = head.split("\n", _HEADER_WITHIN_LINES)
+    best = (0, ",", 0)
+    for at, line in enumerate(lines[:-1]):
+        for delimiter in DELIMITERS:
+            cells = set(map(_column_name, set(line[:_MAX_HEADER].split(delimiter))))
+            if (known := len(cells & set(columns.names))) > best[0]:
+                best = (known, delimiter, at)
+    known, delimiter, at = best
+    if not known:
         example = ",".join(columns.required or columns.names)
         raise InputError(f"{label}, line 1: there is no header. Start the file with the line {example}")
-    return None
-
-
-def _batches(label: str, first: str, text: IO[str]) -> Iterator[str]:
-    """The text in pieces of whole lines."""
-    while batch := first + text.read(_BATCH_BYTES):
-        first, end = "", text.readline(_MAX_LINE)
-        if len(end) == _MAX_LINE:
-            raise InputError(
-                f"{label}: a line is longer than the limit of {_MAX_LINE:,} characters. Give a table of text."
-            )
-        batch += end
-        yield batch if batch.endswith("\n") else batch + "\n"
-
-
-class _Rows:
-    """Splits batches of lines into cells, and keeps count of the lines."""
-
-    def __init__(self, label: str, header: list[str], delimiter: str, line: int) -> None:
-        self.label, self.delimiter, self.line = label, delimiter, line
-        self.width = len(header)
-        self.unfinished = ""  # A quoted value may run on into the next batch.
-        self.overlong = 0
-
-    def split(self, batch: str) -> tuple[Array, Array]:
-        """The cells as one array a column, and each row's line."""
-        batch, self.unfinished = self.unfinished + batch, ""
-        count = batch.count("\n")
-        if '"' not in batch:
-            # Each line end becomes a cell of its own, so that one look shows whether all rows are of full width.
-            cells = batch.replace("\n", f"{self.delimiter}\n{self.delimiter}").split(self.delimiter)[:-1]
-            if len(cells) == count * (self.width + 1) and cells[self.width :: self.width + 1].count("\n") == count:
-                self.line += count
-                return np.array(cells, dtype=object).reshape(count, -1).T, np.arange(self.line - count, self.line) + 1
-        return self._split_carefully(batch.split("\n")[:-1])
-
-    def _split_carefully(self, lines: list[str]) -> tuple[Array, Array]:
-        # The extra blank line is swallowed only by a quote that is still open.
-        reader = csv.reader((line + "\n" for line in [*lines, ""]), delimiter=self.delimiter, skipinitialspace=True)
-        rows, numbers, done = [], [], 0
-        try:
-            for row in reader:
-                if reader.line_num > done + 1:
-                    self._refuse_swallowed_rows(row, self.line + done + 1)
-                if reader.line_num > len(lines):
-                    self.unfinished = "".join(line + "\n" for line in lines[done:])
-                    break
-                if len(row) != self.width:
-                    if not self.overlong and "".join(row[self.width :]).strip(_PADDING):
-                        self.overlong = self.line + done + 1
-                    row = (row + [""] * self.width)[: self.width]
-                rows.append(row)
-                numbers.append(self.line + done + 1)
-                done = reader.line_num
-        except csv.Error:
-            raise self._open_quote(self.line + done + 1) from None
-        self.line += done
-        cells = np.array(list(chain.from_iterable(rows)), dtype=object)
-        return cells.reshape(-1, self.width).T, np.array(numbers, dtype=np.int64)
-
-    def _refuse_swallowed_rows(self, row: list[str], line: int) -> None:
-        """A value may hold a line break, but not one with a whole row's delimiters around it."""
-        if any("\n" in cell and cell.count(self.delimiter) >= max(1, self.width - 1) for cell in row):
-            raise self._open_quote(line)
-
-    def finish(self) -> None:
-        if self.unfinished:
-            raise self._open_quote(self.line + 1)
-
-    def _open_quote(self, line: int) -> InputError:
-        return InputError(f"{self.label}, line {line}: a quote opens and does not close. Close it or remove it.")
+    header = next(csv.reader([lines[at][:_MAX_HEADER]], delimiter=delimiter, skipinitialspace=True))
+    return list(map(_column_name, header)), delimiter, blank_lines + at + 1, "\n".join(lines[at + 1 :])

@@ -12,22 +12,29 @@ import pandas as pd
 from crewsched.core.errors import InputError, counted, some
 from crewsched.feed.agencies import with_operators
 from crewsched.feed.archive import find_tables
-from crewsched.feed.calendar import WEEKDAYS, Calendar
+from crewsched.feed.calendar import Calendar
+from crewsched.feed.calendar_rows import WEEKDAYS
+from crewsched.feed.frequencies import departure_counts, headways
 from crewsched.feed.text import Columns, MissingColumns, from_frame, place, read_table
-from crewsched.feed.values import parse_number, parse_whole, parsed
+from crewsched.feed.values import parse_number, parse_whole, parsed, respelled
 
 TABLES = {
-    "stops": Columns(["stop_id", "stop_lat", "stop_lon"], ["stop_name", "parent_station"]),
-    "routes": Columns(["route_id", "route_type"], ["route_short_name", "route_long_name", "agency_id"]),
-    "trips": Columns(["route_id", "service_id", "trip_id"], ["block_id", "trip_headsign"]),
+    "stops": Columns(["stop_id", "stop_lat", "stop_lon"], ["stop_name", "parent_station"], labels=["stop_name"]),
+    "routes": Columns(
+        ["route_id", "route_type"],
+        ["route_short_name", "route_long_name", "agency_id"],
+        labels=["route_short_name", "route_long_name"],
+    ),
+    "trips": Columns(["route_id", "service_id", "trip_id"], ["block_id", "trip_headsign"], labels=["trip_headsign"]),
     "stop_times": Columns(
         ["trip_id", "stop_sequence"],
         ["stop_id", "arrival_time", "departure_time", "timepoint", "start_pickup_drop_off_window"],
+        labels=["timepoint"],
     ),
     "calendar": Columns(["service_id", *WEEKDAYS, "start_date", "end_date"]),
     "calendar_dates": Columns(["service_id", "date", "exception_type"]),
     "frequencies": Columns(["trip_id", "start_time", "end_time", "headway_secs"]),
-    "agency": Columns([], ["agency_id", "agency_name", "agency_timezone"]),
+    "agency": Columns([], ["agency_id", "agency_name", "agency_timezone"], labels=["agency_name"]),
     "transfers": Columns(["from_trip_id", "to_trip_id", "transfer_type"]),
 }
 _REQUIRED = ["stops", "routes", "trips", "stop_times"]
@@ -45,6 +52,7 @@ class Timetable:
 
     name: str
     source: Path | None
+    encoding: str | None
     stops: pd.DataFrame
     routes: pd.DataFrame
     trips: pd.DataFrame
@@ -55,10 +63,18 @@ class Timetable:
     calendar: Calendar
     warnings: list[str] = field(default_factory=list)
 
+    def departures(self, trips: pd.DataFrame) -> pd.Series:
+        """How often each of those trips runs on a day of its service."""
+        return departure_counts(trips.trip_id, headways(self.frequencies, trips.trip_id, []))
+
     def trips_by_service(self, trips: pd.DataFrame) -> pd.Series:
-        """How many of those trips each service has, not counting any without stop times unless all are so."""
-        timed = trips[trips.trip_id.isin(self.stop_times.trip_id.cat.categories)]
-        return (timed if len(timed) else trips).drop_duplicates("trip_id").service_id.value_counts()
+        """How many departures of those trips each service has, without any that lack stop times unless all do."""
+        trips, calls = trips.drop_duplicates("trip_id"), self.stop_times.trip_id.value_counts()
+        counts = self.departures(trips) * trips.trip_id.isin(calls.index[calls > 1])
+        return counts.groupby(trips.service_id).sum() if counts.any() else trips.service_id.value_counts()
+
+    def why_no_service(self, trips: pd.DataFrame) -> str:
+        return respelled(trips.service_id, "trips.txt", self.calendar.services, "the calendar")
 
 
 def read_timetable(source: Any, encoding: str | None = None) -> Timetable:
@@ -69,10 +85,10 @@ def read_timetable(source: Any, encoding: str | None = None) -> Timetable:
     if isinstance(source, str | os.PathLike):
         name, tables = Path(source).name or str(source), _from_files(Path(source), warnings, encoding)
         path = Path(source).resolve()
-    elif hasattr(source, "stop_times"):
+    elif isinstance(getattr(source, "stop_times", None), pd.DataFrame):
         name, path = "the feed", None
         tables = _tables(
-            lambda table: from_frame(getattr(source, table, None), f"{table}.txt", TABLES[table]), warnings
+            lambda table, columns: from_frame(getattr(source, table, None), f"{table}.txt", columns), warnings
         )
     else:
         raise InputError(
@@ -83,6 +99,7 @@ def read_timetable(source: Any, encoding: str | None = None) -> Timetable:
     timetable = Timetable(
         name,
         path,
+        encoding,
         _stops(tables["stops"], warnings),
         routes.assign(route_type=parsed(tables["routes"].route_type, parse_whole)),
         _text(tables["trips"]),
@@ -104,23 +121,27 @@ def _from_files(path: Path, warnings: list[str], encoding: str | None) -> dict[s
             f"{path}: there is no {' and no '.join(missing)}. Every GTFS feed needs it: export the feed again."
         )
     return _tables(
-        lambda table: read_table(files[table], TABLES[table], warnings, encoding) if table in files else _empty(table),
+        lambda table, columns: (
+            read_table(files[table], columns, warnings, encoding) if table in files else _empty(table)
+        ),
         warnings,
     )
 
 
-def _tables(read: Callable[[str], pd.DataFrame], warnings: list[str]) -> dict[str, pd.DataFrame]:
+def _tables(read: Callable[[str, Columns], pd.DataFrame], warnings: list[str]) -> dict[str, pd.DataFrame]:
     tables = {}
-    for table in TABLES:
+    for table, columns in TABLES.items():
         try:
-            tables[table] = read(table)
+            tables[table] = read(table, columns)
         except InputError as error:
-            if table not in _DISPENSABLE:
-                raise
             tables[table] = _empty(table)
-            # Most transfers are between stops, and their file has no columns for trips.
-            if not (isinstance(error, MissingColumns) and {"from_trip_id", "to_trip_id"} & set(error.names)):
+            missing = set(error.names) if isinstance(error, MissingColumns) else set()
+            if missing & {"from_trip_id", "to_trip_id"}:
+                continue  # Most feeds have only transfers between stops.
+            if table in _DISPENSABLE:
                 warnings.append(f"{error} {_DISPENSABLE[table]}")
+            elif table in _REQUIRED or not missing or len(read(table, Columns([], columns.names, every=True))):
+                raise
     return tables
 
 
@@ -156,8 +177,12 @@ def _stops(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     lat, lon = parsed(table.stop_lat, parse_number), parsed(table.stop_lon, parse_number)
     possible = (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
     for line in table.index[~possible & (table.stop_lat != "") & (table.stop_lon != "")][:1]:
-        given = f"{table.stop_lat[line]}, {table.stop_lon[line]}"
-        warnings.append(f"{place(table, line)}: {given!r} is no position, and is ignored. Write decimal degrees.")
+        given, at = f"{table.stop_lat[line]}, {table.stop_lon[line]}", table.index.get_loc(line)
+        is_swapped = abs(lon[at]) <= 90 and abs(lat[at]) <= 180
+        mend = "Its latitude and longitude seem to be swapped" if is_swapped else "Write decimal degrees"
+        warnings.append(
+            f"{place(table, line)}: {given!r:.60} is no position, so stop {table.stop_id[line]} has none. {mend}."
+        )
     placed = possible & ((lat != 0) | (lon != 0))
     return _text(table).assign(stop_lat=np.where(placed, lat, np.nan), stop_lon=np.where(placed, lon, np.nan))
 
@@ -175,17 +200,26 @@ def _links(transfers: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
 
 
 def _note_broken_references(timetable: Timetable) -> None:
-    trips = timetable.trips
-    for column, known, outcome in (
-        ("service_id", timetable.calendar.services, "in no calendar, so they run on no date"),
-        (
-            "route_id",
-            timetable.routes.route_id[timetable.routes.route_type.notna()],
-            "with no route_type in routes.txt; they are kept",
-        ),
+    trips, routes, bands, warnings = timetable.trips, timetable.routes, timetable.frequencies, timetable.warnings
+    typed = routes.route_id[routes.route_type.notna()]
+    for column, known, other_table, outcome in (
+        ("service_id", timetable.calendar.services, "the calendar", "in no calendar, so they run on no date"),
+        ("route_id", typed, "routes.txt", "with no route_type in routes.txt; they are kept"),
     ):
         if len(broken := trips[~trips[column].isin(known)]):
             ids = some(map(repr, broken[column].unique()))
-            timetable.warnings.append(
+            warnings.append(
                 f"{place(trips, broken.index[0])}: {counted(len(broken), 'trip')} with a {column} ({ids}) {outcome}."
+                + respelled(broken[column], "trips.txt", known, other_table)
             )
+    if len(broken := bands.trip_id[~bands.trip_id.isin(trips.trip_id)]):
+        warnings.append(
+            f"{place(bands, broken.index[0])}: trip {some(map(repr, broken.unique()))} is not in trips.txt, so its "
+            "frequencies are not used." + respelled(broken, "frequencies.txt", trips.trip_id, "trips.txt")
+        )
+    owners = routes.drop_duplicates(["route_id", "agency_id"])
+    for line, route in owners.route_id[owners.duplicated("route_id")].head(1).items():
+        warnings.append(
+            f"{place(routes, line)}: route_id {route!r} stands under two operators, so --agency cannot tell their "
+            "trips apart. Rename one."
+        )

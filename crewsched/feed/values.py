@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -69,16 +69,36 @@ def parsed(column: pd.Series, parse: Callable[[str], float]) -> Array:
 def required(table: pd.DataFrame, name: str, parse: Callable[[str], float], example: str) -> Array:
     """A column in which every value must be readable."""
     values = parsed(table[name], parse)
-    if (bad := np.flatnonzero(np.isnan(values))).size:
-        text = table[name].iloc[bad[0]]
-        cause = f"{text!r} cannot be read" if text else "is blank"
-        raise InputError(f"{place(table, table.index[bad[0]])}: {name} {cause}. Write it as {example}.")
+    for line in table.index[np.isnan(values)][:1]:
+        raise InputError(unreadable(table, line, name, example))
     return values
 
 
+def unreadable(table: pd.DataFrame, line: int, name: str, example: str) -> str:
+    text = table[name][line]
+    cause = f"{text!r:.60} cannot be read" if text else "is blank"
+    return f"{place(table, line)}: {name} {cause}. Write it as {example}."
+
+
+def unreadable_date(table: pd.DataFrame, line: int, name: str) -> str:
+    found = _YEAR_LAST.fullmatch(table[name][line])
+    if found and all(1 <= int(found[part]) <= 12 for part in (1, 2)):
+        return f"{place(table, line)}: in {found[0]!r}, day and month could be swapped. Write dates as YYYYMMDD."
+    return unreadable(table, line, name, "YYYYMMDD")
+
+
 def dates(table: pd.DataFrame, names: list[str], warnings: list[str], among: Sequence[int] = ()) -> list[Array]:
-    """Date columns as ordinals. Dates with the year last are read only where the table shows which part is the day, or
-    where only one reading puts them all `among` the ordinals expected."""
+    """Date columns in which every value must be readable."""
+    columns = parsed_dates(table, names, warnings, among)
+    for name, column in zip(names, columns, strict=True):
+        for line in table.index[np.isnan(column)][:1]:
+            raise InputError(unreadable_date(table, line, name))
+    return [column.astype(np.int64) for column in columns]
+
+
+def parsed_dates(table: pd.DataFrame, names: list[str], warnings: list[str], among: Sequence[int] = ()) -> list[Array]:
+    """Date columns as ordinals, or NaN. Dates with the year last are read only where the table shows which part is the
+    day, or where only one reading puts them all `among` the ordinals expected."""
     year_last = {
         text: found for name in names for text in table[name].unique() if (found := _YEAR_LAST.fullmatch(text))
     }
@@ -90,11 +110,8 @@ def dates(table: pd.DataFrame, names: list[str], warnings: list[str], among: Seq
         pairs = [(int(found[1]), int(found[2])) for found in year_last.values()]
         day_first, month_first = expected.issuperset(pairs), expected.issuperset(pair[::-1] for pair in pairs)
     if unclear and day_first == month_first:
-        line = table.index[(table[names].astype(object) == unclear[0]).any(axis=1)][0]
-        raise InputError(
-            f"{place(table, line)}: in {unclear[0]!r}, day and month could be swapped. Write dates as YYYYMMDD."
-        )
-    if unclear:
+        year_last = {text: found for text, found in year_last.items() if int(found[1]) == int(found[2])}
+    elif unclear:
         warnings.append(f"{table.attrs['label']}: dates are read with the {'day' if day_first else 'month'} first.")
 
     def parse(text: str) -> float:
@@ -109,18 +126,38 @@ def dates(table: pd.DataFrame, names: list[str], warnings: list[str], among: Seq
         except ValueError:
             return math.nan
 
-    return [required(table, name, parse, "YYYYMMDD").astype(np.int64) for name in names]
+    return [parsed(table[name], parse) for name in names]
 
 
 def parse_date(value: str | dt.date) -> dt.date:
     """A date that the user gave."""
-    if isinstance(value, dt.date):
+    if isinstance(value, int) and abs(value) >= 10**8:
+        raise InputError("The date has too many digits. Write it as YYYY-MM-DD.")
+    if isinstance(value, dt.date) and value is not pd.NaT:
         return dt.date(value.year, value.month, value.day)
     try:
         found = _YEAR_FIRST.fullmatch(str(value).strip())
         return dt.date(*(int(part) for part in (found.groups() if found else "000") if part))
     except ValueError:
-        raise InputError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
+        raise InputError(f"{value!r:.60} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def respelled(ids: Iterable[str], table: str, known: Iterable[str], other_table: str) -> str:
+    """A sentence, after a space, if one of the ids is not known but for its case or its form as a number."""
+
+    def plain(text: str) -> str | float:
+        return text.casefold() if math.isnan(number := parse_number(text)) else number
+
+    exact = set(known)
+    unknown = sorted(set(ids) - exact)
+    spellings = {plain(text): text for text in sorted(exact)} if unknown else {}
+    for text in unknown:
+        if other := spellings.get(plain(text)):
+            return (
+                f" The likely cause is that {table} has {text!r} where {other_table} has {other!r}. Ids are text, "
+                "which a spreadsheet may change: spell them alike."
+            )
+    return ""
 
 
 def one_row_each(
@@ -134,11 +171,16 @@ def one_row_each(
     clashing = table[distinct & at_stake]
     clashing = clashing[clashing.duplicated(key, keep=False)]
     if len(clashing):
-        first = clashing.iloc[0]
-        one, other = clashing.index[(clashing[key] == first[key]).all(axis=1)][:2]
-        differing = next(name for name in compared if clashing[name].loc[[one, other]].nunique(dropna=False) > 1)
-        raise InputError(
-            f"{table.attrs['label']}, lines {one} and {other}: {key[0]} {first[key[0]]!r} has two rows that differ "
-            f"in {differing}. Remove or rename one."
-        )
+        raise InputError(clash(clashing, clashing.index[0], key, compared))
     return table.drop_duplicates(key)
+
+
+def clash(table: pd.DataFrame, line: int, key: list[str], compared: list[str]) -> str:
+    """The message for a line whose key has another, different row in a table of distinct rows."""
+    row = table.loc[line]
+    one, other = table.index[(table[key] == row[key]).all(axis=1)][:2]
+    differing = next(name for name in compared if table[name].loc[[one, other]].nunique(dropna=False) > 1)
+    return (
+        f"{table.attrs['label']}, lines {one} and {other}: {key[0]} {row[key[0]]!r} has two rows that differ "
+        f"in {differing}. Remove or rename one."
+    )

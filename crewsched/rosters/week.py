@@ -2,13 +2,13 @@
 
 import datetime as dt
 import zoneinfo
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from crewsched.core.errors import InputError
-from crewsched.feed.choice import Choice
-from crewsched.feed.day import Day, NoService, read_day
+from crewsched.feed.choice import Choice, Selection
+from crewsched.feed.day import Day, NoService, find_day, nothing_left
 from crewsched.feed.timetable import read_timetable
 from crewsched.feed.values import parse_date
 from crewsched.schedule.events import Duty
@@ -37,25 +37,25 @@ def read_week(
     agency: Choice = None,
     encoding: str | None = None,
 ) -> Week:
-    """Read the seven days from a date. The other arguments are those of `read_day`."""
+    """Read the seven days from a date. The other arguments are those of `read_day`.
+
+    A day whose trips are all skipped, such as a Sunday with only Flex trips, stays in the week with a warning.
+    """
     first, timetable = parse_date(first_date), read_timetable(feed, encoding)
     if first.year in (dt.MINYEAR, dt.MAXYEAR):
         raise InputError(f"No week starts on {first}. Give a date with service.")
     dates = tuple(first + dt.timedelta(offset) for offset in range(7))
-    # An iterator would be used up by the first day.
-    routes, route_types, agency = (
-        list(choice) if isinstance(choice, Iterator) else choice for choice in (routes, route_types, agency)
-    )
+    selection = Selection.of(routes, route_types, agency)
     days, refusals = {}, []
     for date in dates:
         try:
-            days[date] = read_day(
-                timetable, date, routes=routes, route_types=route_types, agency=agency, encoding=encoding
-            )
+            days[date] = find_day(timetable, date, selection)
         except NoService as refusal:
             refusals.append(refusal)
     if not days:
         raise InputError(f"The week from {first} has no service. {refusals[0]}")
+    if all(day.trips.empty for day in days.values()):
+        raise nothing_left(next(iter(days.values())))
     return Week(dates, days)
 
 

@@ -10,9 +10,11 @@ import pandas as pd
 
 from crewsched.core.errors import InputError, counted, some
 from crewsched.feed.agencies import trips_by_operator
-from crewsched.feed.calendar import WEEKDAYS, KindOfDay
-from crewsched.feed.choice import Choice, choose_trips
-from crewsched.feed.day import expand_trips, orphans, placed_stops, read_day
+from crewsched.feed.calendar import KindOfDay
+from crewsched.feed.calendar_rows import WEEKDAYS
+from crewsched.feed.choice import Choice, Selection, choose_trips
+from crewsched.feed.day import find_day, orphans, placed_stops, timed_trips
+from crewsched.feed.diagnosis import by_reason, likely_cause, note_repeats
 from crewsched.feed.modes import mode_name
 from crewsched.feed.timetable import Timetable, read_timetable
 from crewsched.feed.values import one_row_each
@@ -49,25 +51,29 @@ def inspect_feed(
 ) -> Inspection:
     timetable = read_timetable(feed, encoding)
     faults = list(timetable.warnings)
-    types = route_types or "all"
-    wanted = timetable.trips[choose_trips(timetable, routes, types, agency)[0]].drop_duplicates("trip_id")
-    trips = expand_trips(timetable, wanted, faults)[0]
-    usable = trips[trips.reason == ""]
-    skipped = pd.concat([trips[trips.reason != ""], orphans(timetable)])
-    for reason, group in skipped.groupby(skipped.reason.str.replace(r" '.*'", "", regex=True)):
+    selection = Selection.of(routes, route_types, agency)
+    shown = selection if selection.route_types else selection.of_all_types()
+    wanted = timetable.trips[choose_trips(timetable, shown)[0]].drop_duplicates("trip_id")
+    trips = timed_trips(timetable, wanted, faults)[0]
+    usable, skipped = trips[trips.reason == ""], trips[trips.reason != ""]
+    for reason, group in by_reason(pd.concat([skipped, orphans(timetable)])):
         faults.append(f"{counted(len(group), 'trip')} skipped, as {reason}: {some(group.trip_id)}.")
+    if cause := likely_cause(skipped, timetable):
+        faults.append(cause.strip())
     _note_refusal(faults, lambda: one_row_each(timetable.trips, ["trip_id"], ["route_id", "service_id", "block_id"]))
     _note_refusal(faults, lambda: placed_stops(timetable, {*usable.from_stop_id, *usable.to_stop_id}, faults))
     lenient = _without_repeats(timetable)
-    run = read_day(lenient, date, routes=routes, route_types=route_types, agency=agency)
-    day = read_day(lenient, run.date, routes=routes, route_types=types, agency=agency)
+    run = find_day(lenient, date, selection)
+    day = find_day(lenient, run.date, shown)
+    note_repeats(day.trips, day.stop_times, day.routes, faults)
     travel = Travel(day.stops, TravelRules(), {})
     depot = central_terminal(run, travel)
     faults += doubts_about_travel(day, travel, [])
     blocks = given_blocks(trip_tasks(day, travel)[0], [depot], travel, faults)
     ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts()
     table = day.routes[day.routes.index.isin(wanted.route_id)]
-    kinds = sorted(timetable.calendar.kinds_of_day(usable.service_id.value_counts()), key=lambda kind: -len(kind.dates))
+    by_service = timetable.departures(usable).groupby(usable.service_id).sum()
+    kinds = sorted(timetable.calendar.kinds_of_day(by_service), key=lambda kind: -len(kind.dates))
     return Inspection(
         timetable.name,
         day.date,

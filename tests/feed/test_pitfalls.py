@@ -49,11 +49,9 @@ def test_06_any_text_is_an_id(read, name):
 
 
 def test_07_leading_zeros_make_another_id(read):
-    day = read(tiny(stops=("A,Market", "007,Market"), stop_times=(",A,", ",7,")))
-    assert reasons(day) == {
-        "t1": "its first stop '7' is not in stops.txt",
-        "t2": "its last stop '7' is not in stops.txt",
-    }
+    day = read(tiny(stops=("C,Quay", "007,Quay"), stop_times=("A,1", "7,1")))
+    assert reasons(day) == {"t1": "its first stop '7' is not in stops.txt"}
+    assert warned(day, "stop_times.txt has '7' where stops.txt has '007'")
 
 
 def test_08_exceptions_alone_are_a_calendar_and_the_end_date_counts(read):

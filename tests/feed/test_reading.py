@@ -123,7 +123,7 @@ def test_random_damage_gives_a_result_or_our_own_error(tmp_path, seed):
         ({"stops": ("Market", '"Market')}, "stops.txt, line 2: a quote opens"),
         (
             {"frequencies": "trip_id,start_time,end_time,headway_secs\nt1,0:00:00,999:00:00,1\nt2,0:00:00,999:00:00,1"},
-            "limit of 5,000,000",
+            "line 2: trip t1 .* limit of 10,000",
         ),
     ],
 )
@@ -146,7 +146,7 @@ def test_what_is_clear_or_does_not_matter_is_read(tmp_path, changes):
 
 
 def test_a_quoted_value_may_run_across_batches(tmp_path, monkeypatch):
-    monkeypatch.setattr(text, "_BATCH_BYTES", 7)
+    monkeypatch.setattr("crewsched.feed.rows._BATCH_BYTES", 7)
     monkeypatch.setattr(text, "_HEADER_WITHIN_LINES", 1)
     day = crewsched.read_day(zipped(tmp_path / "feed.zip", tiny(stops=("Market", '"Old\nMarket"'))), DATE)
     assert (day.stop_names["A"], trips_of(day)) == ("Old\nMarket", TINY_TRIPS)
