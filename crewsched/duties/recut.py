@@ -1,30 +1,65 @@
 """Duties from an earlier schedule: to freeze, or to start from."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from crewsched.core.errors import InputError, counted, some
+from crewsched.core.errors import InputError, counted, did_you_mean, some
 from crewsched.duties.model import Model
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 from crewsched.schedule.checker import drivers_of_tasks, duty_violations, with_types
-from crewsched.schedule.events import Duty
+from crewsched.schedule.events import OTHER_WORK, Duty, events_of
 from crewsched.schedule.figures import activities_of
 from crewsched.schedule.reading import read_duties
 from crewsched.schedule.result import Schedule
+
+
+class SomeDuties(NamedTuple):
+    """Only the duties of a source that have these ids."""
+
+    source: Any
+    duty_ids: Sequence[str]
 
 
 def given_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Duty]:
     """From a `Schedule`, a table of events or a file. A type that these rules do not have is chosen anew."""
     if source is None:
         return []
+    if isinstance(source, SomeDuties):
+        known = {duty.duty_id: duty for duty in given_duties(source.source, workday, warnings)}
+        for name in (name for name in source.duty_ids if name not in known):
+            raise InputError(
+                f"{source.source}: there is no duty {name!r} on {workday.day.date}. {did_you_mean(name, known)}"
+            )
+        return [duty for name, duty in known.items() if name in source.duty_ids]
     duties = source._duties if isinstance(source, Schedule) else read_duties(source, workday, warnings)
     return with_types(
         workday, [duty._replace(duty_type=duty.duty_type * (duty.duty_type in workday.types)) for duty in duties]
     )
 
 
+def _tasks(duty: Duty, workday: Workday) -> list[int]:
+    return [task for activity in activities_of(workday, duty) for task in activity.tasks]
+
+
+def _as_ours(duty: Duty, workday: Workday) -> Duty:
+    """Another producer's legal run, with its trips, but with the times around them laid out anew where ours differ."""
+    if not duty.is_foreign or duty_violations(workday, duty):
+        return duty
+    ours = duty._replace(is_foreign=False)
+    if duty_violations(workday, ours) or any(event.kind == OTHER_WORK for event in duty.events):
+        return ours._replace(events=events_of(workday, _tasks(duty, workday), duty.depot))
+    return ours
+
+
 def frozen_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Duty]:
-    duties = given_duties(source, workday, warnings)
+    given = given_duties(source, workday, warnings)
+    duties = [_as_ours(duty, workday) for duty in given]
+    if changed := [old.duty_id for old, new in zip(given, duties, strict=True) if old.events != new.events]:
+        warnings.append(
+            f"Kept runs ({some(changed)}) keep their trips, but their sign-on, empty runs and sign-off are timed by "
+            "the rules, and any other work in them is dropped."
+        )
     for duty in duties:
         for violation in duty_violations(workday, duty):
             raise InputError(
@@ -40,18 +75,18 @@ def frozen_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Du
 
 
 def as_columns(duties: list[Duty], workday: Workday, model: Model) -> Columns:
-    chains = [[task for activity in activities_of(workday, duty) for task in activity.tasks] for duty in duties]
+    chains = [_tasks(duty, workday) for duty in duties]
     return Columns.of(chains, (model.kinds.index((duty.depot, duty.duty_type)) for duty in duties))
 
 
 def starting_duties(source: Any, frozen: list[Duty], workday: Workday, warnings: list[str]) -> list[Duty]:
     """Those of a start's duties that are legal, and clash with no frozen duty and none before them."""
-    taken = {task for duty in frozen for activity in activities_of(workday, duty) for task in activity.tasks}
+    taken = {task for duty in frozen for task in _tasks(duty, workday)}
     usable, illegal = [], []
-    for duty in given_duties(source, workday, warnings):
+    for duty in (_as_ours(duty, workday) for duty in given_duties(source, workday, warnings)):
         if found := duty_violations(workday, duty):
             illegal.append(found[0])
-        elif taken.isdisjoint(tasks := {task for activity in activities_of(workday, duty) for task in activity.tasks}):
+        elif taken.isdisjoint(tasks := set(_tasks(duty, workday))):
             taken |= tasks
             usable.append(duty)
     if illegal:

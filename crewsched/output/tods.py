@@ -13,7 +13,7 @@ from crewsched.core.clock import hms
 from crewsched.rosters.result import Roster
 from crewsched.schedule.events import DRIVING, EMPTY_RUNNING, Duty, Event
 from crewsched.schedule.figures import activities_of, pieces_of
-from crewsched.schedule.reading import frequency_trip_id
+from crewsched.schedule.tods.names import frequency_trip_id
 from crewsched.schedule.result import Schedule
 
 _COLUMNS = {

@@ -10,6 +10,8 @@ STANDING = ("layover", "break")
 EMPTY_RUNNING = ("pull_out", "deadhead", "pull_in")
 DRIVING = ("trip", *EMPTY_RUNNING)
 KINDS = ("sign_on", *DRIVING, *STANDING, "travel", "sign_off")
+# Standby and the like. Only other producers' runs have it.
+OTHER_WORK = "other_work"
 
 
 class Event(NamedTuple):
@@ -28,9 +30,12 @@ class Event(NamedTuple):
 
 
 class Duty(NamedTuple):
+    """One that `is_foreign` is another producer's run. It must keep the rules, but need not be laid out as ours are."""
+
     duty_id: str
     duty_type: str
     events: tuple[Event, ...]
+    is_foreign: bool = False
 
     @property
     def depot(self) -> str:

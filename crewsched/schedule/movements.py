@@ -7,7 +7,7 @@ from crewsched.core.clock import hm, minutes
 from crewsched.network.travel import NO_WAY
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import seconds
-from crewsched.schedule.events import EMPTY_RUNNING, Duty, Event
+from crewsched.schedule.events import EMPTY_RUNNING, OTHER_WORK, Duty, Event
 from crewsched.schedule.figures import Activity, free_at, stays_on_bus
 from crewsched.schedule.violation import Violation, missed
 
@@ -35,19 +35,18 @@ def movement_violations(workday: Workday, duty: Duty, activities: list[Activity]
         if (overlap := before.end_s - after.start_s) > 0:
             detail = f"{_name(after)} starts {minutes(overlap)} before {_name(before)} ends"
             yield Violation("overlap", detail, overlap / 60, trip_id=after.trip_id or before.trip_id)
+    activities = [activity for activity in activities if activity.event.kind != OTHER_WORK]
     yield from _at_the_depot(workday, activities)
     for activity in activities:
-        yield from _is_possible(workday, activity)
+        yield from _is_possible(workday, activity, duty.is_foreign)
     for one, other in pairwise(activities):
         if not stays_on_bus(workday, one, other):
             yield from _follows(workday, one, other)
     worked = [at for at, activity in enumerate(activities) if _is_task(workday, activity.event)]
     if not worked:
         yield Violation("empty", "the duty has no trip")
-    elif (idle := activities[worked[0]].event.start_s - activities[worked[0] - 1].event.end_s) > 0:
-        first_task = activities[worked[0]].event
-        detail = f"the driver must arrive as {_name(first_task)} starts, not {minutes(idle)} before"
-        yield Violation("timing", detail, idle / 60, trip_id=first_task.trip_id)
+    if not duty.is_foreign:
+        yield from _layout(workday, activities, worked)
     for first, second in pairwise(worked):
         if not stays_on_bus(workday, activities[first], activities[second]) or second > first + 1:
             yield from _connection(workday, activities[first : second + 1])
@@ -79,7 +78,7 @@ def _at_the_depot(workday: Workday, activities: list[Activity]) -> Iterator[Viol
             )
 
 
-def _is_possible(workday: Workday, activity: Activity) -> Iterator[Violation]:
+def _is_possible(workday: Workday, activity: Activity, is_foreign: bool) -> Iterator[Violation]:
     event = activity.event
     if _is_task(workday, event):
         if not activity.tasks:
@@ -97,9 +96,9 @@ def _is_possible(workday: Workday, activity: Activity) -> Iterator[Violation]:
         yield Violation("travel", f"{_name(event)} leaves the bus behind; was the schedule made with --vehicles?")
     elif event.kind in ("travel", *EMPTY_RUNNING):
         needed = workday.travel.seconds(event.from_stop_id, event.to_stop_id)
-        if needed >= NO_WAY:
+        if needed >= NO_WAY and not is_foreign:
             yield Violation("travel", f"no travel time is known from {event.from_stop_id} to {event.to_stop_id}")
-        elif event.seconds < needed:
+        elif event.seconds < needed < NO_WAY:
             yield missed("travel", f"the time for the {_name(event)}", event.seconds, needed)
 
 
@@ -126,25 +125,33 @@ def _follows(workday: Workday, before: Activity, after: Activity) -> Iterator[Vi
             f"the driver leaves block {one.block_id} at {hm(other.start_s)}, {minutes(free - other.start_s)} too soon"
         )
         yield Violation("max_unattended", detail, (free - other.start_s) / 60, trip_id=one.trip_id)
-    # Standing time comes only just before a task, so that padding cannot pass for a break.
-    if (idle := other.start_s - free) > 0 and not _is_task(workday, other):
-        yield Violation(
-            "timing",
-            f"{_name(other)} must start as {_name(one)} ends, not {minutes(idle)} later",
-            idle / 60,
-            trip_id=trip_id,
-        )
+
+
+def _layout(workday: Workday, activities: list[Activity], worked: list[int]) -> Iterator[Violation]:
+    """Our duties stand only just before a task, so that padding cannot pass for a break, and go straight to it."""
+    for before, after in pairwise(activities):
+        one, other = before.event, after.event
+        if (idle := other.start_s - free_at(workday, before, after)) > 0 and not _is_task(workday, other):
+            detail = f"{_name(other)} must start as {_name(one)} ends, not {minutes(idle)} later"
+            yield Violation("timing", detail, idle / 60, trip_id=one.trip_id)
+    if worked and (idle := activities[worked[0]].event.start_s - activities[worked[0] - 1].event.end_s) > 0:
+        first_task = activities[worked[0]].event
+        detail = f"the driver must arrive as {_name(first_task)} starts, not {minutes(idle)} before"
+        yield Violation("timing", detail, idle / 60, trip_id=first_task.trip_id)
+    for first, second in pairwise(worked):
+        *moves, task = (activity.event for activity in activities[first + 1 : second + 1])
+        if moves[1:] or any(move.kind in ("pull_out", "pull_in") for move in moves):
+            yield Violation("deadhead", f"one direct move at most may come before {_name(task)}", trip_id=task.trip_id)
 
 
 def _connection(workday: Workday, span: list[Activity]) -> Iterator[Violation]:
     """From one task to the next, with the moves between them."""
     rules, trip_id = workday.rules.connection, span[-1].event.trip_id
     moves = [activity.event for activity in span[1:-1]]
-    if moves[1:] or any(move.kind in ("pull_out", "pull_in") for move in moves):
-        yield Violation("deadhead", f"one direct move at most may come before {_name(span[-1].event)}", trip_id=trip_id)
     moving = sum(move.seconds for move in moves)
     standing = span[-1].event.start_s - free_at(workday, span[0], span[1]) - moving
-    if moving > seconds(rules.max_deadhead):
+    by_a_depot = any(move.to_stop_id == depot.stop_id for move in moves[:-1] for depot in workday.depots)
+    if moving > seconds(rules.max_deadhead) and not by_a_depot:
         yield missed("max_deadhead", "the move before it", moving, seconds(rules.max_deadhead), trip_id)
     if 0 <= standing < workday.least_standing_s:
         rule = "min_layover" if standing < seconds(rules.min_layover) else "change_time"

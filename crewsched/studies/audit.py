@@ -25,10 +25,12 @@ from crewsched.schedule.checker import drivers_of_tasks, least_violations, unbro
 from crewsched.schedule.events import Duty
 from crewsched.schedule.figures import activities_of, figures_of
 from crewsched.schedule.movements import shape_violations
-from crewsched.schedule.reading import events_file, read_duties, read_task_table, read_weights
+from crewsched.schedule.reading import read_duties, read_task_table, read_weights
 from crewsched.schedule.result import Schedule
+from crewsched.schedule.saved_files import events_file, is_roster
 from crewsched.schedule.violation import Violation
 from crewsched.schedule.weights import MOST_WEIGHT, Weighing, duties_proven, weigh
+from crewsched.studies.saved_places import with_saved_places
 from crewsched.vehicles.operations import Operations, prepare
 
 _SOLVER_PROOF_SECONDS = 60
@@ -59,8 +61,9 @@ def check(
 
     A missing trip is a violation, unless it is illegal alone and the schedule lists it as uncovered.
     """
-    workday = prepare(day, rules, operations)
-    return _check_day(workday, events, weights)[0]
+    day, operations, notes = with_saved_places(day, events, rules, operations)
+    findings = _check_day(prepare(day, rules, operations), events, weights)[0]
+    return replace(findings, notes=(*notes, *findings.notes))
 
 
 def _check_day(workday: Workday, events: Any, weights: Any) -> tuple[Findings, list[Duty]]:
@@ -104,8 +107,9 @@ def _listed_as_uncovered(workday: Workday, events: Any) -> list[int]:
         listed: Any = events.unscheduled
     elif isinstance(events, str | Path):
         folder = events_file(events).parent
-        listed = (folder.parent if folder.name == "tods" else folder) / "unscheduled.csv"
-        if not listed.is_file():
+        folder = folder.resolve().parent if folder.resolve().name == "tods" else folder
+        beside = [folder / "unscheduled.csv", folder / workday.day.date.isoformat() / "unscheduled.csv"]
+        if (listed := next(filter(Path.is_file, beside), None)) is None:
             return []
     else:
         return []
@@ -171,14 +175,6 @@ def _weigh_with_solver(workday: Workday, weights: Array) -> Weighing:
 _ROSTER = Columns(["driver_id", "date", "duty_id"])
 
 
-def is_roster(path: Path) -> bool:
-    if path.is_dir():
-        return (path / "roster.csv").is_file()
-    with File.on_disk(path).open() as stream:
-        head = stream.read(8000).replace(b"\0", b"").lower()
-    return bool(re.search(rb"driver[ _-]id", head)) and not re.search(rb"start[ _-]time", head)
-
-
 def first_date_of(path: Path) -> dt.date:
     """The week of a saved roster: as its summary says, or else from its first date."""
     path = path / "roster.csv" if path.is_dir() else path
@@ -198,11 +194,18 @@ def check_roster(
     from crewsched.rosters.solve import workdays_of
 
     path, rules = Path(roster, "roster.csv") if Path(roster).is_dir() else Path(roster), rules or Rules()
+    if not is_roster(Path(roster)):
+        raise InputError(f"{roster}: it is no roster, with driver_id, date and duty_id. Give a roster.csv.")
     warnings: list[str] = []
     table = read_table(File.on_disk(path), _ROSTER, warnings).drop_duplicates()
     starts, found, shifts = day_starts(week, warnings), list[Violation](), list[Shift]()
     for date, workday in workdays_of(week, rules, operations).items():
-        findings, duties = _check_day(workday, path.parent / date.isoformat() / "duty_events.csv", None)
+        if not (events := path.parent / date.isoformat() / "duty_events.csv").is_file():
+            raise InputError(
+                f"{events}: there is no such file, and the roster's duties of that day are in it. Keep the roster "
+                "beside its days' folders, or give the right --week."
+            )
+        findings, duties = _check_day(workday, events, None)
         found += [replace(violation, detail=f"{violation.detail} ({date})") for violation in findings.violations]
         warnings += findings.warnings
         whole = [duty for duty in duties if not any(shape_violations(workday, duty))]

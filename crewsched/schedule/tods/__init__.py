@@ -1,0 +1,1 @@
+"""Reading TODS, ours or another producer's, as duties."""
