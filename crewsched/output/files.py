@@ -1,14 +1,21 @@
 """The output files of a schedule and of a roster."""
 
 import json
+import os
+import warnings
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from crewsched.core.cells import guarded
+from crewsched.core.errors import InputError, some
+from crewsched.feed.whole_feed import WholeFeed
+from crewsched.output.block_ids import renamed_blocks
 from crewsched.output.feed_copy import write_feed_copy
-from crewsched.output.folder import replacing
+from crewsched.output.folder import FEED_COPY, replacing
 from crewsched.output.report import write_report
 from crewsched.output.tods import write_day, write_week
 from crewsched.output.workbook import write_workbook
@@ -33,7 +40,7 @@ def write_json(data: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(data, indent=2) + "\n", encoding="ascii")
 
 
-def _write_day(schedule: Schedule, folder: Path) -> None:
+def _write_day(schedule: Schedule, folder: Path, renamed: dict[str, str]) -> None:
     folder.mkdir(exist_ok=True)
     tables = {
         name: getattr(schedule, name)
@@ -42,28 +49,46 @@ def _write_day(schedule: Schedule, folder: Path) -> None:
     for name, table in tables.items():
         if name != "trip_weights" or schedule._search.weights is not None:
             write_csv(table, folder / f"{'duty_events' if name == 'events' else name}.csv")
-    write_day(schedule, folder / "tods")
+    write_day(schedule, folder / "tods", renamed)
     write_report(schedule, folder / "report.html")
     write_workbook(schedule, folder / "schedule.xlsx")
     write_json(schedule.summary(), folder / "summary.json")
 
 
-def write_schedule(schedule: Schedule, folder: str | Path, feed: Any = None) -> Path:
-    with replacing(folder) as new:
-        _write_day(schedule, new)
+def write_schedule(
+    schedule: Schedule, folder: str | Path, feed: Any = None, inputs: Collection[str | Path] = ()
+) -> Path:
+    """`inputs` are the files and folders that the run read. None of them is removed, nor is the feed."""
+    if feed is not None and not isinstance(feed, str | os.PathLike):
+        raise InputError("A copy of the feed is made from its files. Give the path of the zip or folder.")
+    day = schedule.day if feed is None else replace(schedule.day, source=Path(feed))
+    renamed = renamed_blocks(schedule, WholeFeed(day).trips)
+    with replacing(folder, [*inputs, *filter(None, (schedule.day.source, day.source))]) as new:
         if feed is not None:
-            write_feed_copy(schedule, feed, new / "gtfs_with_blocks.zip")
+            write_feed_copy(schedule, feed, renamed, new / FEED_COPY)
+        _write_day(schedule, new, renamed)
+    _tell_of_renaming([renamed], "tods/" if feed is None else f"tods/ and {FEED_COPY}")
     return Path(folder)
 
 
-def write_roster(roster: Roster, folder: str | Path) -> Path:
-    with replacing(folder) as new:
+def write_roster(roster: Roster, folder: str | Path, inputs: Collection[str | Path] = ()) -> Path:
+    feed = WholeFeed(next(iter(roster.schedules.values())).day)
+    renamed = {date: renamed_blocks(schedule, feed.trips) for date, schedule in roster.schedules.items()}
+    with replacing(folder, [*inputs, *filter(None, [feed.source])]) as new:
         for date, schedule in roster.schedules.items():
-            _write_day(schedule, new / date.isoformat())
+            _write_day(schedule, new / date.isoformat(), renamed[date])
         write_csv(roster.assignments, new / "roster.csv")
         write_csv(roster.grid, new / "roster_grid.csv")
-        write_week(roster, new / "tods")
+        write_week(roster, new / "tods", renamed)
         write_report(roster, new / "report.html")
         write_workbook(roster, new / "schedule.xlsx")
         write_json(roster.summary(), new / "summary.json")
+    _tell_of_renaming(renamed.values(), "TODS")
     return Path(folder)
+
+
+def _tell_of_renaming(renamed: Iterable[dict[str, str]], where: str) -> None:
+    if changes := [f"{old} is {new}" for names in renamed for old, new in names.items()]:
+        warnings.warn(
+            f"Other trips in the feed have some of our block ids, so in {where} {some(changes)}.", stacklevel=2
+        )

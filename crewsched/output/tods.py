@@ -1,6 +1,7 @@
 """TODS 2.1: run_events.txt, and the supplements that make its trips, stops and blocks exist."""
 
 import csv
+import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,8 +14,8 @@ from crewsched.core.clock import hms
 from crewsched.rosters.result import Roster
 from crewsched.schedule.events import DRIVING, EMPTY_RUNNING, Duty, Event
 from crewsched.schedule.figures import activities_of, pieces_of
-from crewsched.schedule.tods.names import frequency_trip_id
 from crewsched.schedule.result import Schedule
+from crewsched.schedule.tods.names import frequency_trip_id, service_id
 
 _COLUMNS = {
     "run_events": "service_id run_id event_sequence piece_id block_id job_type event_type trip_id "
@@ -31,20 +32,19 @@ _TRIP_TYPES = {"pull_out": "pull-out", "deadhead": "deadhead", "pull_in": "pull-
 _MID_TRIP, _NOT_MID_TRIP = 1, 2
 
 
-def write_day(schedule: Schedule, folder: Path) -> None:
+def write_day(schedule: Schedule, folder: Path, renamed_blocks: dict[str, str]) -> None:
     package = _Package()
-    package.add_day(schedule, with_blocks=True)
+    package.add_day(schedule, renamed_blocks)
     package.write(folder)
 
 
-def write_week(roster: Roster, folder: Path) -> None:
-    """A trip has one block in GTFS but may be on several in a week, so the week's package sets none."""
+def write_week(roster: Roster, folder: Path, renamed_blocks: dict[dt.date, dict[str, str]]) -> None:
+    """A trip has one block in GTFS but may be on several in a week, so the week's package gives trips none."""
     package = _Package()
     for schedule in roster.schedules.values():
-        package.add_day(schedule, with_blocks=False)
+        package.add_day(schedule, renamed_blocks[schedule.day.date], with_blocks=False)
     for driver, date, duty in roster.assignments.itertuples(index=False):
-        day = date.replace("-", "")
-        package.add("employee_run_dates", day, f"crewsched-{day}", duty, driver)
+        package.add("employee_run_dates", date.replace("-", ""), service_id(dt.date.fromisoformat(date)), duty, driver)
     package.write(folder)
 
 
@@ -67,9 +67,9 @@ class _Package:
             with (folder / f"{file}.txt").open("w", encoding="utf-8", newline="") as stream:
                 csv.writer(stream, lineterminator="\n").writerows([_COLUMNS[file].split(), *rows])
 
-    def add_day(self, schedule: Schedule, with_blocks: bool) -> None:
+    def add_day(self, schedule: Schedule, renamed_blocks: dict[str, str], with_blocks: bool = True) -> None:
         day, workday = schedule.day, schedule._workday
-        service = f"crewsched-{day.date:%Y%m%d}"
+        service = service_id(day.date)
         self.add("calendar_dates_supplement", service, f"{day.date:%Y%m%d}", 1)
         for stop in workday.travel.stops.drop(day.stops.index).itertuples():
             self.add("stops_supplement", stop.Index, stop.stop_name, stop.stop_lat, stop.stop_lon, 0, "garage")
@@ -78,14 +78,16 @@ class _Package:
         copied = set(day.trips.trip_id[day.trips.by_frequency])
         for duty in schedule._duties:
             for number, event, piece, trip_start, mid_trip in _run(schedule, duty):
-                trip_id, block_id = event.trip_id, event.block_id * with_blocks
+                # On blocks, nothing else tells apart two buses' empty runs at one time and place.
+                names_block = with_blocks or (workday.on_blocks and event.kind in EMPTY_RUNNING)
+                trip_id, block_id = event.trip_id, renamed_blocks.get(event.block_id, event.block_id) * names_block
                 if event.kind == "trip":
                     blocks[trip_id, trip_start] = block_id
                     trip_id = frequency_trip_id(trip_id, trip_start) if trip_id in copied else trip_id
                 # A GTFS trip cannot call at a station, so an empty run to one stays an event without a trip.
                 elif event.kind in EMPTY_RUNNING and with_blocks and event.seconds and stations.isdisjoint(event[1:3]):
                     trip_id = f"{service}-{duty.duty_id}-{number}"
-                    self._add_empty_run(schedule, service, trip_id, event)
+                    self._add_empty_run(schedule, service, trip_id, event._replace(block_id=block_id))
                 start, end = (
                     (event.from_stop_id, _time(event.start_s), mid_trip[0]),
                     (event.to_stop_id, _time(event.end_s), mid_trip[1]),
