@@ -62,7 +62,10 @@ VALUES = {
     "relief.max_pieces": [1, 2, 3],
     "relief.change_cost": [0, 30],
     "vehicles.depot_return": [20],
-    "depot": [[{"at": "A", "max_duties": 3}, {"at": "C"}], [{"at": "A"}, {"at": "B", "routes": ["r"], "min_duties": 1}]],
+    "depot": [
+        [{"at": "A", "max_duties": 3}, {"at": "C"}],
+        [{"at": "A"}, {"at": "B", "routes": ["r"], "min_duties": 1}],
+    ],
     "duty.max_spread": [180, 420],
 }
 """Values that bind on these days, for each key or repeating section that bears on a day's duties."""
@@ -101,7 +104,9 @@ def random_problem(seed, keys=(), trips=16, days=40):
     values = {"duty.max_spread": 330, "depot": [{"at": "A"}]} | {key: rng.choice(VALUES[key]) for key in keys}
     on_blocks = any(key.startswith(("relief", "vehicles")) for key in keys) or rng.random() < 0.1
     # Times of our own break the triangle inequality, and make trips illegal alone.
-    times = [(*pair, rng.choice([1, 5, 61, 120])) for pair in rng.sample(list(permutations("ABC", 2)), rng.randrange(4))]
+    times = [
+        (*pair, rng.choice([1, 5, 61, 120])) for pair in rng.sample(list(permutations("ABC", 2)), rng.randrange(4))
+    ]
     operations = crewsched.Operations(
         vehicles=rng.choice(["feed", "optimise"]) if on_blocks else "driver",
         travel_times=pd.DataFrame(times, columns=["from_stop_id", "to_stop_id", "minutes"]),

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import typer
 
 from crewsched.cli import looking, solving, studying
-from crewsched.cli.statuses import BAD_INPUT, INTERRUPTED
+from crewsched.cli.statuses import BAD_INPUT, BUG, INTERRUPTED
 from crewsched.cli.terminal import remark, tolerate_any_text
-from crewsched.core.errors import InputError
+from crewsched.core.errors import InputError, InternalError
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "check": looking.check,
@@ -50,6 +50,9 @@ def main(arguments: list[str] | None = None) -> None:
             raise
         remark(f"error: {error.filename!s:.200}: {error.strerror}. Check the path.")
         sys.exit(BAD_INPUT)
+    except InternalError as error:
+        remark(f"internal error: {error}")
+        sys.exit(BUG)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:

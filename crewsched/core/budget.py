@@ -51,13 +51,25 @@ class Stopwatch:
                     self._started += time.monotonic() - self._paused_at
 
 
+class OutOfTime(Exception):
+    """Work that is of no use unless it is finished could not be."""
+
+
+@dataclass
+class Cuts:
+    """How often the clock has been found to cut some work short."""
+
+    count: int = 0
+
+
 @dataclass
 class Budget:
-    """A deadline on a stopwatch, and a stop flag. Its shares have the same stopwatch and flag."""
+    """A deadline on a stopwatch, a stop flag, and a count of cuts. Its shares have the same three."""
 
     deadline: float = float("inf")
     watch: Stopwatch = field(default_factory=Stopwatch)
     stop: threading.Event = field(default_factory=threading.Event)
+    cuts: Cuts = field(default_factory=Cuts)
 
     @classmethod
     def of(cls, seconds: float | None) -> "Budget":
@@ -75,7 +87,33 @@ class Budget:
 
     @property
     def spent(self) -> bool:
-        return self.left <= 0
+        if is_spent := self.left <= 0:
+            self.note_cut()
+        return is_spent
+
+    def note_cut(self) -> None:
+        """For work that the clock hurries or ends by other means than `spent`."""
+        self.cuts.count += 1
+
+    def require_time(self) -> None:
+        if self.spent:
+            raise OutOfTime
+
+    def finishes(self, work: Callable[[], object], is_settled: Callable[[], bool]) -> bool:
+        """Do some work, and again for as long as one of its stages runs out of its share while time is left.
+
+        Says whether it came to its own end, so that more time would gain nothing.
+        """
+        while True:
+            cuts = self.cuts.count
+            work()
+            if self.cuts.count == cuts or is_settled():
+                return True
+            if self.spent:
+                return False
+
+    def ending(self, finished: bool) -> str:
+        return "interrupted" if self.stop.is_set() else "done" if finished else "time limit"
 
     def share(self, fraction: float) -> "Budget":
         """A budget for that fraction of the time that is left."""

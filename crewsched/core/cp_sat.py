@@ -23,4 +23,7 @@ def run_cp_sat(model: Any, budget: Budget, **parameters: Any) -> tuple[Any, str]
                     solver.stop_search()
         finally:
             solver.stop_search()
-    return solver, solver.status_name(solving.result())
+    status = solver.status_name(solving.result())
+    if status in ("FEASIBLE", "UNKNOWN") and solver.wall_time > 0.9 * solver.parameters.max_time_in_seconds:
+        budget.note_cut()
+    return solver, status

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see, and help with its wording."""
+"""Errors, and help with their wording."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,13 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the mend."""
+
+
+class InternalError(RuntimeError):
+    """A result that contradicts itself."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}, so no result is given. This is a bug in crewsched: please report it, with the input."
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -2,11 +2,11 @@
 
 from itertools import count
 
-from crewsched.core.errors import InputError
+from crewsched.core.errors import InputError, InternalError
 from crewsched.duties.model import Model
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
-from crewsched.schedule.checker import describe, least_violations, quota_violations, unbroken_run, violations
+from crewsched.schedule.checker import describe, fleets_of, least_violations, quota_violations, unbroken_run, violations
 from crewsched.schedule.events import DRIVING, Duty, events_of
 from crewsched.vehicles.blocks import Absence, fewest_buses
 
@@ -21,14 +21,16 @@ def named_duties(workday: Workday, model: Model, found: Columns, frozen: list[Du
     ids = (name for number in count(1) if (name := f"D{number:0{digits}}") not in taken)
     ordered = sorted([*frozen, *new], key=lambda duty: (duty.events[0].start_s, duty.events[-1].end_s, duty.events))
     duties = [duty._replace(duty_id=duty.duty_id or next(ids)) for duty in ordered]
-    return duties if workday.on_blocks else _with_buses(duties)
+    return duties if workday.on_blocks else _with_buses(workday, duties)
 
 
-def _with_buses(duties: list[Duty]) -> list[Duty]:
+def _with_buses(workday: Workday, duties: list[Duty]) -> list[Duty]:
     """Where drivers keep their buses, a bus that is back can go out again with another."""
-    buses = fewest_buses(
-        [Absence(duty.depot, duty.events[0].end_s, duty.depot, duty.events[-1].start_s) for duty in duties]
-    )
+    absences = []
+    for duty in duties:
+        [fleet] = fleets_of(workday, duty.events)
+        absences.append(Absence(fleet, duty.depot, duty.events[0].end_s, duty.depot, duty.events[-1].start_s))
+    buses = fewest_buses(absences)
     return [
         duty._replace(
             events=tuple(
@@ -40,18 +42,17 @@ def _with_buses(duties: list[Duty]) -> list[Duty]:
 
 
 def why_uncovered(workday: Workday, index: int, impossible: bool, beside_frozen: bool) -> str:
-    task = workday.tasks[index]
-    alone = "; ".join(
-        f"{found.rule}: {found.detail}" for found in least_violations(workday, unbroken_run(workday, index))
-    )
-    if "no travel time is known" in alone:
-        alone = alone[alone.index("no travel time is known") :].split(";")[0]
     if impossible:
         outcome = f"no legal duty can hold it{' beside the kept duties' if beside_frozen else ''}"
     else:
         outcome = "no place was found for it, as it needs trips that other duties hold"
-    part = f"{describe(task)}: " if workday.on_blocks else ""
-    return f"{part}{outcome}" + (f". Alone, it breaks {alone}" if alone else "")
+    part = f"{describe(workday.tasks[index])}: " if workday.on_blocks else ""
+    alone = least_violations(workday, unbroken_run(workday, index))
+    # Without a travel time, the lengths that the other violations give mean nothing.
+    if no_way := [found.detail for found in alone if found.rule == "travel" and found.amount is None]:
+        return f"{part}{outcome}, and {no_way[0]}. Give the stop a position in stops.txt, or give --travel-times"
+    broken = "; ".join(f"{found.rule}: {found.detail}" for found in alone)
+    return f"{part}{outcome}" + (f". Alone, it breaks {broken}" if broken else "")
 
 
 def check_before_use(workday: Workday, duties: list[Duty], uncovered: dict[int, str], out_of_time: bool) -> None:
@@ -62,6 +63,4 @@ def check_before_use(workday: Workday, duties: list[Duty], uncovered: dict[int, 
             f"{'; and '.join(map(str, missed))}. {mend}."
         )
     if broken := violations(workday, duties, uncovered):
-        raise RuntimeError(
-            f"The checker rejects the schedule, so it is not given. This is a bug in crewsched: {broken[0]}"
-        )
+        raise InternalError(f"The checker rejects the schedule ({broken[0]})")

@@ -36,7 +36,7 @@ class CostSearch:
 
         def done() -> bool:
             root.give_bound()
-            return self._is_within(TUNING.cost_gap)
+            return best.cost_is_within(TUNING.cost_gap)
 
         for effort in count():
             before = best.cost_s - best.cost_bound_s
@@ -48,11 +48,12 @@ class CostSearch:
                 dive_took = budget.elapsed - began
             close_gap(best, root.lp, budget)
             stalled = 0 if best.cost_s - best.cost_bound_s < before - TUNING.cost_gap * best.cost_s else stalled + 1
-            if done() or budget.spent or stalled > (0 if self._is_within(5 * TUNING.cost_gap) else 2):
+            if done() or budget.spent or stalled > (0 if best.cost_is_within(5 * TUNING.cost_gap) else 2):
                 break
-
-    def _is_within(self, gap: float) -> bool:
-        return self.best.cost_s <= self.best.cost_bound_s * (1 + gap)
+            if stalled:
+                root.lp.free_duals()
+        if not best.cost_is_within(5 * TUNING.cost_gap):
+            close_gap(best, root.lp, budget, last_resort=True)
 
     def _root(self, budget: Budget) -> Root:
         best, workshop = self.best, self.workshop

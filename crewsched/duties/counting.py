@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.limits import spread_decides
 from crewsched.duties.listing import count_by_listing
@@ -37,27 +38,28 @@ def _figure(count: float) -> str:
     return f"{mantissa} x 10^{int(exponent)}"
 
 
-def count_duties(model: Model, enough: int) -> DutyCount:
-    """Exact where the spread is the only clock. Under more rules it is exact up to `enough`."""
+def count_duties(model: Model, enough: int, budget: Budget) -> DutyCount:
+    """Exact where the spread is the only clock. Under more rules it is exact up to `enough`. Raises `OutOfTime`."""
     total, work = 0.0, 0
     exact = all(spread_decides(limits) and not limits["on_blocks"] for limits in model.limits)
     ways = np.empty((2, model.size, LANES))
     for kind, limits in enumerate(model.limits):
         tasks, timeline = model.tasks[kind], model.timeline(kind)
         for lanes in lanes_of(model, kind):
+            budget.require_time()
             if work > _MOST_WORK and total > enough:
-                return DutyCount(total, math.inf) if exact else _by_listing(model, enough, math.inf)
+                return DutyCount(total, math.inf) if exact else _by_listing(model, enough, math.inf, budget)
             first, stop = np.searchsorted(
                 tasks["start"], [lanes.earliest[0], lanes.latest[-1] + limits["max_spread"] + 1]
             )
             _count(limits, tasks, timeline, lanes, first, stop, ways[0], ways[1])
             total += ways[0, lanes.firsts, lanes.lane].sum()
             work += (timeline.last - timeline.first)[first:stop].sum()
-    return DutyCount(total, total) if exact else _by_listing(model, enough, total)
+    return DutyCount(total, total) if exact else _by_listing(model, enough, total, budget)
 
 
-def _by_listing(model: Model, enough: int, most: float) -> DutyCount:
-    count, complete = count_by_listing(model, enough)
+def _by_listing(model: Model, enough: int, most: float, budget: Budget) -> DutyCount:
+    count, complete = count_by_listing(model, enough, budget)
     return DutyCount(count, count) if complete else DutyCount(min(count, enough), max(most, enough + 1))
 
 

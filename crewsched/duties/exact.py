@@ -51,6 +51,8 @@ class ListedSearch:
 
     def _solve(self, costs: Array, caps: list[tuple[Array, int]], budget: Budget) -> Solution:
         best, goal = self.best, self.best.goal
+        if budget.spent:
+            return Solution("unknown")
         side = [
             *np.pad(goal.side[self.duties.kind].T, ((0, 0), (0, len(self.optional)))),
             *(-1.0 * counted for counted, _ in caps),

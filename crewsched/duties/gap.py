@@ -1,6 +1,6 @@
 """Closing the gap that pricing leaves on a small day, by listing the few duties that could."""
 
-from crewsched.core.budget import Budget
+from crewsched.core.budget import Budget, OutOfTime
 from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.listing import list_above
 from crewsched.duties.relaxation import Relaxation
@@ -10,8 +10,11 @@ from crewsched.partition.columns import Columns
 _EXACT_EFFORT = 5.0
 
 
-def close_gap(best: Incumbent, lp: Relaxation, budget: Budget) -> None:
-    """List the duties whose reduced cost leaves room for a better schedule and, if they are few, solve exactly."""
+def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool = False) -> None:
+    """List the duties whose reduced cost leaves room for a better schedule and, if they are few, solve exactly.
+
+    As a `last_resort`, before the search gives up, they may be many more.
+    """
     model, goal, (_, duals, most) = best.model, lp.goal, lp.certificate
     if model.size > TUNING.most_tasks_for_proof or budget.spent or lp.certificate.bound <= 0:
         return
@@ -24,7 +27,13 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget) -> None:
     room = to_beat - lp.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + 1e-4
     if best.left_out.any() or goal.shortfall(best.duties):
         room = 1e20
-    listed = list_above(lp.model, duals[: model.size], thresholds - room, TUNING.most_listed_for_proof)
+    most_listed = TUNING.most_listed_for_proof[last_resort]
+    try:
+        listed = list_above(
+            lp.model, duals[: model.size], thresholds - room, most_listed, budget.share(TUNING.listing_share)
+        )
+    except OutOfTime:
+        return
     if listed is not None:
         from crewsched.duties.exact import ListedSearch
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.core.arrays import Array
+from crewsched.core.errors import InternalError
 from crewsched.duties.goal import Goal
 from crewsched.duties.model import Model
 from crewsched.partition.columns import Columns
@@ -105,6 +106,19 @@ class Incumbent:
         if self.duties_bound > before:
             self.changed()
 
+    def take_cost_prices(self, prices: Prices) -> None:
+        held, covered = self.cost_prices, ~self.left_out
+        if held is None or self.duties.size > held.most_duties or prices.bound(covered) >= held.bound(covered):
+            self.cost_prices = prices
+
+    def require_sound_bounds(self) -> None:
+        """A bound above a legal schedule is false, and would pass for a proof."""
+        if self.duties_bound > self.duties.size:
+            raise InternalError(f"The bound of {self.duties_bound} duties is above the {self.duties.size} in hand")
+        if self.cost_bound_s > self.cost_s * (1 + 1e-9) + 1e-3:
+            bound, cost = self.cost_bound_s / 60, self.cost_s / 60
+            raise InternalError(f"The bound of {bound:.2f} on cost is above the {cost:.2f} in hand")
+
     def forget_searches(self) -> None:
         """Keep only the bound that holds whichever task may follow which."""
         self.weightings = {"peak": self.weightings["peak"]}
@@ -126,6 +140,9 @@ class Incumbent:
     @property
     def has_fewest(self) -> bool:
         return self.is_whole and self.duties.size <= self.duties_bound
+
+    def cost_is_within(self, gap: float) -> bool:
+        return self.cost_s <= self.cost_bound_s * (1 + gap) + 1e-3
 
     def offer(self, duties: Columns | None) -> bool:
         """Take those duties if they are legal and better, and say whether they were."""

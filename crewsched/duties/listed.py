@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
 from crewsched.core.errors import InputError
 from crewsched.duties.counting import DutyCount, count_duties
 from crewsched.duties.listing import arcs_of_graph, list_along
@@ -65,13 +66,13 @@ def connection_graph(day: Day, rules: Rules | None = None, operations: Operation
 def list_duties(graph: Any) -> DutyList:
     """Every path in a connection graph that is a legal duty. Nodes and edges taken out of the graph are not used."""
     model = Model.of(graph.graph["workday"])
-    return DutyList(duties_in(graph, model), model.size)
+    return DutyList(duties_in(graph, model, Budget()), model.size)
 
 
-def duties_in(graph: Any, model: Model) -> Columns:
-    duties = list_along(model, arcs_of_graph(graph, model.size), sorted(graph), TUNING.most_listed)
+def duties_in(graph: Any, model: Model, budget: Budget) -> Columns:
+    duties = list_along(model, arcs_of_graph(graph, model.size), sorted(graph), TUNING.most_listed, budget)
     if duties is None:
-        raise too_many(count_duties(model, TUNING.most_listed))
+        raise too_many(count_duties(model, TUNING.most_listed, budget))
     return duties
 
 

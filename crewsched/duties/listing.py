@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewsched.core.arrays import Array, offsets
+from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel
 from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model import Model
@@ -13,6 +14,8 @@ from crewsched.partition.columns import Columns
 
 # A listing gives up after this many steps for each duty that it may hold, as rules can make most steps dead ends.
 _STEPS_A_DUTY = 100
+_DUTIES_AT_ONCE, _STEPS_AT_ONCE = 32_768, 2_000_000
+_NOT_BEGUN = -2
 
 
 class Arcs(NamedTuple):
@@ -48,35 +51,37 @@ def _arcs_of_timeline(model: Model, kind: int) -> Arcs:
 
 
 class _Lister:
-    def __init__(self, model: Model, most: int, keep: bool) -> None:
-        self.model, self.most, self.keep = model, most, keep
-        self.count, self.steps = 0, np.array([_STEPS_A_DUTY * most])
+    """Raises `OutOfTime` once its budget is spent."""
+
+    def __init__(self, model: Model, most: int, keep: bool, budget: Budget) -> None:
+        self.model, self.most, self.keep, self.budget = model, most, keep, budget
+        self.count, self.steps = 0, 0
         self.batches: list[Columns] = []
-        self._room = Columns.blank(4096, 65_536) if keep else Columns.blank()
+        self._room = Columns.blank(_DUTIES_AT_ONCE, 16 * _DUTIES_AT_ONCE + model.size)
         self._stack = np.zeros(model.size + 2, LABEL), np.zeros((model.size + 1, 2), np.int64)
 
     def from_task(self, kind: int, arcs: Arcs, first: int, wanted: _Wanted) -> bool:
         """List the duties that start with a task, and say whether there is still room for more."""
-        model, steps = self.model, self.steps[0]
+        model, depth, entered = self.model, _NOT_BEGUN, False
         network = (model.limits[kind], model.tasks[kind], model.moves, arcs)
-        count, entries = _list(*network, first, wanted, self.most - self.count, self.steps, *self._stack, self._room)
-        fits = self.count + count <= self.most and self.steps[0] >= 0
-        if self.keep and fits and (count > self._room.size or entries > len(self._room.rows)):
-            self._room, self.steps[0] = Columns.blank(2 * count, 2 * entries), steps
-            return self.from_task(kind, arcs, first, wanted)
-        self.count += count
-        if self.keep and fits and count:
-            self.batches.append(self._room.take(np.arange(count))._replace(kind=np.full(count, kind, np.int32)))
-        return fits
+        while depth != -1:
+            self.budget.require_time()
+            count, steps, depth, entered = _list(*network, first, wanted, depth, entered, *self._stack, self._room)
+            self.count, self.steps = self.count + count, self.steps + steps
+            if self.count > self.most or self.steps > _STEPS_A_DUTY * self.most:
+                return False
+            if self.keep and count:
+                self.batches.append(self._room.take(np.arange(count))._replace(kind=np.full(count, kind, np.int32)))
+        return True
 
 
 def _everything(model: Model) -> _Wanted:
     return _Wanted(np.zeros(model.size), np.zeros(model.size, np.float32), ILLEGAL / 2)
 
 
-def count_by_listing(model: Model, most: int) -> tuple[int, bool]:
+def count_by_listing(model: Model, most: int, budget: Budget) -> tuple[int, bool]:
     """How many duties were met before the listing ended, and whether those are all."""
-    lister, wanted = _Lister(model, most, keep=False), _everything(model)
+    lister, wanted = _Lister(model, most, False, budget), _everything(model)
     for kind in range(len(model.kinds)):
         arcs = _arcs_of_timeline(model, kind)
         if not all(lister.from_task(kind, arcs, first, wanted) for first in range(model.size)):
@@ -84,18 +89,18 @@ def count_by_listing(model: Model, most: int) -> tuple[int, bool]:
     return lister.count, True
 
 
-def list_along(model: Model, arcs: Arcs, firsts: list[int], most: int) -> Columns | None:
+def list_along(model: Model, arcs: Arcs, firsts: list[int], most: int, budget: Budget) -> Columns | None:
     """Every legal duty along the arcs, with its cost in seconds, or None if there are more than `most`."""
-    lister, wanted = _Lister(model.priced(1), most, keep=True), _everything(model)
+    lister, wanted = _Lister(model.priced(1), most, True, budget), _everything(model)
     if not all(lister.from_task(kind, arcs, first, wanted) for kind in range(len(model.kinds)) for first in firsts):
         return None
     duties = Columns.joined(lister.batches)
     return duties._replace(cost=-duties.cost)
 
 
-def list_above(model: Model, weights: Array, floors: Array, most: int) -> Columns | None:
+def list_above(model: Model, weights: Array, floors: Array, most: int, budget: Budget) -> Columns | None:
     """Every legal duty worth its kind's floor or more, or None if there are more than `most`."""
-    lister, table = _Lister(model, most, keep=True), SpreadTable.blank(model.size)
+    lister, table = _Lister(model, most, True, budget), SpreadTable.blank(model.size)
     for kind, floor in enumerate(floors.tolist()):
         arcs = _arcs_of_timeline(model, kind)
         for lanes in lanes_of(model, kind):
@@ -116,32 +121,35 @@ def _list(
     arcs: Arcs,
     first: int,
     wanted: _Wanted,
-    most: int,
-    steps: Array,
+    depth: int,
+    entered: bool,
     labels: Any,
     cursors: Array,
     found: Columns,
-) -> tuple[int, int]:
-    """Count the duties and their entries, and write them while `found` has room.
+) -> tuple[int, int, int, bool]:
+    """Write duties until `found` is full or it is time to look at the clock. Gives their count, the steps taken, and
+    the `depth` and `entered` to go on from. The depth is -1 at the end.
 
     `labels[d]` is the duty's first d + 1 tasks, and `cursors[d]` the arc and the task that it was last extended by.
     """
-    count = entries = depth = 0
-    entered = begin(labels[0], limits, tasks[first]) and perform(labels[0], limits, tasks, first, wanted.weights[first])
-    if not entered:
-        return 0, 0
-    while depth >= 0 and count <= most and steps[0] >= 0:
+    count = steps = 0
+    if depth == _NOT_BEGUN:
+        entered = begin(labels[0], limits, tasks[first])
+        entered = entered and perform(labels[0], limits, tasks, first, wanted.weights[first])
+        depth = 0 if entered else -1
+    while depth >= 0 and steps < _STEPS_AT_ONCE:
+        if count == len(found.cost) or found.bounds[count] + depth >= len(found.rows):
+            break
         index = labels[depth].task
         labels[depth + 1] = labels[depth]
         label = labels[depth + 1]
         if entered:
             value = close(label, limits, tasks[index])
             if value >= wanted.floor:
-                count, entries = count + 1, entries + depth + 1
-                if count <= len(found.cost) and entries <= len(found.rows):
-                    found.bounds[count], found.cost[count - 1] = entries, value
-                    for at in range(depth + 1):
-                        found.rows[entries - depth - 1 + at] = labels[at].task
+                for at in range(depth + 1):
+                    found.rows[found.bounds[count] + at] = labels[at].task
+                found.bounds[count + 1], found.cost[count] = found.bounds[count] + depth + 1, value
+                count += 1
             labels[depth + 1] = labels[depth]
             arc, target = arcs.first[index] - 1, arcs.stay[index]
         else:
@@ -154,7 +162,7 @@ def _list(
             depth, entered = depth - 1, False
             continue
         cursors[depth, 0], cursors[depth, 1] = arc, target
-        steps[0] -= 1
+        steps += 1
         repeats_stay = arc >= arcs.first[index] and target == arcs.stay[index]
         entered = not repeats_stay and label.value + wanted.gain[target] >= wanted.floor
         entered = (
@@ -163,4 +171,4 @@ def _list(
             and perform(label, limits, tasks, target, wanted.weights[target])
         )
         depth += entered
-    return count, entries
+    return count, steps, depth, entered

@@ -18,7 +18,7 @@ from crewsched.partition.columns import Columns
 class Model:
     """A kind is a depot with a duty type: kind k has `tasks[k]` and `limits[k]`, and is named by `kinds[k]`.
 
-    `moves` has the seconds from place to place, and `ids` each task's index in the workday.
+    `moves` has the seconds from each destination to each origin, and `ids` each task's index in the workday.
     """
 
     tasks: Array

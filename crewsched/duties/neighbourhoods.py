@@ -80,7 +80,7 @@ def _to_free(root: Relaxation, duties: Columns, size: int) -> Array:
     )
     away = (
         np.minimum.reduceat(
-            model.moves[tasks["origin"][duties.rows], tasks["origin"][around]], duties.bounds[:-1]
+            model.moves[tasks["destination"][duties.rows], tasks["origin"][around]], duties.bounds[:-1]
         ).clip(0, 3600)
         / 3600
     )

@@ -43,9 +43,12 @@ class PricedSearch:
         self._centred.give_bound()
 
     def fewest_duties(self, budget: Budget) -> None:
+        lp = None
         for lp in self.passes(budget):
             if not self.best.has_fewest:
                 close_gap(self.best, lp, budget)
+        if lp is not None and not self._is_counted_by(lp):
+            close_gap(self.best, lp, budget, last_resort=True)
         if self.best.left_out.any() and not self.best.most_covered:
             self._prove_most_covered(budget.share(0.3))
 
@@ -72,6 +75,8 @@ class PricedSearch:
             stalled = stalled + 1 if before == (self._score(), best.duties_bound) else 0
             if done() or budget.spent or stalled > TUNING.stalled_passes:
                 return
+            if stalled:
+                root.lp.free_duals()
 
     def _root(self) -> Root:
         return Root(self.best, self.best.goal, self.pool, self.workshop, self.duals)
@@ -83,7 +88,10 @@ class PricedSearch:
 
     def _is_counted(self, root: Root) -> bool:
         root.give_bound()
-        meets_the_lp = self._score() <= whole_duties(root.lp.certificate.bound)
+        return self._is_counted_by(root.lp)
+
+    def _is_counted_by(self, lp: Relaxation) -> bool:
+        meets_the_lp = self._score() <= whole_duties(lp.certificate.bound)
         return self.best.has_fewest or (meets_the_lp and not self.best.goal.shortfall(self.best.duties))
 
     def _dive_for_count(self, lp: Relaxation, effort: int, done: Callable[[], bool], budget: Budget) -> None:

@@ -39,7 +39,8 @@ class Certificate(NamedTuple):
 
 
 class Relaxation:
-    """Duals are those of covering (0 or more), which converge sooner, unless some task is not legal alone."""
+    """Duals are those of covering (0 or more), which converge sooner, unless some task is not legal alone, or until
+    `free_duals`."""
 
     def __init__(self, model: Model, goal: Goal, duals: Array, workshop: Workshop, age: int = 0) -> None:
         self.model, self.goal, self.workshop, self.age = model.priced(goal.price), goal, workshop, age
@@ -55,7 +56,7 @@ class Relaxation:
         self.certificate = Certificate(0.0, np.zeros(len(duals)), np.zeros(len(model.kinds)))
         self.mean_duals = duals
         self.centre: Array | None = None
-        self.diving = self.steady = False
+        self.diving = self.steady = self.is_freed = False
         self.seen_gain = np.inf
         if not simple:
             self.add(singles)
@@ -102,6 +103,11 @@ class Relaxation:
         if toll > BINDING_TOLL and self.master.dual_value(duals) > 0.85 * self.estimate():
             self.centre = self.mean_duals = duals
             self.master.duals = duals.copy()
+
+    def free_duals(self) -> None:
+        """Covering can need fewer duties than partitioning, where a trip is a driver's only way to the next."""
+        self.is_freed = True
+        self.master.rows = self.master.rows._replace(lowest=np.full(self.model.size, -TUNING.penalty))
 
     def prepare_to_dive(self) -> None:
         rows, tasks = self.master.rows, self.model.tasks[0]
@@ -154,6 +160,8 @@ class Relaxation:
         rows = np.append(kept, np.ones(len(self.goal.at_least), bool))
         rest = Relaxation(model, self.goal.after(fixed), self.master.duals[rows], self.workshop, self.age)
         rest.centre = None if self.centre is None else self.centre[rows]
+        if self.is_freed:
+            rest.free_duals()
         trimmed = self.master.columns.renumbered(new_index)
         rest.add(trimmed, self.master.values * (trimmed.lengths / self.master.columns.lengths))
         return rest

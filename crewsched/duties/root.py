@@ -95,7 +95,9 @@ class Root:
             return
         self._taken, of_tasks = lp.certificate, duals[: best.model.size]
         if price := lp.goal.price:
-            best.cost_prices = Prices(of_tasks / price, (bound - of_tasks.sum()) / price, lp.goal.most_duties or np.inf)
+            best.take_cost_prices(
+                Prices(of_tasks / price, (bound - of_tasks.sum()) / price, lp.goal.most_duties or np.inf)
+            )
             return
         scale = bound / lp.master.dual_value(duals)
         with_quotas = Prices(of_tasks * scale, bound - of_tasks.sum() * scale) if len(duals) > len(of_tasks) else None

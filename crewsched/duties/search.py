@@ -13,14 +13,16 @@ from crewsched.duties.rematch import polished
 from crewsched.duties.tuning import TUNING
 from crewsched.network.connections import graph_of
 from crewsched.network.workday import Workday
+from crewsched.partition.columns import Columns
 
 LISTED = ("certified", "elimination", "generation")
 Announce = Callable[[str], None]
 
 
-def choose_method(model: Model, method: str) -> tuple[str, DutyCount]:
+def choose_method(model: Model, method: str, budget: Budget) -> tuple[str, DutyCount]:
+    """Raises `OutOfTime` where the duties cannot be counted in time."""
     most = TUNING.most_listed if method in LISTED else TUNING.most_listed_by_default
-    count = count_duties(model, most)
+    count = count_duties(model, most, budget)
     if method in LISTED and count.most > most:
         from crewsched.duties.listed import too_many
 
@@ -41,28 +43,33 @@ def search_priced(search: PricedSearch, objective: str, stage: Announce, budget:
         CostSearch(search.best, search.pool, search.workshop).least_cost(budget)
 
 
-def search_listed(
-    search: PricedSearch, workday: Workday, method: str, objective: str, stage: Announce, budget: Budget
-) -> None:
-    """Graph, list, matrix, and set partitioning: first for the count, which gives the weights, and then for cost."""
-    from crewsched.duties.exact import ListedSearch
+def listed_duties(workday: Workday, model: Model, budget: Budget) -> Columns:
+    """The graph and then the list. Raises `OutOfTime` where the list would leave too little time to solve over it."""
+    import networkx as nx
+
     from crewsched.duties.listed import duties_in
 
-    best, model = search.best, search.model
-    stage("listing duties")
-    graph = graph_of(workday)
+    budget = budget.share(TUNING.listing_share)
+    graph = graph_of(workday, budget)
     if model.size < len(graph):
-        import networkx as nx
+        ids = model.ids.tolist()
+        graph = nx.relabel_nodes(graph.subgraph(ids), {task: at for at, task in enumerate(ids)})
+    return duties_in(graph, model, budget)
 
-        graph = nx.relabel_nodes(
-            graph.subgraph(model.ids.tolist()), {task: at for at, task in enumerate(model.ids.tolist())}
-        )
-    listed = ListedSearch(best, duties_in(graph, model), method)
+
+def search_listed(
+    search: PricedSearch, duties: Columns, method: str, objective: str, stage: Announce, budget: Budget
+) -> None:
+    """The matrix, and set partitioning: first for the count, which gives the weights, and then for cost."""
+    from crewsched.duties.exact import ListedSearch
+
+    best, model = search.best, search.model
+    listed = ListedSearch(best, duties, method)
     stage("fewest duties")
     solution = listed.fewest_duties(budget.share({"duties": 1, "duties-then-cost": 0.7, "cost": 0.3}[objective]))
     if solution.duals is not None:
         heaviest = listed.duties.sums(solution.duals).max(initial=1)
-        best.weightings["listed"] = Prices(solution.duals[: model.size] / heaviest)
+        best.take_prices({"listed": Prices(solution.duals[: model.size] / heaviest)}, None)
     if best.goal.shortfall(best.duties):
         # The quotas cannot be met, or not in time. The priced search can tell by how much.
         search.fewest_duties(budget.share(0.5))

@@ -29,8 +29,11 @@ class Tuning:
     """`auto` lists the duties up to this many."""
     most_listed: int = 5_000_000
     """A listed method refuses a day with more."""
-    most_listed_for_proof: int = 60_000
-    """A gap that pricing leaves is closed by listing the duties that could close it, if they are this few."""
+    listing_share: float = 0.12
+    """Of the time left. Setting up the solves over a list cannot be stopped, and takes several times as long."""
+    most_listed_for_proof: tuple[int, int] = (60_000, 1_000_000)
+    """A gap that pricing leaves is closed by listing the duties that could close it, if they are this few: after each
+    pass, and as a last resort."""
     most_tasks_for_proof: int = 700
 
     master_steps: int = 60

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import seconds
 
@@ -45,7 +46,7 @@ class Connections:
         return fits & (self.end[other] - self.start[one] <= self.longest_s), deadhead, standing
 
 
-def graph_of(workday: Workday) -> Any:
+def graph_of(workday: Workday, budget: Budget | None = None) -> Any:
     """A `networkx.DiGraph` with a node for each task, numbered in order of start, and an edge for each connection."""
     import networkx as nx
 
@@ -56,6 +57,8 @@ def graph_of(workday: Workday) -> Any:
     )
     connections = Connections(workday)
     for index in range(len(workday.tasks)):
+        if budget is not None:
+            budget.require_time()
         edges = zip(*(values.tolist() for values in connections.after(index)), strict=True)
         graph.add_edges_from(
             (index, after, {"deadhead_s": deadhead, "standing_s": standing}) for after, deadhead, standing in edges

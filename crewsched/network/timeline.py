@@ -67,7 +67,7 @@ def timeline_of(tasks: Array, seconds: Array, reach: Reach) -> Timeline:
     departures = departures[np.argsort(tasks["origin"][departures], kind="stable")]
     arrivals = arrivals[np.lexsort((tasks["release"][arrivals], tasks["destination"][arrivals]))]
     places, counts = np.unique(tasks["origin"][departures], return_counts=True)
-    moves = np.ascontiguousarray(seconds[:, places])
+    moves = seconds if len(places) == seconds.shape[1] else seconds.take(places, axis=1)
     if chained:
         room = (moves <= reach.max_deadhead).sum(axis=1)[tasks["destination"]].sum()
     else:
@@ -91,7 +91,7 @@ def timeline_of(tasks: Array, seconds: Array, reach: Reach) -> Timeline:
     _link(
         tasks,
         moves,
-        np.argsort(moves, axis=1, kind="stable"),
+        _nearest_first(moves),
         reach,
         arrivals,
         departures,
@@ -100,6 +100,13 @@ def timeline_of(tasks: Array, seconds: Array, reach: Reach) -> Timeline:
         timeline,
     )
     return timeline
+
+
+def _nearest_first(moves: Array) -> Array:
+    order = np.empty(moves.shape, np.int32)  # Half of what sorting all rows at once would take.
+    for row, times in zip(order, moves, strict=True):
+        row[:] = np.argsort(times, kind="stable")
+    return order
 
 
 def _chain(ordered: Array, place: Array, chained: bool) -> Array:

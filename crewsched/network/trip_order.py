@@ -3,18 +3,20 @@
 from itertools import groupby
 
 from crewsched.feed.day import Day
+from crewsched.feed.modes import family_of
 from crewsched.network.travel import Travel
 from crewsched.network.workday import Task
 
 
-def trip_tasks(day: Day, travel: Travel) -> tuple[list[Task], list[Task]]:
+def trip_tasks(day: Day, travel: Travel, mix_types: bool = False) -> tuple[list[Task], list[Task]]:
     """The tasks, and those among them whose order had to be assumed.
 
     Time orders all but trips of zero length at one instant. Those are ordered by which leads to which, and only
     where they lead round in a circle through different stops is an order assumed.
     """
     columns = ["trip_id", "route_id", "block_id", "from_stop_id", "to_stop_id", "start_s", "end_s", "end_s", "start_s"]
-    tasks = [Task("trip", *row) for row in zip(*(day.trips[name].tolist() for name in columns), strict=True)]
+    fleets = ["" if mix_types else family_of(kind) for kind in day.trips.route_id.map(day.routes.route_type).tolist()]
+    tasks = [Task("trip", *row) for row in zip(*(day.trips[name].tolist() for name in columns), fleets, strict=True)]
     ordered: list[Task] = []
     assumed: list[Task] = []
     for (start, end), group in groupby(tasks, key=lambda task: (task.start_s, task.end_s)):

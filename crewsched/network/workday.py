@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from crewsched.core.arrays import Array
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.feed.day import Day
 from crewsched.network.depots import Depot
+from crewsched.network.places import Places, places_of
 from crewsched.network.travel import Travel
 from crewsched.rules.rules import Quota, Rules
 from crewsched.rules.schema import DutyType, seconds
@@ -22,7 +23,8 @@ class Task(NamedTuple):
     """Driving that exactly one driver must do: a trip or, on blocks, a part of one or an empty run.
 
     `stay` is the index of the bus's next task, or -1. A driver who hands the bus over after this task is free at
-    `release_s`, which is later than `end_s` where the bus may not be left so long.
+    `release_s`, which is later than `end_s` where the bus may not be left so long. `fleet` is the kind of vehicle
+    that it needs, and is blank where any will do.
     """
 
     kind: str
@@ -35,6 +37,7 @@ class Task(NamedTuple):
     end_s: int
     release_s: int
     trip_start_s: int
+    fleet: str = ""
     stay: int = -1
     can_join: bool = True
     can_leave: bool = True
@@ -42,7 +45,7 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Workday:
-    """`tasks` are in order of start, and a task can only follow one before it."""
+    """`tasks` are in order of start, and a task can only follow one before it. `inputs` are its files."""
 
     day: Day
     rules: Rules
@@ -53,6 +56,7 @@ class Workday:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     order_is_assumed: bool = False
+    inputs: tuple[Path, ...] = ()
 
     @property
     def on_blocks(self) -> bool:
@@ -101,18 +105,13 @@ class Workday:
         )
 
     @cached_property
-    def places(self) -> "Places":
-        stops = pd.Index(sorted({stop for task in self.tasks for stop in (task.from_stop_id, task.to_stop_id)}))
-        between = self.travel.matrix(stops, stops)
-        # Stops are one place only where nothing tells them apart: nearness is not transitive.
-        breaks = stops.isin(self.break_stops)
-        traits = [
-            between[at].tobytes() + between[:, at].tobytes() + bytes([int(breaks[at])]) for at in range(len(stops))
-        ]
-        place = pd.factorize(np.array(traits, dtype=object))[0]
-        first = np.unique(place, return_index=True)[1]
-        origin, destination = (place[stops.get_indexer(self.table[end])] for end in ("from_stop_id", "to_stop_id"))
-        return Places(origin, destination, np.ascontiguousarray(between[np.ix_(first, first)]))
+    def places(self) -> Places:
+        # On blocks a driver can leave one kind of vehicle for another.
+        return places_of(self.table.assign(fleet="") if self.on_blocks else self.table, self.travel, self.break_stops)
+
+    @cached_property
+    def fleet_of_route(self) -> dict[str, str]:
+        return {task.route_id: task.fleet for task in self.tasks if task.kind == "trip"}
 
     def depot_times(self, depot: Depot) -> tuple[Array, Array]:
         """Seconds from the depot to each task's start, and from each task's end back."""
@@ -120,14 +119,6 @@ class Workday:
         destination, destinations = pd.factorize(self.table.to_stop_id)
         home = [depot.stop_id]
         return self.travel.matrix(home, origins)[0][origin], self.travel.matrix(destinations, home)[:, 0][destination]
-
-
-class Places(NamedTuple):
-    """Each task's first and last place, and the seconds from place to place."""
-
-    origin: Array
-    destination: Array
-    seconds: Array
 
 
 def stops_at(stops: pd.DataFrame, places: Iterable[str], rule: str) -> frozenset[str]:

@@ -12,6 +12,7 @@ from crewsched.output import charts
 from crewsched.output.series import day_span, route_colours
 from crewsched.rosters.result import Roster, roster_lines
 from crewsched.schedule import summary
+from crewsched.schedule.claim import claim_of
 from crewsched.schedule.figures import tasks_of
 from crewsched.schedule.result import Schedule
 from crewsched.schedule.tables import as_text, remarks
@@ -37,7 +38,7 @@ def write_report(result: Schedule | Roster, path: Path) -> None:
         page = (
             _templates()
             .get_template("week.html")
-            .render(found=found, lines=roster_lines(result) + remarks(found), grid=result.grid)
+            .render(found=found, claim=claim_of(found), lines=roster_lines(result) + remarks(found), grid=result.grid)
         )
     else:
         page = (
@@ -45,6 +46,7 @@ def write_report(result: Schedule | Roster, path: Path) -> None:
             .get_template("day.html")
             .render(
                 found=found,
+                claim=claim_of(found),
                 date=f"{result.day.date:%A} {result.day.date}",
                 lines=summary.lines(result, timed=False) + remarks(found),
                 coverage=charts.coverage_chart(result),

@@ -67,6 +67,8 @@ def branch_and_cut(problem: Problem, columns: Array, budget: Budget) -> tuple[Ar
     thread.start()
     while thread.is_alive() and not budget.spent:
         thread.join(0.05)
+    if results and results[0].status == 1:  # Its own time limit.
+        budget.note_cut()
     if not results or results[0].x is None:
         return None, math.inf if results and results[0].status == 2 else 0.0
     found = columns[results[0].x > 0.5]

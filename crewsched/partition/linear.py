@@ -77,7 +77,7 @@ class Master:
         self._solver.SetSolverSpecificParametersAsString(
             f"use_preprocessing:false use_scaling:false use_dual_simplex:{str(dual_simplex).lower()}"
         )
-        if self._solver.Solve() != pywraplp.Solver.OPTIMAL:
+        if budget.spent or self._solver.Solve() != pywraplp.Solver.OPTIMAL:
             return None
         response = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(response)

@@ -37,8 +37,10 @@ def _clashing(shifts: Array, days: Array, terms: Terms) -> int:
     """The most duties of two days in a row of which no driver could work two."""
     most = 0
     for day in range(7):
-        rested = np.sort(shifts["end"][days == day] + terms.min_rest)
-        starts = np.sort(shifts["start"][days == (day + 1) % 7] + terms.week * (day == 6))
+        today, tomorrow, offset = shifts[days == day], shifts[days == (day + 1) % 7], terms.week * (day == 6)
+        # A duty far past midnight can be worked after one of the next service day's.
+        comes_first = today["start"] < tomorrow["end"].min(initial=np.inf) + offset + terms.min_rest
+        rested, starts = np.sort(today["end"][comes_first] + terms.min_rest), np.sort(tomorrow["start"] + offset)
         still_resting = len(rested) - np.searchsorted(rested, starts, side="right")
         most = max(most, (still_resting + np.arange(1, len(starts) + 1)).max(initial=0))
     return int(most)

@@ -5,12 +5,19 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from crewsched.rosters.week import Shift
 from crewsched.rules.schema import RosterRules, seconds
 from crewsched.schedule.violation import Violation, missed
 
 Lines = Mapping[str, Sequence[Shift]]
+
+
+class _Rest(NamedTuple):
+    before: Shift
+    after: Shift
+    seconds: int
 
 
 def roster_violations(
@@ -25,11 +32,27 @@ def roster_violations(
         for shift in shifts
         if drivers[shift] != 1
     ]
-    weeks = [sorted(line, key=lambda shift: shift.start_s) for line in lines.values()]
+    weeks = list(lines.values())
+    rests = _rests(weeks, week_s) if rules.rotating else [_rests([line], week_s)[0] for line in weeks]
     for at, driver in enumerate(lines):
         cycle = weeks[at:] + weeks[:at] if rules.rotating else [weeks[at]]
-        found += [replace(violation, driver_id=driver) for violation in line_violations(cycle, rules, dates, week_s)]
+        found += [
+            replace(violation, driver_id=driver) for violation in _line_violations(cycle, rests[at], rules, dates)
+        ]
     return found
+
+
+def _rests(cycle: Sequence[Sequence[Shift]], week_s: int) -> list[list[_Rest]]:
+    """For each week of a repeating cycle, the rest after each of its duties, up to whichever duty starts next."""
+    period = len(cycle) * week_s
+    timed = sorted(
+        ((at * week_s + shift.start_s) % period, at, shift) for at, line in enumerate(cycle) for shift in line
+    )
+    again = [(start + period, at, shift) for start, at, shift in timed[:1]]
+    rests: list[list[_Rest]] = [[] for _ in cycle]
+    for (start, at, before), (next_start, _, after) in pairwise([*timed, *again]):
+        rests[at].append(_Rest(before, after, next_start - start - (before.end_s - before.start_s)))
+    return rests
 
 
 def has_days_off_together(line: Sequence[Shift], following: Sequence[Shift]) -> bool:
@@ -37,8 +60,8 @@ def has_days_off_together(line: Sequence[Shift], following: Sequence[Shift]) -> 
     return any(worked.isdisjoint((day, day + 1)) for day in range(7))
 
 
-def line_violations(
-    cycle: Sequence[Sequence[Shift]], rules: RosterRules, dates: Sequence[dt.date], week_s: int
+def _line_violations(
+    cycle: Sequence[Sequence[Shift]], rests: list[_Rest], rules: RosterRules, dates: Sequence[dt.date]
 ) -> Iterator[Violation]:
     """What the first week of a repeating cycle breaks, with the rests and runs of days that begin in it."""
     line = cycle[0]
@@ -55,16 +78,12 @@ def line_violations(
     ):
         if (limit := getattr(rules, name)) is not None and total > seconds(limit) + 1e-6:
             yield missed(name, what, total, seconds(limit))
-    ahead = next(weeks for weeks in range(1, len(cycle) + 1) if cycle[weeks % len(cycle)])
-    upcoming = cycle[ahead % len(cycle)][0]
-    rests = []
-    for before, after in pairwise([*line, upcoming._replace(start_s=upcoming.start_s + ahead * week_s)]):
-        rests.append(after.start_s - before.end_s)
-        if rests[-1] < seconds(rules.min_rest):
+    for before, after, rest in rests:
+        if rest < seconds(rules.min_rest):
             what = f"the rest from {dates[before.day]:%A} to duty {after.duty_id} on {dates[after.day]:%A}"
-            yield replace(missed("min_rest", what, rests[-1], seconds(rules.min_rest)), duty_id=before.duty_id)
-    if rules.weekly_rest is not None and max(rests) < seconds(rules.weekly_rest):
-        yield missed("weekly_rest", "the longest rest", max(rests), seconds(rules.weekly_rest))
+            yield replace(missed("min_rest", what, rest, seconds(rules.min_rest)), duty_id=before.duty_id)
+    if rules.weekly_rest is not None and (longest := max(rest.seconds for rest in rests)) < seconds(rules.weekly_rest):
+        yield missed("weekly_rest", "the longest rest", longest, seconds(rules.weekly_rest))
     if rules.days_off_together and not has_days_off_together(line, cycle[1 % len(cycle)]):
         yield Violation("days_off_together", "there are no two days off in a row")
     if rules.max_days_in_a_row is not None:

@@ -58,11 +58,34 @@ def _over(excess: float) -> float:
 
 
 @step
+def _short_of_rest(rest: float, terms: Terms) -> float:
+    return _over((terms.min_rest - rest) / _HOUR / 4)
+
+
+@step
+def _rests_by_start(line: Array, shifts: Any, terms: Terms) -> tuple[float, float]:
+    """The breaches of rest and the longest rest in a fixed line, whatever the order of its duties."""
+    breach = longest = 0.0
+    for one in line:
+        until_next = terms.week
+        for other in line:
+            if one >= 0 and other >= 0 and other != one:
+                until_next = min(until_next, (shifts[other].start - shifts[one].start) % terms.week)
+        if one >= 0:
+            rest = shifts[one].start + until_next - shifts[one].end
+            breach, longest = breach + _short_of_rest(rest, terms), max(longest, rest)
+    return breach, longest
+
+
+@step
 def _cost(line: Array, following: Array, shifts: Any, terms: Terms) -> float:
-    """Breaches and discomfort of a line, given the line that its driver works next."""
+    """Breaches and discomfort of a line, given the line that its driver works next.
+
+    A duty far past midnight can start after the next service day's. Rotating lines are never given such a pair.
+    """
     days = run = longest_run = 0
     paid = driving = breach = longest_rest = comfort = 0.0
-    last, together = -1, False
+    last, together, in_order = -1, False, True
     for day in range(14):
         index = line[day] if day < 7 else following[day - 7]
         run = run + 1 if index >= 0 and (day < 7 or run) else 0
@@ -72,7 +95,8 @@ def _cost(line: Array, following: Array, shifts: Any, terms: Terms) -> float:
             continue
         if last >= 0:
             rest = shifts[index].start + (day >= 7) * terms.week - shifts[last].end
-            breach += _over((terms.min_rest - rest) / _HOUR / 4)
+            in_order &= rest + shifts[last].end >= shifts[last].start
+            breach += _short_of_rest(rest, terms)
             longest_rest = max(longest_rest, rest)
             comfort += (
                 abs(shifts[index].clock - shifts[last].clock)
@@ -86,6 +110,8 @@ def _cost(line: Array, following: Array, shifts: Any, terms: Terms) -> float:
             days, paid, driving = days + 1, paid + shifts[index].paid, driving + shifts[index].driving
     if last >= 0:  # The next line is a week off.
         longest_rest = terms.week
+    if not (in_order or terms.rotating):
+        breach, longest_rest = _rests_by_start(line, shifts, terms)
     breach += (
         2 * max(0, days - terms.max_days)
         + _over((paid - terms.max_paid) / _HOUR / 4)

@@ -17,6 +17,7 @@ from crewsched.rosters.checker import has_days_off_together
 from crewsched.rosters.week import Shift
 from crewsched.rules.describe import in_words, roster_in_words
 from crewsched.rules.rules import Rules
+from crewsched.schedule.claim import claim_of
 from crewsched.schedule.result import Schedule
 from crewsched.schedule.summary import FORMAT_VERSION
 
@@ -49,6 +50,7 @@ class RosterSearch:
     seconds: float
     rostering_seconds: float
     ended: str
+    is_repeatable: bool
     warnings: tuple[str, ...]
 
 
@@ -75,6 +77,10 @@ class Roster:
     @property
     def status(self) -> Literal["optimal", "feasible"]:
         return "optimal" if self.drivers <= self.lower_bound else "feasible"
+
+    @property
+    def _inputs(self) -> tuple[Path, ...]:
+        return next(iter(self.schedules.values()))._inputs
 
     @property
     def assignments(self) -> pd.DataFrame:
@@ -131,6 +137,7 @@ class Roster:
             "lines_before_evening_out": search.before_evening_out,
             "days": days,
             "ended": search.ended,
+            "repeatable": search.is_repeatable,
             "seconds": round(search.seconds, 2),
             "rostering_seconds": round(search.rostering_seconds, 2),
             "depots": first["depots"],
@@ -148,11 +155,7 @@ class Roster:
         return write_roster(self, folder)
 
     def __repr__(self) -> str:
-        claim = "proven minimum" if self.status == "optimal" else f"at least {self.lower_bound:,} are needed"
-        return (
-            f"{counted(self.drivers, 'driver')} ({claim}) for "
-            f"{counted(sum(map(len, self._lines.values())), 'duty', 'duties')}"
-        )
+        return claim_of(self.summary()).phrase
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(repr(self))}</p>{self.grid.to_html(max_rows=20, index=False)}"

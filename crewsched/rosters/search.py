@@ -22,9 +22,8 @@ class LineSearch:
         line_costs(lines, self.shifts, terms or self.terms, costs)
         return costs
 
-    def fewest_lines(self, at_least: int, budget: Budget) -> Array:
-        """Start with as many lines as the bound, add some until all are legal, and then try to do without them
-        again."""
+    def first_lines(self, at_least: int, budget: Budget) -> Array:
+        """Start with as many lines as the bound, and add some until all are legal."""
         lines = np.full((at_least, 7), -1)
         for day in range(7):
             todays = np.flatnonzero(self.days == day)
@@ -37,6 +36,9 @@ class LineSearch:
                 if budget.spent or len(lines) > 2 * len(self.days)
                 else self._with_more(lines, math.ceil(broken / 4))
             )
+        return lines
+
+    def fewer_lines(self, lines: Array, at_least: int, budget: Budget) -> Array:
         while len(lines) > at_least and not budget.spent:
             tries = (self._descend(self._with_one_fewer(lines), self.terms, budget, patience=2) for _ in range(3))
             if (fewer := next((tried for tried in tries if self.costs(tried).max() < BREACH), None)) is None:

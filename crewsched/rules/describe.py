@@ -96,6 +96,7 @@ def in_words(rules: Rules, on_blocks: bool = False) -> list[str]:
         spread_premium_after="spread premium after {clock}",
     )
     words += [] if rules.pay.paid_breaks else ["breaks unpaid"]
+    words += _phrases(rules.vehicles, mix_types="a vehicle may serve any route type")
     if on_blocks:
         places = rules.relief.places
         words.append("reliefs at any terminal" if places is None else f"reliefs at {', '.join([*places, 'the depot'])}")

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 MAX_BREAK_RULES, MAX_PATTERNS, MAX_PARTS, MAX_BREAK_TOTALS = 4, 6, 8, 8
 
@@ -18,12 +18,19 @@ def _minutes(value: Any) -> Any:
     return value
 
 
+def _a_second_or_more(minutes: float) -> float:
+    if not seconds(minutes):
+        raise ValueError('that is less than a second; give minutes, or hours and minutes as text such as "4:30"')
+    return minutes
+
+
 def _text(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
 Minutes = Annotated[float, BeforeValidator(_minutes), Field(ge=0, le=20_160)]
 Length = Annotated[Minutes, Field(gt=0)]
+Limit = Annotated[Length, AfterValidator(_a_second_or_more)]
 Count = Annotated[int, Field(ge=0, le=10**6)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=0, le=1000)]
@@ -55,14 +62,14 @@ class Section(BaseModel):
 class DutyRules(Section):
     """Limits on every duty."""
 
-    max_spread: Annotated[Length, Field(le=2880)] = key(
+    max_spread: Annotated[Limit, Field(le=2880)] = key(
         540, "Longest time from the start of sign-on to the end of sign-off"
     )
     sign_on: Minutes = key(0, "Time at the depot before the duty's first move")
     sign_off: Minutes = key(0, "Time at the depot after its last move")
     min_spread: Minutes | None = key(None, "Shortest spread", 390)
-    max_driving: Length | None = key(None, "Most driving: trips and empty running", 450)
-    max_work: Length | None = key(None, "Most work: the spread less breaks and split gaps", 600)
+    max_driving: Limit | None = key(None, "Most driving: trips and empty running", 450)
+    max_work: Limit | None = key(None, "Most work: the spread less breaks and split gaps", 600)
     layover_is_driving: bool = key(False, "Whether standing time that is no break counts as driving")
     min_break: Length | None = key(
         None, "Shortest standing time that is a break; if off, the shortest part in any [[break]], or else 15", 15
@@ -98,7 +105,7 @@ class BreakRule(Section):
     """A clock that may run only so long before a break restarts it. There can be up to four."""
 
     clock: Literal["driving", "work"] = key("driving", 'What the clock counts: "driving" or "work"')
-    after: Length = key(..., "The most that the clock may show", 270)
+    after: Limit = key(..., "The most that the clock may show", 270)
     patterns: Annotated[
         tuple[Annotated[tuple[Length, ...], Field(min_length=1, max_length=MAX_PARTS)], ...],
         Field(max_length=MAX_PATTERNS),
@@ -140,9 +147,9 @@ class DutyType(Section):
 
     name: Name = key(..., "Its name in the output", "part-time")
     min_spread: Minutes | None = key(None, "Shortest spread", 120)
-    max_spread: Annotated[Length, Field(le=2880)] | None = key(None, "Longest spread", 300)
-    max_driving: Length | None = key(None, "Most driving", 270)
-    max_work: Length | None = key(None, "Most work", 300)
+    max_spread: Annotated[Limit, Field(le=2880)] | None = key(None, "Longest spread", 300)
+    max_driving: Limit | None = key(None, "Most driving", 270)
+    max_work: Limit | None = key(None, "Most work", 300)
     min_splits: Count | None = key(None, "Fewest split gaps", 0)
     max_splits: Count | None = key(None, "Most split gaps", 0)
     earliest_sign_on: Minutes | None = key(None, "Earliest start of sign-on, on the service day's clock", "5:00")
@@ -187,8 +194,9 @@ class ReliefRules(Section):
 
 
 class VehicleRules(Section):
-    """Building blocks."""
+    """Vehicles and their blocks."""
 
+    mix_types: bool = key(False, "Whether one vehicle may serve, say, both bus and trolleybus routes")
     depot_return: Minutes = key(90, "A bus that would stand longer than this goes to the depot, if there is time")
 
 
@@ -206,8 +214,8 @@ class RosterRules(Section):
 
     min_rest: Minutes = key(660, "Least time from a sign-off to the next sign-on")
     max_days: Annotated[int, Field(ge=1, le=7)] = key(5, "Most duties in a week")
-    max_weekly_paid: Length | None = key(2880, "Most paid time in a week")
-    max_weekly_driving: Length | None = key(None, "Most driving in a week", "56:00")
+    max_weekly_paid: Limit | None = key(2880, "Most paid time in a week")
+    max_weekly_driving: Limit | None = key(None, "Most driving in a week", "56:00")
     weekly_rest: Annotated[Length, Field(le=8640)] | None = key(
         None, "One rest in each week is at least this long", "45:00"
     )

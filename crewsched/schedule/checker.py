@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from crewsched.core.clock import hm, minutes
 from crewsched.core.errors import counted, did_you_mean
 from crewsched.network.workday import Task, Workday
-from crewsched.schedule.events import DRIVING, Duty, events_of
+from crewsched.schedule.events import DRIVING, Duty, Event, events_of
 from crewsched.schedule.figures import activities_of
 from crewsched.schedule.labour import labour_violations
 from crewsched.schedule.movements import movement_violations, shape_violations
@@ -32,6 +32,9 @@ def duty_violations(workday: Workday, duty: Duty) -> list[Violation]:
     if not found:
         activities = activities_of(workday, duty)
         found += movement_violations(workday, duty, activities)
+        if not workday.on_blocks and len(fleets := fleets_of(workday, duty.events)) > 1:
+            detail = f"the driver keeps one vehicle, which would be a {' and a '.join(fleets)}"
+            found.append(Violation("mix_types", detail, trip_id=list(fleets.values())[1]))
         if kind := workday.types.get(duty.duty_type, workday.types.get("")):
             found += labour_violations(workday, activities, kind)
         else:
@@ -41,6 +44,15 @@ def duty_violations(workday: Workday, duty: Duty) -> list[Violation]:
                 )
             )
     return [replace(violation, duty_id=duty.duty_id) for violation in found]
+
+
+def fleets_of(workday: Workday, events: Iterable[Event]) -> dict[str, str]:
+    """The kinds of vehicle that the trips among those events need, in order, each with its first trip."""
+    fleets: dict[str, str] = {}
+    for event in events:
+        if event.kind == "trip" and event.route_id in workday.fleet_of_route:
+            fleets.setdefault(workday.fleet_of_route[event.route_id], event.trip_id)
+    return fleets
 
 
 def least_violations(workday: Workday, chain: Sequence[int]) -> list[Violation]:
@@ -105,21 +117,21 @@ def quota_violations(workday: Workday, duties: Sequence[Duty]) -> Iterator[Viola
 
 
 def _shared_buses(workday: Workday, duties: Sequence[Duty]) -> Iterator[Violation]:
-    """Where drivers keep their buses, two duties that name one bus must not overlap."""
+    """Where drivers keep their buses, two duties that name one must not overlap, nor need different kinds."""
     away = defaultdict(list)
     for duty in () if workday.on_blocks else duties:
         driving = [event for event in duty.events if event.kind in DRIVING]
         if driving and driving[0].block_id:
-            away[driving[0].block_id].append((driving[0].start_s, driving[-1].end_s, duty.duty_id))
+            fleets = list(fleets_of(workday, driving))
+            away[driving[0].block_id].append((driving[0].start_s, driving[-1].end_s, duty.duty_id, fleets))
     for block, spans in away.items():
-        for (_, back, first), (leaves, _, second) in pairwise(sorted(spans)):
+        for (_, back, first, was), (leaves, _, second, needed) in pairwise(sorted(spans)):
             if leaves < back:
-                yield Violation(
-                    "block",
-                    f"it takes {block} {minutes(back - leaves)} before duty {first} brings it back",
-                    (back - leaves) / 60,
-                    second,
-                )
+                detail = f"it takes {block} {minutes(back - leaves)} before duty {first} brings it back"
+                yield Violation("block", detail, (back - leaves) / 60, second)
+            if len(was) == len(needed) == 1 and was != needed:
+                detail = f"it needs a {needed[0]}, and {block} is a {was[0]} in duty {first}"
+                yield Violation("mix_types", detail, duty_id=second)
 
 
 def with_types(workday: Workday, duties: Sequence[Duty]) -> list[Duty]:

@@ -23,7 +23,8 @@ from crewsched.schedule.figures import Figures, activities_of, figures_of
 class Search:
     """How a schedule was found, and what is proven about it. `weights` has one for each task, or is None.
 
-    `ended` is "done", "time limit" or "interrupted".
+    `ended` is "done", "time limit" or "interrupted". It `is_repeatable` if the clock cut no stage short. `kept` counts
+    the frozen duties, and `inputs` are the files that those and the start came from.
     """
 
     objective: str
@@ -36,6 +37,9 @@ class Search:
     cost_bound_s: float
     seconds: float
     ended: str
+    is_repeatable: bool
+    kept: int = 0
+    inputs: tuple[Path, ...] = ()
     history: tuple[Progress, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -66,12 +70,16 @@ class Schedule:
 
     @property
     def lower_bound(self) -> int:
-        """No legal schedule covers these trips with fewer duties."""
+        """No legal schedule covers the same trips with fewer duties, given any kept duties and any blocks."""
         return self._search.lower_bound
 
     @property
     def cost(self) -> float:
         return sum(figures.cost_s for figures in self._figures) / 60
+
+    @property
+    def _inputs(self) -> tuple[Path, ...]:
+        return *self._workday.inputs, *self._search.inputs
 
     @cached_property
     def _figures(self) -> list[Figures]:

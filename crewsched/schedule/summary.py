@@ -9,8 +9,10 @@ import numpy as np
 
 from crewsched.core.errors import counted
 from crewsched.rules.describe import in_words
+from crewsched.schedule.checker import fleets_of
+from crewsched.schedule.claim import claim_of, conditions_of
 from crewsched.schedule.tables import driving_by_block
-from crewsched.schedule.weights import duties_proven
+from crewsched.schedule.weighing.search import duties_proven
 from crewsched.vehicles.blocks import Absence, fewest_buses
 
 if TYPE_CHECKING:
@@ -19,17 +21,19 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 
-def _buses(schedule: Schedule) -> int:
-    """Blocks that do not overlap can share a bus."""
-    depots = [depot.stop_id for depot in schedule._workday.depots]
-    travel, absences = schedule._workday.travel, []
-    for legs in driving_by_block(schedule._duties).values():
+def _buses(schedule: Schedule) -> Counter[str]:
+    """By fleet. Blocks that do not overlap can share a bus."""
+    workday, absences = schedule._workday, []
+    depots, travel = [depot.stop_id for depot in workday.depots], workday.travel
+    on_block = {task.block_id: task.fleet for task in workday.tasks}
+    for block, legs in driving_by_block(schedule._duties).items():
         first, last = legs[0][0], legs[-1][0]
         home, end = (
             min(depots, key=lambda depot: travel.seconds(depot, stop)) for stop in (first.from_stop_id, last.to_stop_id)
         )
-        absences.append(Absence(home, first.start_s, end, last.end_s))
-    return len(set(fewest_buses(absences)))
+        [fleet] = [on_block[block]] if workday.on_blocks else fleets_of(workday, (event for event, _ in legs))
+        absences.append(Absence(fleet, home, first.start_s, end, last.end_s))
+    return Counter({bus: away.fleet for bus, away in zip(fewest_buses(absences), absences, strict=True)}.values())
 
 
 def figures(schedule: Schedule) -> dict[str, Any]:
@@ -38,7 +42,7 @@ def figures(schedule: Schedule) -> dict[str, Any]:
         sum(getattr(each, name) for each in schedule._figures) for name in ("paid_s", "platform_s", "empty_running_s")
     )
     lost = [workday.tasks[index] for index in schedule._uncovered]
-    rate = workday.rules.pay.hourly_rate
+    rate, buses = workday.rules.pay.hourly_rate, _buses(schedule)
     return {
         "format_version": FORMAT_VERSION,
         "feed": day.name,
@@ -48,6 +52,7 @@ def figures(schedule: Schedule) -> dict[str, Any]:
         "uncovered": len({(task.trip_id, task.trip_start_s) for task in lost if task.kind == "trip"}),
         "uncovered_empty_runs": sum(task.kind != "trip" for task in lost),
         "duties": len(schedule._duties),
+        "kept_duties": search.kept,
         "lower_bound": search.lower_bound,
         "lower_bound_proof": search.proof,
         "weights_lower_bound": None
@@ -61,13 +66,15 @@ def figures(schedule: Schedule) -> dict[str, Any]:
         "empty_running_minutes": round(empty / 60, 2),
         "pay_to_platform": round(paid / platform, 3) if platform else None,
         "wages": None if rate is None else round(paid / 3600 * rate, 2),
-        "buses": _buses(schedule),
+        "buses": buses.total(),
+        "buses_by_kind": {fleet: count for fleet, count in buses.most_common() if fleet},
         "duties_by_type": dict(Counter(duty.duty_type for duty in schedule._duties if duty.duty_type)),
         "objective": search.objective,
         "method": search.method,
         "feasible_duties": search.feasible_duties,
         "vehicles": workday.vehicles,
         "ended": search.ended,
+        "repeatable": search.is_repeatable,
         "seconds": round(search.seconds, 2),
         "depots": [depot.stop_id for depot in workday.depots],
         "rules": workday.rules.to_dict(),
@@ -76,22 +83,15 @@ def figures(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def duties_in_words(found: dict[str, Any]) -> str:
-    proven = found["duties"] <= found["lower_bound"]
-    scope = " for the trips covered" if found["uncovered"] else ""
-    claim = f"proven minimum{scope}" if proven else f"at least {found['lower_bound']:,} are needed{scope}"
-    return f"{counted(found['duties'], 'duty', 'duties')} ({claim})"
-
-
 def headline(schedule: Schedule) -> str:
     found = schedule.summary()
     parts = [
-        duties_in_words(found),
+        claim_of(found).phrase,
         counted(found["trips"], "trip"),
         f"{found['paid_minutes'] / 60:,.1f} paid hours",
         counted(found["buses"], "bus", "buses"),
     ]
-    return ", ".join(parts + [f"{found[name]:,} {name}" for name in ("uncovered", "skipped") if found[name]])
+    return ", ".join(parts)
 
 
 def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
@@ -100,6 +100,8 @@ def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
     ratio = f", {found['pay_to_platform']:.2f} for each platform hour" if found["pay_to_platform"] else ""
     wages = "" if found["wages"] is None else f"; wages {found['wages']:,.2f}"
     types = ", ".join(f"{count:,} {name}" for name, count in found["duties_by_type"].items())
+    fleets = ", ".join(f"{count:,} {fleet}" for fleet, count in found["buses_by_kind"].items())
+    fleets = f" ({fleets})" if set(found["buses_by_kind"]) - {"bus"} else ""
     modes = {
         "driver": "each driver keeps one bus",
         "feed": "on the given blocks",
@@ -115,7 +117,7 @@ def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
         ),
         ("Rules", "; ".join(in_words(workday.rules, workday.on_blocks))),
         ("Trips", f"{found['trips']:,} on {counted(schedule.day.trips.route_id.nunique(), 'route')}"),
-        ("Duties", duties_in_words(found) + (f": {types}" if types else "")),
+        ("Duties", claim_of(found).phrase + (f": {types}" if types else "")),
         ("Bound", _bound(found)),
         ("Paid", f"{found['paid_minutes'] / 60:,.1f} hours{ratio}{wages}"),
         (
@@ -125,7 +127,7 @@ def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
                 f"running{_cost_gap(found)}"
             ),
         ),
-        ("Buses", f"{found['buses']:,}, {modes[found['vehicles']]}"),
+        ("Buses", f"{found['buses']:,}{fleets}, {modes[found['vehicles']]}"),
         ("Left out", _left_out(found)),
         ("Method", f"{found['method']}; feasible duties: {found['feasible_duties']}{seconds}{ended}"),
     ]
@@ -144,6 +146,7 @@ def _cost_gap(found: dict[str, Any]) -> str:
     if not (bound := found["cost_lower_bound"]) or (found["cost"] > 1.5 * bound and found["objective"] != "cost"):
         return ""
     among = "" if found["objective"] == "cost" else " with this many duties"
+    among += ", on the same conditions" if conditions_of(found) else ""
     if found["cost"] - bound < 0.015:
         return f"; proven least{among}"
     return f"; at least {bound:,.0f}{among} (within {max(0.001, found['cost'] / bound - 1):.1%})"

@@ -29,8 +29,9 @@ Blocks = dict[str, list[Outing]]
 
 
 class Absence(NamedTuple):
-    """A bus is away from `start_s` to `end_s`."""
+    """A vehicle of some fleet is away from `start_s` to `end_s`."""
 
+    fleet: str
     from_depot: str
     start_s: int
     to_depot: str
@@ -39,13 +40,13 @@ class Absence(NamedTuple):
 
 def fewest_buses(absences: Sequence[Absence]) -> list[int]:
     """A bus, numbered from 0, for each absence. Taking any bus that is back in the depot needs the fewest."""
-    parked: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    parked: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
     buses, unused = [0] * len(absences), count()
     for index in sorted(range(len(absences)), key=lambda at: (absences[at].start_s, absences[at].end_s)):
         away = absences[index]
-        yard = parked[away.from_depot]
+        yard = parked[away.fleet, away.from_depot]
         buses[index] = heapq.heappop(yard)[1] if yard and yard[0][0] <= away.start_s else next(unused)
-        heapq.heappush(parked[away.to_depot], (away.end_s, buses[index]))
+        heapq.heappush(parked[away.fleet, away.to_depot], (away.end_s, buses[index]))
     return buses
 
 
@@ -73,20 +74,23 @@ def with_blocks_from(source: str | Path | pd.DataFrame, trips: list[Task], warni
 
 
 def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warnings: list[str]) -> Blocks:
-    """The blocks that the trips name, each from its nearest depot. One whose trips overlap is split."""
+    """The blocks that the trips name, each from its nearest depot. One that no single vehicle could run is
+    split."""
     strands: dict[str, list[list[Task]]] = defaultdict(list)
+    split: dict[str, dict[str, str]] = defaultdict(dict)
     for trip in filter(lambda trip: trip.block_id, trips):
-        free = [strand for strand in strands[trip.block_id] if strand[-1].end_s <= trip.start_s]
+        own = strands[trip.block_id]
+        free = [strand for strand in own if strand[-1].end_s <= trip.start_s and strand[-1].fleet == trip.fleet]
         if free:
             min(free, key=lambda strand: travel.seconds(strand[-1].to_stop_id, trip.from_stop_id)).append(trip)
-        else:
-            strands[trip.block_id].append([trip])
-    if split := [
-        f"{name} (trip {parts[1][0].trip_id} at {hms(parts[1][0].start_s)})"
-        for name, parts in strands.items()
-        if parts[1:]
-    ]:
-        warnings.append(f"Trips overlap within {counted(len(split), 'block')}, now split: {some(split, 5)}.")
+            continue
+        if own:
+            has_fleet = any(strand[0].fleet == trip.fleet for strand in own)
+            cause = "Trips overlap" if has_fleet else "Trips need different kinds of vehicle (see vehicles.mix_types)"
+            split[cause].setdefault(trip.block_id, f"{trip.block_id} (trip {trip.trip_id} at {hms(trip.start_s)})")
+        own.append([trip])
+    for cause, named in split.items():
+        warnings.append(f"{cause} within {counted(len(named), 'block')}, now split: {some(named.values(), 5)}.")
     blocks: Blocks = {}
     for name, parts in strands.items():
         spare_names = (spare for number in count(2) if (spare := f"{name}~{number}") not in strands)

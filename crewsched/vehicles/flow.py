@@ -20,6 +20,15 @@ _UNKNOWN_S = 86_400
 def optimal_blocks(
     trips: list[Task], depots: Sequence[str], travel: Travel, rules: Rules, taken: Collection[str]
 ) -> Blocks:
+    """Each fleet has blocks of its own. Their ids are none of those `taken`."""
+    blocks: Blocks = {}
+    for fleet in sorted({trip.fleet for trip in trips}):
+        own = [trip for trip in trips if trip.fleet == fleet]
+        blocks |= _by_flow(own, depots, travel, rules, {*taken, *blocks})
+    return blocks
+
+
+def _by_flow(trips: list[Task], depots: Sequence[str], travel: Travel, rules: Rules, taken: Collection[str]) -> Blocks:
     """Each trip's end supplies a bus and each start needs one. A bus goes straight on, or by way of a depot.
 
     A depot is a line of nodes through the day, closed into a ring by an arc that costs a bus. So each depot gets back
@@ -27,8 +36,6 @@ def optimal_blocks(
     """
     from ortools.graph.python import min_cost_flow
 
-    if not trips:
-        return {}
     day = _Trips(trips, depots, travel, rules)
     count = len(trips)
     flow = min_cost_flow.SimpleMinCostFlow()

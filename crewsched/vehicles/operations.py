@@ -1,5 +1,6 @@
 """How the buses are run, and the workday that follows from it."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
 from crewsched.vehicles.blocks import given_blocks, with_blocks_from
 from crewsched.vehicles.flow import optimal_blocks
+from crewsched.vehicles.links import fused, unfused
 from crewsched.vehicles.reliefs import block_tasks
 
 _MODES = ("driver", "feed", "optimise")
@@ -63,17 +65,29 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     elif len(depots) < len(rules.depots):
         notes.append("--depot replaces the depots in the rules.")
     warnings += doubts_about_travel(day, travel, [depot.stop_id for depot in depots])
-    tasks, assumed = trip_tasks(day, travel)
+    tasks, assumed = trip_tasks(day, travel, rules.vehicles.mix_types)
+    if len(fleets := sorted({task.fleet for task in tasks})) > 1:
+        notes.append(
+            f"Each vehicle is of one kind ({', '.join(fleets)}). If one can serve them all, give "
+            "--set vehicles.mix_types=true."
+        )
     if vehicles != "driver":
         if operations.blocks is not None:
             tasks = with_blocks_from(operations.blocks, tasks, warnings)
         yards = [depot.stop_id for depot in depots]
-        blocks = given_blocks(tasks, yards, travel, warnings) if vehicles == "feed" else {}
-        loose = [task for task in tasks if not (blocks and task.block_id)]
+        units, chains = fused(tasks, day.links, operations.blocks is not None, warnings)
+        blocks = given_blocks(units, yards, travel, warnings) if vehicles == "feed" else {}
+        loose = [unit for unit in units if not (blocks and unit.block_id)]
         built = optimal_blocks(loose, yards, travel, rules, taken={*blocks, *day.trips.block_id})
         if loose and vehicles == "feed":
-            notes.append(f"{counted(len(loose), 'trip')} without a block went onto {counted(len(built), 'new block')}.")
-        tasks = block_tasks(blocks | built, day, travel, rules.relief, yards)
+            trips = counted(sum(len(chains.get(unit, [unit])) for unit in loose), "trip")
+            notes.append(f"{trips} without a block went onto {counted(len(built), 'new block')}.")
+        tasks = block_tasks(unfused(blocks | built, chains), tasks, day, travel, rules.relief, yards)
+    elif day.links:
+        warnings.append(
+            f"transfers.txt puts {counted(len(day.links), 'pair')} of trips on one vehicle, which is not heeded where "
+            "each driver keeps one bus. Give --vehicles feed or optimise to keep them together."
+        )
     elif operations.vehicles is None and (reason := _reason_for_blocks(day)):
         notes.append(f"Each driver keeps one bus, which is the default. As {reason}, try --vehicles feed.")
     if assumed := assumed if rules.connection.min_layover == 0 else []:
@@ -82,9 +96,14 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
             f"Trips {trips} take no time and could run in any order. One is assumed, which weakens the bound. "
             "Give them a length."
         )
+    inputs = paths_among(day.source, operations.travel_times, operations.blocks)
     return Workday(
-        day, rules, tuple(depots), travel, vehicles, tuple(tasks), tuple(notes), tuple(warnings), bool(assumed)
+        day, rules, tuple(depots), travel, vehicles, tuple(tasks), tuple(notes), tuple(warnings), bool(assumed), inputs
     )
+
+
+def paths_among(*sources: object) -> tuple[Path, ...]:
+    return tuple(Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
 
 
 def _reason_for_blocks(day: Day) -> str:

@@ -11,8 +11,13 @@ from crewsched.rules.schema import ReliefRules, seconds
 from crewsched.vehicles.blocks import Blocks, Outing
 
 
-def block_tasks(blocks: Blocks, day: Day, travel: Travel, rules: ReliefRules, depots: list[str]) -> list[Task]:
-    """Every trip, part of a trip and empty run, in order of start, each linked to its bus's next."""
+def block_tasks(
+    blocks: Blocks, trips: list[Task], day: Day, travel: Travel, rules: ReliefRules, depots: list[str]
+) -> list[Task]:
+    """Every trip, part of a trip and empty run, in order of start, each linked to its bus's next.
+
+    Trips of no length at one instant keep their order in `trips`, which is one in which a driver could work them.
+    """
     places = None if rules.places is None else stops_at(travel.stops, rules.places, "relief.places")
     calls = _relief_calls(day, places or frozenset())
     tasks: list[Task] = []
@@ -33,7 +38,9 @@ def block_tasks(blocks: Blocks, day: Day, travel: Travel, rules: ReliefRules, de
             tasks.append(leg._replace(release_s=release, stay=len(tasks) + 1, can_join=can_join, can_leave=can_leave))
             can_join = can_leave
         tasks.append(legs[-1][1]._replace(can_join=can_join))
-    order = sorted(range(len(tasks)), key=lambda at: (tasks[at].start_s, tasks[at].end_s, at))
+    instants = {(trip.trip_id, trip.start_s): at for at, trip in enumerate(trips) if trip.start_s == trip.end_s}
+    keys = [(task.start_s, task.end_s, instants.get((task.trip_id, task.start_s), 0)) for task in tasks]
+    order = sorted(range(len(tasks)), key=keys.__getitem__)
     rank = {at: position for position, at in enumerate(order)} | {-1: -1}
     return [tasks[at]._replace(stay=rank[tasks[at].stay]) for at in order]
 
@@ -41,7 +48,7 @@ def block_tasks(blocks: Blocks, day: Day, travel: Travel, rules: ReliefRules, de
 def _legs(outing: Outing, travel: Travel) -> Iterator[Task]:
     def empty_run(kind: str, origin: str, destination: str, start: int, length: int) -> Iterator[Task]:
         if 0 < length < NO_WAY:
-            yield Task(kind, "", "", "", origin, destination, start, start + length, start + length, start)
+            yield Task(kind, "", "", "", origin, destination, start, start + length, start + length, start, first.fleet)
 
     first, last = outing.trips[0], outing.trips[-1]
     out = travel.seconds(outing.from_depot, first.from_stop_id)

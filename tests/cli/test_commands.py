@@ -76,6 +76,7 @@ def test_recutting_from_the_command_line(run):
         ([SAMPLE, "--rules", "eu561"], "Did you mean eu-561"),
         ([SAMPLE, "--set", "duty.max_sprad=5"], "Did you mean duty.max_spread"),
         ([SAMPLE, "--set", "duty.max_spread"], "has no value"),
+        ([SAMPLE, "--set", "duty.max_driving=0.001", "--method", "priced"], "less than a second"),
         ([SAMPLE, "--set", "duty.break_places=['hub']"], "Did you mean hub1"),
         ([SAMPLE, "--objective", "costs"], "Did you mean cost"),
         ([SAMPLE, "--vehicles", "optimize"], "Did you mean optimise"),
@@ -125,7 +126,7 @@ def test_partition(run, tmp_path):
 
 def test_roster_and_its_check(run):
     status, out, _ = run("roster", *SMALL, "--week", "2026-01-05", "--objective", "duties")
-    assert (status, "drivers (proven minimum)" in out) == (0, True)
+    assert (status, "drivers (proven minimum for these " in out) == (0, True)
     assert run("check", SAMPLE, "crewsched-out/roster.csv", *SMALL[1:])[0] == 0
     assert run("check", SAMPLE, "crewsched-out/roster.csv", *SMALL[1:], "--set", "roster.max_days=3")[0] == 1
 

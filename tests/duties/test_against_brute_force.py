@@ -38,7 +38,7 @@ def test_listing_and_counting_give_exactly_the_legal_duties(problems, data):
     listed = crewsched.list_duties(crewsched.connection_graph(*problem))
     found = sorted(zip(listed, np.round(listed.costs * 60, 4), strict=True))
     assert found == sorted((chain, round(cost, 4)) for (chain, *_), cost in legal.items())
-    assert count_duties(Model.of(workday), 1000) == (len(legal), len(legal))
+    assert count_duties(Model.of(workday), 1000, Budget()) == (len(legal), len(legal))
 
 
 @every_kind_of_day

@@ -39,7 +39,7 @@ def rules(request, tmp_path):
 def test_the_proof_bounds_every_duty_whenever_it_signs_on(day, rules, seed):
     workday, rng, price = prepare(day, rules, None), np.random.default_rng(seed), 1 / 7200
     model = Model.of(workday)
-    duties, weights = duties_in(graph_of(workday), model), rng.uniform(-0.5, 0.6, model.size)
+    duties, weights = duties_in(graph_of(workday), model, Budget()), rng.uniform(-0.5, 0.6, model.size)
     values = duties.sums(weights) - price * model.costs(duties)
     firsts = duties.rows[duties.bounds[:-1]]
     for threshold in np.quantile(values, [0.5, 0.9, 0.99, 0.999]):

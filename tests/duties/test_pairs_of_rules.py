@@ -17,7 +17,7 @@ from tests.random_days import PAIRS, VALUES, random_problem
 def assert_bounds_hold(problem, seed):
     workday, rng = prepare(*problem), np.random.default_rng(seed)
     model = Model.of(workday)
-    duties = duties_in(graph_of(workday), model)
+    duties = duties_in(graph_of(workday), model, Budget())
     if not duties.size:
         return
     firsts = duties.rows[duties.bounds[:-1]]
@@ -50,4 +50,6 @@ def test_every_key_that_bears_on_a_duty_has_values():
     drawn = {*VALUES, "pay.hourly_rate", "vehicles.mix_types"}  # Those two change no duty of one mode's trips.
     for name, (section, repeats) in sections().items():
         for key in section.model_fields if name != "roster" else ():
-            assert any(key in entry for value in VALUES[name] for entry in value) if repeats else f"{name}.{key}" in drawn
+            assert (
+                any(key in entry for value in VALUES[name] for entry in value) if repeats else f"{name}.{key}" in drawn
+            )

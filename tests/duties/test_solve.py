@@ -7,7 +7,7 @@ import pytest
 import crewsched
 from crewsched import InputError, Operations
 from crewsched.studies.town import Town
-from tests.feeds import day_of, from_a, rules_of
+from tests.feeds import day_of, feed_of, from_a, rules_of
 
 both_ways = pytest.mark.parametrize("method", ["certified", "priced"])
 
@@ -65,10 +65,24 @@ def test_no_optimum_is_claimed_where_their_order_must_be_assumed():
     assert (schedule.status, len(schedule.summary()["warnings"])) == ("feasible", 1)
 
 
-def test_a_day_on_which_every_trip_is_skipped_or_uncovered():
-    for day in (day_of(("A", "8:00")), day_of(("A", "8:00", "A", "20:00"))):
-        schedule = crewsched.solve(day)
-        assert (len(schedule.duties), len(schedule.unscheduled)) == (0, 1)
+def test_trips_of_zero_length_on_different_blocks_are_ordered_by_where_they_lead():
+    trips = ("A", "7:00", "B", "7:30"), ("B", "8:00", "C", "8:00"), ("A", "8:00", "B", "8:00")
+    operations = from_a(vehicles="feed")
+    graph = crewsched.connection_graph(day_of(*trips, blocks=["x", "x", "y"]), None, operations)
+    node = {trip_id: node for node, trip_id in graph.nodes(data="trip_id")}
+    assert graph.has_edge(node["t2"], node["t1"])
+
+
+def test_a_day_on_which_every_trip_is_uncovered():
+    schedule = crewsched.solve(day_of(("A", "8:00", "A", "20:00")))
+    assert (len(schedule.duties), len(schedule.unscheduled)) == (0, 1)
+
+
+def test_a_trip_with_no_known_way_back_is_told_so():
+    feed = feed_of([("A", "8:00", "B", "9:00")])
+    feed.stops.loc[feed.stops.stop_id == "B", ["stop_lat", "stop_lon"]] = None
+    [reason] = crewsched.solve(crewsched.read_day(feed), None, from_a()).unscheduled.reason
+    assert reason.startswith("no legal duty can hold it, and no travel time is known from B to A. Give ")
 
 
 def test_the_objectives_differ():

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import crewsched
 from crewsched import InputError
 from crewsched.core.budget import Budget
-from crewsched.rosters.checker import line_violations, roster_violations
+from crewsched.rosters.checker import roster_violations
 from crewsched.rosters.solve import assign
 from crewsched.rosters.week import Shift
 from crewsched.rules.schema import RosterRules
@@ -30,13 +30,15 @@ ROSTER_RULES = st.builds(
     days_off_together=st.booleans(),
     rotating=st.booleans(),
 )
+# Some duties start after those of the next service day, or before those of the last.
+SIGN_ON_HOURS = st.integers(4, 22) | st.sampled_from([-1, 0, 38, 44])
 
 
 @st.composite
 def weeks(draw):
     shifts = []
     for number in range(draw(st.integers(1, 9))):
-        day, clock, length = draw(st.integers(0, 6)), draw(st.integers(4, 22)) * 3600, draw(st.integers(4, 12)) * 3600
+        day, clock, length = draw(st.integers(0, 6)), draw(SIGN_ON_HOURS) * 3600, draw(st.integers(2, 12)) * 3600
         shifts.append(
             Shift(
                 day,
@@ -52,11 +54,15 @@ def weeks(draw):
     return sorted(shifts)
 
 
+def line_violations(line, rules):
+    return roster_violations({"1": line}, line, rules, DATES, WEEK_S)
+
+
 def fewest_fixed_lines(shifts, rules):
     @cache
     def fewest(left):
         lines = ((left[0], *others) for size in range(min(7, len(left))) for others in combinations(left[1:], size))
-        legal = (line for line in lines if not any(line_violations([line], rules, DATES, WEEK_S)))
+        legal = (line for line in lines if not line_violations(line, rules))
         return min(1 + fewest(tuple(shift for shift in left if shift not in line)) for line in legal) if left else 0
 
     return fewest(tuple(shifts))
@@ -64,8 +70,8 @@ def fewest_fixed_lines(shifts, rules):
 
 @given(shifts=weeks(), rules=ROSTER_RULES, seconds=st.sampled_from([None, None, 0]))
 def test_against_brute_force(shifts, rules, seconds):
-    assume(not any(any(line_violations([[shift]], rules, DATES, WEEK_S)) for shift in shifts))
-    first, lines, bound, _ = assign(shifts, rules, WEEK_S, 0, Budget.of(seconds))
+    assume(not any(line_violations([shift], rules) for shift in shifts))
+    first, lines, bound, *_ = assign(shifts, rules, WEEK_S, 0, Budget.of(seconds))
     assert roster_violations({str(at): line for at, line in enumerate(lines)}, shifts, rules, DATES, WEEK_S) == []
     assert bound <= len(lines) <= len(first)
     if not rules.rotating:
@@ -90,6 +96,21 @@ def test_the_night_on_which_the_clocks_go_forward_is_an_hour_shorter(first, driv
         roster_of([("A", "15:00", "A", "21:00"), ("A", "8:00", "A", "12:00")], ["0000010", "0000001"], first).drivers
         == drivers
     )
+
+
+@pytest.mark.parametrize(
+    "days", [["1000000", "0100000"], ["0000001", "1000000"]], ids=["in the week", "across its end"]
+)
+@pytest.mark.parametrize(("late", "drivers"), [("36:00", 1), ("35:59", 2)])
+def test_a_duty_far_past_midnight_can_follow_one_of_the_next_service_day(days, late, drivers):
+    result = roster_of([("A", late, "A", "38:00"), ("A", "0:10", "A", "1:00")], days)
+    assert (result.drivers, result.lower_bound) == (drivers, drivers)
+
+
+def test_a_bound_above_the_roster_in_hand_is_an_error(monkeypatch):
+    monkeypatch.setattr("crewsched.rosters.solve.counting_bound", lambda *_: (9, "a fault"))
+    with pytest.raises(RuntimeError, match="bound of 9 drivers is above"):
+        roster_of([("A", "8:00", "A", "16:00")], ["1000000"])
 
 
 def test_a_duty_that_no_line_can_hold():
@@ -159,9 +180,7 @@ def shift(day, start, end):
 )
 def test_the_checker_catches_each_rule(rules, expected):
     line = [shift(day, 8, 16) for day in (0, 1, 3, 4, 6)]
-    assert [
-        (each.rule, each.amount) for each in line_violations([line], RosterRules(**rules), DATES, WEEK_S)
-    ] == expected
+    assert [(each.rule, each.amount) for each in line_violations(line, RosterRules(**rules))] == expected
 
 
 def test_in_a_rotation_the_rules_hold_from_one_line_into_the_next():

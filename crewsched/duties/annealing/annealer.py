@@ -48,6 +48,8 @@ class Annealer:
             # Short of time, it cools by the clock.
             by_the_clock = 1.2 - 1.25 * budget.left / allowed if 0 < allowed < np.inf else 0
             cooled, overruns = max(start + sweep / cooling.sweeps, by_the_clock), slots["overrun"] > 0
+            if by_the_clock > start + sweep / cooling.sweeps:
+                budget.note_cut()
             if budget.spent or self._is_over(slots, cooled):
                 break
             pairs = self._batches[rng.integers(_BATCHES)]

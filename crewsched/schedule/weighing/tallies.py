@@ -31,10 +31,8 @@ class Tallies:
         self.min_piece = seconds(self.rules.relief.min_piece or 0) * workday.on_blocks
         self.max_pieces = self.rules.relief.max_pieces if workday.on_blocks else None
         clocks = (len(self.rules.breaks),)
-        self.dtype = np.dtype(
-            [("weight", np.float64), *((name, np.int32) for name in _COUNTS)]
-            + [("clock", np.int32, clocks), ("banked", np.int32, clocks), ("met", np.int8, (*clocks, MAX_PATTERNS))]
-        )
+        by_rule = [("clock", np.int32, clocks), ("banked", np.int32, clocks), ("met", np.int8, (*clocks, MAX_PATTERNS))]
+        self.dtype = np.dtype([("weight", np.float64), *((name, np.int32) for name in _COUNTS), *by_rule])
 
     def signed_on(self, index: int) -> Array:
         """One duty, at the start of its first task."""

@@ -1,0 +1,232 @@
+"""One search, from a prepared workday to a checked schedule."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from crewsched.core.budget import Budget, Listener, OutOfTime, Progress
+from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
+from crewsched.core.errors import InputError, counted, did_you_mean
+from crewsched.duties.assembly import check_before_use, named_duties, why_uncovered
+from crewsched.duties.coverable import impossible_tasks
+from crewsched.duties.goal import Goal
+from crewsched.duties.greedy import completed
+from crewsched.duties.incumbent import Incumbent, costed
+from crewsched.duties.model import Model
+from crewsched.duties.priced import PricedSearch
+from crewsched.duties.pricing.pricer import Map
+from crewsched.duties.recut import as_columns, frozen_duties, starting_duties
+from crewsched.duties.relaxation import Workshop
+from crewsched.duties.search import LISTED, choose_method, listed_duties, search_listed, search_priced
+from crewsched.duties.tuning import TUNING
+from crewsched.duties.warming import start_helper
+from crewsched.network.workday import Workday
+from crewsched.partition.columns import Columns
+from crewsched.schedule.result import Schedule, Search
+from crewsched.vehicles.operations import paths_among
+
+Objective = Literal["duties", "duties-then-cost", "cost"]
+Method = Literal["auto", "certified", "elimination", "generation", "priced"]
+COMPILING = (
+    "Compiling the solver. This is done once, takes about half a minute, and does not count towards the time limit."
+)
+# Checking and describing the schedule come after the search, and within the time limit.
+_WINDING_UP_S_A_TASK = 1.5e-4
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those of `solve` that `roster` has too."""
+
+    objective: str
+    method: str
+    seed: int
+    threads: int | None
+    listener: Listener | None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("objective", get_args(Objective)), ("method", get_args(Method))):
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"There is no {name} {value!r}. {did_you_mean(str(value), choices)}")
+        if self.seed < 0 or (self.threads is not None and self.threads < 1):
+            raise InputError("The seed must be 0 or more, and the number of threads 1 or more.")
+
+
+class Run:
+    """`solve` can be called again with more time, and goes on from the best schedule and bounds so far."""
+
+    def __init__(self, workday: Workday, options: Options, keep: Any = None, start_from: Any = None) -> None:
+        self.workday, self.options, self.inputs = workday, options, paths_among(keep, start_from)
+        self.warnings: list[str] = []
+        self.kept = frozen_duties(keep, workday, self.warnings)
+        self.start = starting_duties(start_from, self.kept, workday, self.warnings)
+        self.stage, self.method, self.feasible = "first schedule", "greedy", "0"
+        self.history: list[Progress] = []
+        self.seconds, self.is_repeatable = 0.0, True
+        self.budget, self.frozen, self.impossible = Budget(), Columns.blank(), set[int]()
+        self.search: PricedSearch | None = None
+        self.listed: Columns | None = None
+        self._map: Map = map
+
+    def solve(self, budget: Budget) -> Schedule:
+        self.budget, began, cuts = budget, budget.elapsed, budget.cuts.count
+        searching, finished = budget.less(_WINDING_UP_S_A_TASK * len(self.workday.tasks)), False
+        for message in [*self.workday.warnings, *self.warnings] if self.search is None else []:
+            self._tell(message, "warning")
+        whole = Model.of(self.workday)
+        with self._at_work(whole):
+            search = self.search = self.search or self._first_schedule(whole, searching)
+            with suppress(StoppedWhileCompiling):
+                finished = searching.finishes(
+                    lambda: self._improve(search, searching), lambda: self._is_settled(search)
+                )
+        self.is_repeatable &= finished and budget.cuts.count == cuts
+        best, workday = search.best, self.workday
+        duties = named_duties(workday, best.model, best.duties, self.kept)
+        uncovered = {
+            index: why_uncovered(workday, index, index in self.impossible, bool(self.kept))
+            for index in [*sorted(self.impossible), *best.model.ids[best.left_out].tolist()]
+        }
+        check_before_use(workday, duties, uncovered, not finished)
+        self.seconds += budget.elapsed - began
+        return Schedule(workday, tuple(duties), self._outcome(best, budget.ending(finished)), uncovered)
+
+    @contextmanager
+    def _at_work(self, model: Model) -> Iterator[None]:
+        """With threads to price on, and with compiling kept off the clock."""
+        threads = self.options.threads or os.cpu_count() or 1
+
+        def begin_compiling() -> None:
+            self._tell(COMPILING)
+            if threads > 1 and self.search is None:
+                start_helper(model, stack)
+
+        with ExitStack() as stack:
+            stack.enter_context(off_the_clock(self.budget.watch, begin_compiling, self.budget.stop))
+            self._map = stack.enter_context(ThreadPoolExecutor(threads)).map if threads > 1 else map
+            yield
+
+    def _run(self, work: Callable[..., Any], jobs: Iterable[Any]) -> Iterable[Any]:
+        return self._map(work, jobs)
+
+    def _first_schedule(self, whole: Model, budget: Budget) -> PricedSearch:
+        """A search that holds greedy duties, over the tasks that are not kept and that some legal duty may hold."""
+        workshop = Workshop(np.random.default_rng(self.options.seed), self._run, self._tell)
+        self.frozen = costed(whole, as_columns(self.kept, self.workday, whole))
+        goal = Goal.fewest_duties(whole, self.workday.quotas).after(self.frozen)
+        free, new_index = whole.only(~self.frozen.covers(whole.size))
+        start = as_columns(self.start, self.workday, whole)
+        start = start.take(np.isfinite(whole.costs(start))).renumbered(new_index)
+        firsts = [completed(free, goal, duties) for duties in (start, Columns.blank())[: 1 + bool(start.size)]]
+        impossible, witnesses = np.zeros(free.size, bool), Columns.blank()
+        with suppress(StoppedWhileCompiling):
+            impossible, witnesses = impossible_tasks(free, Columns.joined(firsts), workshop, budget.share(0.5))
+        self.impossible = set(free.ids[impossible].tolist())
+        model, new_index = free.only(~impossible)
+        by_cost = self.options.objective == "cost"
+        best = Incumbent(model, goal, by_cost, costed(model, firsts[0].renumbered(new_index)), self._note_change)
+        best.offer(firsts[-1].renumbered(new_index))
+        return PricedSearch(best, witnesses.renumbered(new_index), workshop)
+
+    def _improve(self, search: PricedSearch, budget: Budget) -> None:
+        if not search.model.size:
+            return
+        if self.method == "greedy":
+            self._choose_method(search.model, budget)
+        if budget.spent:
+            return
+        if self.listed is None:
+            search_priced(search, self.options.objective, self._begin, budget)
+        else:
+            search_listed(search, self.listed, self.method, self.options.objective, self._begin, budget)
+
+    def _choose_method(self, model: Model, budget: Budget) -> None:
+        """Count the duties, and list them if the method is one that needs that. Short of time, they are priced."""
+        asked, self.feasible = self.options.method, "not counted in time"
+        try:
+            self.method, count = choose_method(model, asked, budget.share(0.25))
+            self.feasible = str(count)
+            how = "priced without being listed" if self.method == "priced" else "all listed"
+            self._tell(f"There are {count} feasible duties, so they are {how}.")
+            if self.method != "priced":
+                self._begin("listing duties")
+                self.listed = listed_duties(self.workday, model, budget)
+        except OutOfTime:
+            self.method = "priced"
+            if asked in LISTED and not budget.stop.is_set():
+                self.warnings.append(
+                    f"The time limit is too short to list every duty and solve over them, as --method {asked} does, so "
+                    "they are priced instead. Give a longer --time-limit."
+                )
+                self._tell(self.warnings[-1], "warning")
+
+    def _is_settled(self, search: PricedSearch) -> bool:
+        """Whether all that the objective asks for is proven."""
+        best, objective = search.best, self.options.objective
+        is_counted = best.is_whole if objective == "cost" else best.has_fewest
+        return is_counted and (objective == "duties" or best.cost_is_within(TUNING.cost_gap * (self.listed is None)))
+
+    def _outcome(self, best: Incumbent, ended: str) -> Search:
+        best.require_sound_bounds()
+        if self.workday.order_is_assumed:
+            best.forget_searches()
+        (bound, proof), notes, frozen = best.bound_with_proof, [], self.frozen.size
+        weights = np.zeros(len(self.workday.tasks))
+        # Rounded down, so that the file proves what it claims to.
+        weights[best.model.ids] = np.floor(best.weights * 1e9 + 1e-4) / 1e9
+        if frozen:
+            proof += ", given the kept duties"
+            notes.append(
+                f"{counted(frozen, 'duty is', 'duties are')} kept. The bounds hold only for schedules that "
+                "keep them, and there is no trip_weights.csv."
+            )
+        if not best.is_whole:
+            notes.append("Some uncovered trips fit in a legal duty, and it is not proven that they must be left out.")
+        self._note_change()
+        return Search(
+            objective=self.options.objective,
+            method=self.method,
+            feasible_duties=self.feasible,
+            is_optimal=best.is_whole and best.cost_is_within(0) if best.by_cost else best.has_fewest,
+            lower_bound=bound + frozen,
+            proof=proof,
+            weights=None if frozen else weights,
+            cost_bound_s=float(best.cost_bound_s and best.cost_bound_s + self.frozen.cost.sum()),
+            seconds=self.seconds,
+            ended=ended,
+            is_repeatable=self.is_repeatable,
+            kept=frozen,
+            inputs=self.inputs,
+            history=tuple(self.history),
+            notes=tuple(notes),
+            warnings=tuple(self.warnings),
+        )
+
+    def _begin(self, stage: str) -> None:
+        self.stage = stage
+        self._note_change()
+
+    def _progress(self, message: str = "", stage: str = "") -> Progress:
+        if self.search is None:
+            return Progress(self.budget.elapsed, stage or self.stage, message=message)
+        best, frozen = self.search.best, self.frozen
+        figures = (
+            best.duties.size + frozen.size,
+            best.duties_bound + frozen.size,
+            (best.cost_s + frozen.cost.sum()) / 60,
+        )
+        return Progress(self.budget.elapsed, stage or self.stage, *figures, message)
+
+    def _note_change(self) -> None:
+        if self.search is not None:
+            self.history.append(self._progress())
+        self._tell()
+
+    def _tell(self, message: str = "", stage: str = "") -> None:
+        if self.options.listener is not None:
+            self.options.listener(self._progress(message, stage))

@@ -1,0 +1,58 @@
+"""Where tasks start and end, with the stops that nothing tells apart taken as one place."""
+
+from collections.abc import Iterable
+from hashlib import blake2b
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from crewsched.core.arrays import Array
+from crewsched.core.errors import InputError
+from crewsched.network.travel import NO_WAY, Travel
+
+MAX_TASKS_TIMES_STOPS = 200_000_000
+"""Every task has a way to every stop where tasks start, so memory grows with their product."""
+
+
+class Places(NamedTuple):
+    """Each task's origin and destination, which are numbered apart, and the seconds from destination to origin."""
+
+    origin: Array
+    destination: Array
+    seconds: Array
+
+
+def places_of(tasks: pd.DataFrame, travel: Travel, break_stops: frozenset[str]) -> Places:
+    """There is no way from a task of one fleet to a task of another."""
+    origin, origins = _ends(tasks, "from_stop_id")
+    destination, destinations = _ends(tasks, "to_stop_id")
+    if len(tasks) * len(origins) > MAX_TASKS_TIMES_STOPS:
+        raise InputError(
+            f"The day has {len(tasks):,} tasks that start at {len(origins):,} stops, and their product is over the "
+            f"limit of {MAX_TASKS_TIMES_STOPS:,}. Solve a part at a time, with --agency or --routes."
+        )
+    seconds = np.full((len(destinations), len(origins)), NO_WAY, dtype=np.int32)
+    for fleet in origins.fleet.unique():
+        rows, columns = (ends[ends.fleet == fleet] for ends in (destinations, origins))
+        for some, chunk in travel.chunks(rows.stop_id.tolist(), columns.stop_id.tolist()):
+            seconds[np.ix_(rows.index[some], columns.index)] = chunk
+    # Nearness is not transitive, so stops are one place only where all their times agree.
+    leaving, first_rows = _alike(seconds, [False] * len(destinations))
+    arriving, first_columns = _alike(seconds.T, origins.stop_id.isin(break_stops))
+    return Places(arriving[origin], leaving[destination], seconds[np.ix_(first_rows, first_columns)])
+
+
+def _ends(tasks: pd.DataFrame, column: str) -> tuple[Array, pd.DataFrame]:
+    """Each task's row in a table of the distinct stops and fleets."""
+    ends = tasks[[column, "fleet"]].set_axis(["stop_id", "fleet"], axis=1)
+    distinct = ends.drop_duplicates().sort_values(["stop_id", "fleet"], ignore_index=True)
+    return ends.groupby(["stop_id", "fleet"]).ngroup().to_numpy(np.int64), distinct
+
+
+def _alike(times: Array, traits: Iterable[bool]) -> tuple[Array, Array]:
+    """A number for each row, which equal rows with equal traits share, and the first row with each number."""
+    numbers: dict[tuple[bytes, bool], int] = {}
+    keys = ((blake2b(row.tobytes()).digest(), trait) for row, trait in zip(times, traits, strict=True))
+    number = np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+    return number, np.unique(number, return_index=True)[1]

@@ -1,0 +1,53 @@
+"""What is proven about a count, in the words that the terminal, the report and the workbook all use."""
+
+from typing import Any, NamedTuple
+
+from crewsched.core.errors import counted
+
+_ON_BLOCKS = {"feed": "on the given blocks", "optimise": "on the blocks that were built"}
+
+
+class Claim(NamedTuple):
+    """`phrase` is for a line, such as '9 duties (proven minimum)'. `verdict` and `meaning` spell it out."""
+
+    phrase: str
+    verdict: str
+    meaning: str
+
+
+def conditions(vehicles: str, kept: int, uncovered: int, skipped: int) -> list[str]:
+    """What a day's bounds take as given, besides the rules. `uncovered` counts trips and empty runs."""
+    left_out = [f"{count:,} {how}" for count, how in ((uncovered, "uncovered"), (skipped, "skipped")) if count]
+    return [
+        *([f"with the {counted(kept, 'kept duty', 'kept duties')}"] if kept else []),
+        *([_ON_BLOCKS[vehicles]] if vehicles in _ON_BLOCKS else []),
+        *([f"for the trips covered, without the {' and '.join(left_out)}"] if left_out else []),
+    ]
+
+
+def conditions_of(summary: dict[str, Any]) -> list[str]:
+    uncovered = summary["uncovered"] + summary["uncovered_empty_runs"]
+    if "drivers" in summary:
+        duties = f"for these {counted(summary['duties'], 'duty', 'duties')}"
+        return [f"{duties}, which leave trips out" if uncovered or summary["skipped"] else duties]
+    return conditions(summary["vehicles"], summary["kept_duties"], uncovered, summary["skipped"])
+
+
+def claim_of(summary: dict[str, Any]) -> Claim:
+    """For the summary of a schedule or of a roster."""
+    is_week, bound, given = "drivers" in summary, summary["lower_bound"], ", ".join(conditions_of(summary))
+    nouns = ("driver", "drivers") if is_week else ("duty", "duties")
+    count = summary[nouns[1]]
+    proven = "proven minimum" if count == bound else f"at least {bound:,} {'is' if bound == 1 else 'are'} needed"
+    proven = f"{proven} {given}".strip()
+    meaning = (
+        f"Under these rules, no such {'roster' if is_week else 'schedule'} has fewer than {counted(bound, *nouns)}"
+    )
+    meaning += f", so at most {count - bound:,} could be saved." if count > bound else "."
+    if is_week:
+        meaning += " Other duties for the same trips might need fewer."
+    elif summary["vehicles"] == "driver":
+        meaning += " That is with these depots and travel times, and with each driver keeping one bus."
+    else:
+        meaning += " That is with these depots and travel times. Other blocks might need fewer."
+    return Claim(f"{counted(count, *nouns)} ({proven})", f"{proven[0].upper()}{proven[1:]}.", meaning)
