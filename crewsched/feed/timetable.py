@@ -217,6 +217,11 @@ def _note_broken_references(timetable: Timetable) -> None:
             f"{place(bands, broken.index[0])}: trip {some(map(repr, broken.unique()))} is not in trips.txt, so its "
             "frequencies are not used." + respelled(broken, "frequencies.txt", trips.trip_id, "trips.txt")
         )
+    unowned = routes.route_id[(routes.agency_id == "") & routes.route_id.isin(trips.route_id)]
+    if len(unowned) and (timetable.agency.agency_id != "").sum() > 1:
+        warnings.append(
+            f"{place(routes, unowned.index[0])}: route {some(unowned)} has no agency_id, so --agency leaves it out."
+        )
     owners = routes.drop_duplicates(["route_id", "agency_id"])
     for line, route in owners.route_id[owners.duplicated("route_id")].head(1).items():
         warnings.append(

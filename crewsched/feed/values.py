@@ -19,6 +19,7 @@ _TIME = re.compile(
     r"(?P<h>\d{1,3}):(?P<m>[0-5]?\d)(?::(?P<s>[0-5]?\d)(?:[.,]\d+)?)?\s*(?:(?P<half>[ap])\.?m\.?)?",
     re.IGNORECASE,
 )
+_PLAIN_SIGNS = str.maketrans(",\uff0e\u2212\uff0d", "..--")
 _MIDNIGHT = r"(?:[ T]0?0:00(?::00)?Z?)?"
 _YEAR_FIRST = re.compile(r"(\d{4})(?:(\d\d)(\d\d)(?:[.,]0+)?|[-/.年](\d\d?)[-/.月](\d\d?)日?)" + _MIDNIGHT)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})" + _MIDNIGHT)
@@ -27,7 +28,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})" + _MIDNIGHT)
 def parse_number(text: str) -> float:
     """NaN where it is no number. A decimal comma is read as a point."""
     try:
-        value = float(text.replace(",", ".").replace("\u2212", "-"))
+        value = float(text.translate(_PLAIN_SIGNS))
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan

@@ -20,6 +20,7 @@ _CONDITION = re.compile(
     r"|time_?of_?day|hour|period|peak|(?:time_?)?band|date|day|\w+day|weekend|season|service|route|vehicle|mode"
     r"|direction|bidirectional|both|symmetric|reverse|unit)s?(?:_|$)|^time$"
 )
+_MAYBE_THOUSANDS = re.compile(r"[12][,.]\d{3}")
 _REMARK = re.compile(r"(?:^|_)(?:name|note|comment|remark|description|source|km|distance|unnamed:)s?(?:_|$)")
 
 
@@ -47,6 +48,9 @@ def read_travel_times(source: str | Path | pd.DataFrame | None, stops: pd.DataFr
     if source is None:
         return {}
     table = travel_times_table(source, warnings)
+    if table.empty:
+        warnings.append(f"{table.attrs['label']}: it has no rows, so every travel time is estimated.")
+    _note_possible_thousands(table, warnings)
     table = table.assign(minutes=required(table, "minutes", _seconds, "a number of minutes, 0 or more"))
     for column in _PAIR:
         for line, stop in table[column][~table[column].isin(stops.index)].items():
@@ -55,6 +59,18 @@ def read_travel_times(source: str | Path | pd.DataFrame | None, stops: pd.DataFr
             )
     rows = one_row_each(table, _PAIR, ["minutes"]).itertuples(index=False)
     return _through_stations({(origin, destination): int(seconds) for origin, destination, seconds in rows}, stops)
+
+
+def _note_possible_thousands(table: pd.DataFrame, warnings: list[str]) -> None:
+    """1,200 may be twenty hours, unless another value shows that its mark is the decimal one."""
+    for mark in ",.":
+        marked = {text for text in table.minutes.unique() if mark in text}
+        if marked and all(_MAYBE_THOUSANDS.fullmatch(text) for text in marked):
+            line = table.index[table.minutes.isin(marked)][0]
+            warnings.append(
+                f"{place(table, line)}: {table.minutes[line]!r} is read as {parse_number(table.minutes[line]):g} "
+                "minutes. If the mark groups thousands, leave it out."
+            )
 
 
 def _seconds(text: str) -> float:

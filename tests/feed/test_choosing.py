@@ -124,3 +124,8 @@ def test_a_path_that_the_system_refuses_is_bad_input(tmp_path, capsys):
     with pytest.raises(SystemExit) as stopped:
         main([str(zipped(tmp_path / "feed.zip", TINY)), "--rules", "9" * 5000, "--out", str(tmp_path / "out")])
     assert (stopped.value.code, capsys.readouterr().err[:6]) == (2, "error:")
+
+
+def test_a_route_of_no_operator_among_several_is_reported(read):
+    files = TWO_OPERATORS | {"routes.txt": "route_id,agency_id,route_type\n1,x,3\ns,,3\n"}
+    assert warned(read(files, agency="x"), "route s has no agency_id")

@@ -106,3 +106,10 @@ def test_a_feed_without_positions_raises_no_further_doubt(read):
 def test_sound_real_feeds_raise_no_doubt(shared, name):
     day = crewsched.read_day(shared / "feeds" / f"{name}.zip", route_types="all")
     assert prepare(day).warnings == day.warnings
+
+
+def test_minutes_that_may_be_thousands_and_an_empty_table_get_a_warning(read):
+    day = read(TINY)
+    assert "'1,200' is read as 1.2 minutes" in doubts(day, travel_times=times(("A", "B", "1,200")))[0]
+    assert doubts(day, travel_times=times(("A", "B", "1,200"), ("B", "A", "7,5"), ("A", "C", "７．５"))) == ()
+    assert "no rows" in doubts(day, travel_times=times())[0]
