@@ -91,7 +91,7 @@ def read_day(
 
 def nothing_left(day: Day) -> InputError:
     """The refusal of a day without trips, whose last warning says why they are all skipped."""
-    return InputError(f"{day.name}: {day.warnings[-1]}")
+    return InputError(day.warnings[-1])
 
 
 def find_day(timetable: Timetable, date: str | dt.date | None, selection: Selection) -> Day:

@@ -28,11 +28,14 @@ def likely_cause(skipped: pd.DataFrame, timetable: Timetable) -> str:
 
 
 def why_skipped(skipped: pd.DataFrame, usable: int, date: dt.date, timetable: Timetable) -> str:
-    total = len(skipped) + usable
-    share = f"{len(skipped):,} of the {total:,} trips on {date} {'is' if len(skipped) == 1 else 'are'} skipped"
+    if usable:
+        verb = "is" if len(skipped) == 1 else "are"
+        share = f"{len(skipped):,} of the {len(skipped) + usable:,} trips on {date} {verb} skipped"
+    else:
+        share = f"Every trip on {date} is skipped ({len(skipped):,} in all), so none is left to schedule"
     reasons = (f"{some(trips.trip_id, 1)}, as {trips.reason.iloc[0]}" for _, trips in by_reason(skipped)[:3])
     mend = likely_cause(skipped, timetable) or " `crewsched inspect` lists the feed's faults."
-    return f"{share}{'' if usable else ', so none is left to schedule'}: {'; '.join(reasons)}.{mend}"
+    return f"{share}: {'; '.join(reasons)}.{mend}"
 
 
 def are_many(skipped: int, usable: int) -> bool:

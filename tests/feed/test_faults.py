@@ -27,7 +27,7 @@ WITH_A_FERRY = {"routes": TINY["routes.txt"] + "f,F,4", "trips": ("r,wk,t2", "f,
         ({"stops": ("A,", "7.0,"), "stop_times": (",A,", ",7,")}, "stop_times.txt has '7' where stops.txt has '7.0'"),
         ({"trips": (",t", ",T")}, "trips.txt has 'T1' where stop_times.txt has 't1'"),
         ({"trips": ("wk", "WK")}, "trips.txt has 'WK' where the calendar has 'wk'"),
-        ({"stop_times": (":00,", "h,")}, "2 of the 2 trips .* no time at its first stop"),
+        ({"stop_times": (":00,", "h,")}, "2 in all.* no time at its first stop"),
     ],
 )
 def test_a_day_or_a_week_with_no_trip_left_is_refused_with_the_cause(tmp_path, changes, cause):
@@ -46,7 +46,7 @@ def test_a_week_keeps_a_day_with_no_trip_left():
     week = crewsched.read_week(feed_of([OUT, ("A", "8:00")], days=["1111100", "0000001"]), DATE)
     sunday = week.days[dt.date(2026, 1, 11)]
     assert (len(week.days), len(sunday.trips), list(reasons(sunday))) == (6, 0, ["t1"])
-    assert warned(sunday, "on 2026-01-11 is skipped, so none is left")
+    assert warned(sunday, "on 2026-01-11 is skipped (1 in all), so none is left")
     assert prepare(sunday).warnings == sunday.warnings
 
 
