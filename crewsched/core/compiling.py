@@ -23,7 +23,7 @@ class Compile(threading.Thread):
     """Gets one kernel ready. Whatever does the work sets `missed_cache`, and gives up once `abandoned` is set."""
 
     def __init__(self, work: Callable[[], Any]) -> None:
-        super().__init__(name="crewsched-compile", daemon=True)
+        super().__init__(name="crewsched-compile", daemon=False)  # A normal exit under LLVM's feet would crash it.
         self.work, self.outcome = work, Future[Any]()
         self.missed_cache = self.abandoned = False
 
@@ -68,7 +68,7 @@ def when_compiled(work: Callable[[], Any]) -> Any:
     try:
         job.start()
         while not _is_done(job):
-            if _any_kernel_is_compiling():
+            if is_compiling():  # Numba compiles one thing at a time, so another search's kernel holds this one up too.
                 _wait_off_the_clock(job)
         return job.outcome.result()
     finally:
@@ -79,8 +79,8 @@ def _is_done(job: Compile) -> bool:
     return bool(wait([job.outcome], _LOOK_EVERY_S).done)
 
 
-def _any_kernel_is_compiling() -> bool:
-    """Numba compiles one thing at a time, so a search may be waiting behind another search's kernel."""
+def is_compiling() -> bool:
+    """Whether any kernel is. After Ctrl-C one may be for some seconds, and Python waits for it before it exits."""
     return any(isinstance(thread, Compile) and thread.missed_cache for thread in threading.enumerate())
 
 
