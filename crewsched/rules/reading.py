@@ -30,6 +30,8 @@ def text_of(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: {_TOO_LARGE}")
     text = _decoded(data, path).rstrip("\x1a")
+    if not text.strip():
+        warnings.warn(f"{path} is empty, so the default rules apply, with no break.", stacklevel=3)
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
 
 

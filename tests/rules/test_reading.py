@@ -42,6 +42,11 @@ def test_a_file_in_a_code_page_gets_a_warning(tmp_path, name, encoding, is_read_
     assert [warning.filename for warning in caught] == [__file__]
 
 
+def test_an_empty_file_gets_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="is empty, so the default rules apply"):
+        assert Rules.load(saved(tmp_path, b"\r\n")) == Rules()
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [(b"#\n" * 500_001, "over 1 MB"), ("[duty]\n".encode("utf-16")[:-1], "Save the rules as UTF-8")],
