@@ -131,27 +131,24 @@ class Suites:
                 )
 
     def defaults(self):
-        """The feeds that have no case, with no flags."""
-        print_header(
-            "feed", "trips", "in duties", "uncovered", "skipped", "duties", "bound", "status", "seconds", "checker"
-        )
+        """Every feed, with no flags. `check` verifies the weights too."""
+        titles = ("feed", "trips", "in duties", "uncovered", "skipped", "duties", "bound", "status", "ended", "seconds")
+        print_header(*titles, "checker", "weights", "seconds")
         for path in sorted((self.data / "feeds").glob("*.zip")):
-            if path.stem not in self.by_feed and self.wanted(path.stem):
+            if self.wanted(path.stem):
                 result, found = solved(path, out=self.out)
                 events = csv.DictReader((self.out / "duty_events.csv").read_text(encoding="utf-8-sig").splitlines())
                 covered = sum(event["kind"] == "trip" for event in events)
-                fails = (
-                    run("check", path, self.out / "duty_events.csv").status
-                    or covered + found["uncovered"] != found["trips"]
-                )
-                figures = (found[name] for name in ("uncovered", "skipped", "duties", "lower_bound", "status"))
+                checked = run("check", path, self.out / "duty_events.csv")
                 print_row(
                     path.stem,
                     found["trips"],
                     covered,
-                    *figures,
+                    *(found[name] for name in ("uncovered", "skipped", "duties", "lower_bound", "status", "ended")),
                     f"{result.seconds:.1f}",
-                    "FAILS" if fails else "passes",
+                    "FAILS" if checked.status or covered + found["uncovered"] != found["trips"] else "passes",
+                    "verified" if "They are verified" in checked.output else "NOT VERIFIED",
+                    f"{checked.seconds:.1f}",
                 )
 
 

@@ -1,6 +1,6 @@
 """The time to the fewest duties on real feeds, beside its targets. Prints a Markdown table.
 
-    python -m benchmarks.speed DATA [--only TEXT] [--seeds 3]
+    python -m benchmarks.speed DATA [--only TEXT] [--seeds 3] [--mix-types]
 
 Under break rules the time limit is set just inside the target, and the gap that is left decides.
 """
@@ -35,10 +35,10 @@ def every_case(data):
     return sorted(listed + added, key=lambda case: (order.index(case["rules"]), int(case["trips"])))
 
 
-def measure(data, case, seeds, out):
+def measure(data, case, seeds, flags, out):
     is_plain, has_breaks = case["rules"] == "nine-hours", case["rules"] in ("meal", "split")
     target = next(both for trips, both in TARGETS.items() if int(case["trips"]) <= trips)[has_breaks]
-    day, runs, legal = [*day_flags(data, case), *rules_flags(data, case["rules"])], [], True
+    day, runs, legal = [*day_flags(data, case), *rules_flags(data, case["rules"]), *flags], [], True
     for seed in range(seeds):
         limit = 0.97 * target if has_breaks else _WITHOUT_TARGET_S
         runs.append(solved(*day, "--objective", "duties", "--time-limit", limit, "--seed", seed, out=out))
@@ -53,7 +53,7 @@ def measure(data, case, seeds, out):
         case["feed"],
         case["rules"],
         case["trips"],
-        case["best_duties"],
+        case["best_duties"] if len(runs[0][1]["buses_by_kind"]) < 2 else "",
         *(", ".join(map(str, each if len(set(each)) > 1 else each[:1])) for each in (duties, bounds)),
         f"{statistics.median(seconds):.1f}",
         f"{seconds[0]:.1f} to {seconds[-1]:.1f}",
@@ -68,7 +68,9 @@ def main():
     parser.add_argument("data", type=Path)
     parser.add_argument("--only", default="", help='rows whose "feed rules" holds one of these comma-separated texts')
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--mix-types", action="store_true", help="let a bus be a trolleybus too, as the best known did")
     arguments = parser.parse_args()
+    flags = ["--set", "vehicles.mix_types=true"] * arguments.mix_types
     with tempfile.TemporaryDirectory() as scratch:
         compile_kernels(scratch)
         print_header(
@@ -76,7 +78,7 @@ def main():
         )
         for case in every_case(arguments.data):
             if any(text in f"{case['feed']} {case['rules']}" for text in arguments.only.split(",")):
-                measure(arguments.data, case, arguments.seeds, Path(scratch))
+                measure(arguments.data, case, arguments.seeds, flags, Path(scratch))
 
 
 if __name__ == "__main__":

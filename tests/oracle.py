@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import product
 
 import pandas as pd
 from hypothesis import strategies as st
@@ -15,20 +15,22 @@ from crewsched.schedule.figures import activities_of, figures_of
 from tests.feeds import day_of
 
 
+def chains(tasks, so_far=()):
+    """Every choice of tasks of which no two overlap."""
+    for index in range(so_far[-1] + 1 if so_far else 0, len(tasks)):
+        if not so_far or tasks[so_far[-1]].end_s <= tasks[index].start_s:
+            yield (*so_far, index)
+            yield from chains(tasks, (*so_far, index))
+
+
 def legal_duties(workday):
     """The cost in seconds of every legal (tasks, depot, type)."""
-    found, tasks = {}, workday.tasks
-    for size in range(1, len(tasks) + 1):
-        for chain in combinations(range(len(tasks)), size):
-            if any(tasks[one].end_s > tasks[other].start_s for one, other in pairwise(chain)):
-                continue
-            for depot in workday.depots:
-                events = events_of(workday, chain, depot.stop_id)
-                for name, kind in workday.types.items():
-                    if not duty_violations(workday, duty := Duty("", name, events)):
-                        found[chain, depot.stop_id, name] = figures_of(
-                            workday, activities_of(workday, duty), kind
-                        ).cost_s
+    found = {}
+    for chain, depot in product(chains(workday.tasks), workday.depots):
+        events = events_of(workday, chain, depot.stop_id)
+        for name, kind in workday.types.items():
+            if not duty_violations(workday, duty := Duty("", name, events)):
+                found[chain, depot.stop_id, name] = figures_of(workday, activities_of(workday, duty), kind).cost_s
     return found
 
 

@@ -1,7 +1,7 @@
 """Days on which any two rules bind together: larger and rougher than those of `oracle.days`, and from a plain seed."""
 
 import random
-from functools import cache
+from functools import lru_cache
 from itertools import combinations, permutations
 
 import pandas as pd
@@ -85,7 +85,7 @@ _NEEDS = {
 """Keys that mean little without others."""
 
 
-@cache
+@lru_cache(maxsize=100)
 def random_day(seed, trips):
     rng = random.Random(seed)
     grain, rows = rng.choice([300, 60, 47]), []

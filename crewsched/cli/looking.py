@@ -32,6 +32,7 @@ def check(
         Option(metavar="FILE", help="Verify these trip weights. Default: the trip_weights.csv beside FILE."),
     ] = None,
     no_weights: Annotated[bool, Option("--no-weights", help="Verify no weights.")] = False,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For verifying the weights.", min=0)] = 60,
     encoding: flag.Encoding = None,
     quiet: flag.Quiet = False,
 ) -> None:
@@ -52,7 +53,9 @@ def check(
     else:
         beside = events_file(events).with_name("trip_weights.csv")
         weights = None if no_weights else weights or (beside if beside.is_file() else None)
-        findings = crewsched.check(crewsched.read_day(feed, date, **which), events, labour, operations, weights=weights)
+        findings = crewsched.check(
+            crewsched.read_day(feed, date, **which), events, labour, operations, weights=weights, time_limit=time_limit
+        )
     warn(findings.warnings)
     say(repr(findings))
     if not findings.ok:

@@ -11,7 +11,7 @@ from crewsched.cli.inputs import operations_of, rules_of
 from crewsched.cli.statuses import INTERRUPTED, UNCOVERED
 from crewsched.cli.terminal import say, say_labelled, showing_progress, warn
 from crewsched.core.budget import Budget
-from crewsched.core.errors import InputError, did_you_mean
+from crewsched.core.errors import InputError
 
 # Writing the files comes after the search, and within the time limit.
 _WRITING_S, _WRITING_S_A_TRIP = 0.6, 2.5e-4
@@ -127,12 +127,9 @@ def _chosen(events: Path | None, duty_ids: str | None) -> Any:
         return events
     if events is None:
         raise InputError("--keep-duties chooses among the duties of a file. Give that file with --keep.")
-    from crewsched.schedule.reading import events_table
+    from crewsched.duties.recut import SomeDuties
 
-    table, wanted = events_table(events, []), [name.strip() for name in duty_ids.split(",") if name.strip()]
-    for name in sorted(set(wanted) - set(table.duty_id)):
-        raise InputError(f"{events}: there is no duty {name!r}. {did_you_mean(name, table.duty_id.unique())}")
-    return table[table.duty_id.isin(wanted)]
+    return SomeDuties(events, [name.strip() for name in duty_ids.split(",") if name.strip()])
 
 
 def _finish(lines: list[tuple[str, str]], summary: dict[str, Any], out: Path, files: str) -> None:

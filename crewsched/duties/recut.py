@@ -9,7 +9,7 @@ from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 from crewsched.schedule.checker import drivers_of_tasks, duty_violations, with_types
 from crewsched.schedule.events import OTHER_WORK, Duty, events_of
-from crewsched.schedule.figures import activities_of
+from crewsched.schedule.figures import activities_of, figures_of
 from crewsched.schedule.reading import read_duties
 from crewsched.schedule.result import Schedule
 
@@ -75,8 +75,12 @@ def frozen_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Du
 
 
 def as_columns(duties: list[Duty], workday: Workday, model: Model) -> Columns:
+    """With their costs as they stand, which count any time beyond the least for signing and moves."""
     chains = [_tasks(duty, workday) for duty in duties]
-    return Columns.of(chains, (model.kinds.index((duty.depot, duty.duty_type)) for duty in duties))
+    columns = Columns.of(chains, (model.kinds.index((duty.depot, duty.duty_type)) for duty in duties))
+    for at, duty in enumerate(duties):
+        columns.cost[at] = figures_of(workday, activities_of(workday, duty), workday.types[duty.duty_type]).cost_s
+    return columns
 
 
 def starting_duties(source: Any, frozen: list[Duty], workday: Workday, warnings: list[str]) -> list[Duty]:

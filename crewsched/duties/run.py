@@ -20,7 +20,7 @@ from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.model import Model
 from crewsched.duties.priced import PricedSearch
 from crewsched.duties.pricing.pricer import Map
-from crewsched.duties.recut import as_columns, frozen_duties, starting_duties
+from crewsched.duties.recut import SomeDuties, as_columns, frozen_duties, starting_duties
 from crewsched.duties.relaxation import Workshop
 from crewsched.duties.search import LISTED, choose_method, listed_duties, search_listed, search_priced
 from crewsched.duties.tuning import TUNING
@@ -61,7 +61,11 @@ class Run:
     """`solve` can be called again with more time, and goes on from the best schedule and bounds so far."""
 
     def __init__(self, workday: Workday, options: Options, keep: Any = None, start_from: Any = None) -> None:
-        self.workday, self.options, self.inputs = workday, options, paths_among(keep, start_from)
+        self.workday, self.options, self.inputs = (
+            workday,
+            options,
+            paths_among(keep.source if isinstance(keep, SomeDuties) else keep, start_from),
+        )
         self.warnings: list[str] = []
         self.kept = frozen_duties(keep, workday, self.warnings)
         self.start = starting_duties(start_from, self.kept, workday, self.warnings)
@@ -117,7 +121,7 @@ class Run:
     def _first_schedule(self, whole: Model, budget: Budget) -> PricedSearch:
         """A search that holds greedy duties, over the tasks that are not kept and that some legal duty may hold."""
         workshop = Workshop(np.random.default_rng(self.options.seed), self._run, self._tell)
-        self.frozen = costed(whole, as_columns(self.kept, self.workday, whole))
+        self.frozen = as_columns(self.kept, self.workday, whole)
         goal = Goal.fewest_duties(whole, self.workday.quotas).after(self.frozen)
         free, new_index = whole.only(~self.frozen.covers(whole.size))
         start = as_columns(self.start, self.workday, whole)

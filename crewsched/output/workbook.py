@@ -32,6 +32,7 @@ def write_workbook(result: Schedule | Roster, path: Path) -> None:
 
 def _of_week(roster: Roster) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
     guides = [schedule.duties.assign(date=date.isoformat()) for date, schedule in roster.schedules.items()]
+    guides = [guide for guide in guides if len(guide)] or guides  # An empty one would turn numbers into objects.
     return roster_lines(roster), {"Roster": roster.grid, "Run guide": roster.assignments.merge(pd.concat(guides))}
 
 

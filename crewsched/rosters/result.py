@@ -152,7 +152,7 @@ class Roster:
         """Write the roster's files, and each day's in a folder of its own, replacing an earlier run's."""
         from crewsched.output.files import write_roster
 
-        return write_roster(self, folder)
+        return write_roster(self, folder, self._inputs)
 
     def __repr__(self) -> str:
         return claim_of(self.summary()).phrase

@@ -129,7 +129,7 @@ class Schedule:
         """Write the output files, replacing an earlier run's. With the `feed`, also a copy of it with our block ids."""
         from crewsched.output.files import write_schedule
 
-        return write_schedule(self, folder, feed)
+        return write_schedule(self, folder, feed, self._inputs)
 
     def plot(self, what: Literal["gantt", "coverage", "convergence"] = "gantt", ax: Any = None) -> Any:
         """Draw on Matplotlib axes, new ones unless `ax` is given, and return them."""

@@ -12,6 +12,7 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.cells import unguarded
+from crewsched.core.clock import hm
 from crewsched.core.errors import InputError, counted, some
 from crewsched.feed.archive import File
 from crewsched.feed.day import Day
@@ -22,6 +23,7 @@ from crewsched.rosters.checker import roster_violations
 from crewsched.rosters.week import Shift, Week, day_starts, shifts_of
 from crewsched.rules.rules import Rules
 from crewsched.schedule.checker import drivers_of_tasks, least_violations, unbroken_run, violations, with_types
+from crewsched.schedule.claim import conditions
 from crewsched.schedule.events import Duty
 from crewsched.schedule.figures import activities_of, figures_of
 from crewsched.schedule.movements import shape_violations
@@ -29,21 +31,21 @@ from crewsched.schedule.reading import read_duties, read_task_table, read_weight
 from crewsched.schedule.result import Schedule
 from crewsched.schedule.saved_files import events_file, is_roster
 from crewsched.schedule.violation import Violation
-from crewsched.schedule.weights import MOST_WEIGHT, Weighing, duties_proven, weigh
+from crewsched.schedule.weighing.search import Verdict, duties_proven, weigh
 from crewsched.studies.saved_places import with_saved_places
 from crewsched.vehicles.operations import Operations, prepare
-
-_SOLVER_PROOF_SECONDS = 60
 
 
 @dataclass(frozen=True, repr=False)
 class Findings:
-    """What `check` found. `lower_bound` is what the weights prove, where there are any."""
+    """What `check` found. Where there are weights, `weights` is the verdict on them, and `lower_bound` what they were
+    shown to prove."""
 
     violations: tuple[Violation, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     lower_bound: int | None = None
+    weights: Verdict | None = None
 
     @property
     def ok(self) -> bool:
@@ -55,18 +57,26 @@ class Findings:
 
 
 def check(
-    day: Day, events: Any, rules: Rules | None = None, operations: Operations | None = None, *, weights: Any = None
+    day: Day,
+    events: Any,
+    rules: Rules | None = None,
+    operations: Operations | None = None,
+    *,
+    weights: Any = None,
+    time_limit: float | None = 60,
 ) -> Findings:
     """Check a `Schedule`, a table of events, a duty_events.csv or a TODS run_events.txt, and any `weights` for it.
 
-    A missing trip is a violation, unless it is illegal alone and the schedule lists it as uncovered.
+    A missing trip is a violation, unless it is illegal alone and the schedule lists it as uncovered. Verifying
+    the weights ends at the `time_limit`.
     """
+    budget = Budget.of(time_limit)
     day, operations, notes = with_saved_places(day, events, rules, operations)
-    findings = _check_day(prepare(day, rules, operations), events, weights)[0]
+    findings = _check_day(prepare(day, rules, operations), events, weights, budget)[0]
     return replace(findings, notes=(*notes, *findings.notes))
 
 
-def _check_day(workday: Workday, events: Any, weights: Any) -> tuple[Findings, list[Duty]]:
+def _check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tuple[Findings, list[Duty]]:
     warnings = list(workday.warnings)
     duties = with_types(
         workday, read_duties(events.events if isinstance(events, Schedule) else events, workday, warnings)
@@ -89,7 +99,7 @@ def _check_day(workday: Workday, events: Any, weights: Any) -> tuple[Findings, l
             "Uncovered, as listed, and illegal alone: "
             f"{some((workday.tasks[index].trip_id or 'an empty run' for index in sorted(excused)), 5)}."
         )
-    bound = None
+    findings = Findings(tuple(found), tuple(notes))
     if weights is not None:
         try:
             values = read_weights(weights, workday, warnings)
@@ -97,9 +107,10 @@ def _check_day(workday: Workday, events: Any, weights: Any) -> tuple[Findings, l
             if not found:
                 raise
             warnings.append(f"The weights are not verified. {error}")
+            findings = replace(findings, weights="not verified")
         else:
-            bound = _verify(workday, values, np.delete(values, list(excused)), found, notes)
-    return Findings(tuple(found), tuple(notes), tuple(warnings), bound), duties
+            findings = _with_weights(findings, workday, duties, values, excused, budget)
+    return replace(findings, warnings=tuple(warnings)), duties
 
 
 def _listed_as_uncovered(workday: Workday, events: Any) -> list[int]:
@@ -116,60 +127,32 @@ def _listed_as_uncovered(workday: Workday, events: Any) -> list[int]:
     return [index for tasks in read_task_table(listed, workday, "reason", [])[1] for index in tasks]
 
 
-def _verify(
-    workday: Workday, weights: Array, counted_weights: Array, found: list[Violation], notes: list[str]
-) -> int | None:
-    weighing, claimed = weigh(workday, weights), duties_proven(counted_weights)
-    independent = duties_proven(counted_weights, weighing.at_most)
-    by_solver = weighing.at_most > MOST_WEIGHT and not weighing.too_heavy
-    if by_solver:
-        weighing = min(
-            _weigh_with_solver(workday, weights), weighing, key=lambda each: (not each.too_heavy, each.at_most)
-        )
+def _with_weights(
+    findings: Findings, workday: Workday, duties: list[Duty], weights: Array, excused: set[int], budget: Budget
+) -> Findings:
+    with budget.stopping_on_interrupt():
+        weighing = weigh(workday, weights, budget, duties)
+    findings = replace(findings, weights=weighing.verdict)
     if heavy := weighing.too_heavy:
-        trips, weight = [workday.tasks[index].trip_id or "an empty run" for index in heavy], weights[list(heavy)].sum()
-        detail = (
-            f"a legal duty of {some(trips, 12)} weighs {weight:.6f}, which is over 1, so the weights prove no "
-            "bound under these rules"
-        )
-        found.append(Violation("trip weights", detail, weight - 1, trip_id=trips[0]))
-        return None
-    proven = duties_proven(counted_weights, weighing.at_most)
-    if proven < claimed:
-        notes.append(
-            f"The weights claim {claimed:,} duties. No duty over 1 was found, but the search was too large to "
-            f"finish: it confirms {proven:,}."
-        )
+        tasks, weight = [workday.tasks[index] for index in heavy], weights[list(heavy)].sum()
+        duty = ", ".join(f"{task.trip_id or task.kind} at {hm(task.start_s)}" for task in tasks)
+        detail = f"they are refuted, and prove no bound under these rules: a legal duty weighs {weight:.9g} ({duty})"
+        violation = Violation("trip weights", detail, weight - 1, trip_id=tasks[0].trip_id)
+        return replace(findings, violations=(*findings.violations, violation))
+    of_covered = np.delete(weights, list(excused))
+    claimed, proven = duties_proven(of_covered), duties_proven(of_covered, weighing.at_most)
+    given = conditions(workday.vehicles, 0, len(excused), len(workday.day.skipped))
+    given += ["with the trips of no length in the order assumed"] * workday.order_is_assumed
+    needed = f"at least {counted(proven, 'duty is', 'duties are')} needed {', '.join(given)}".strip()
+    if weighing.verdict == "verified":
+        note = f"The weights prove that {needed}. They are verified: no legal duty weighs over 1."
     else:
-        notes.append(f"The weights prove that at least {counted(proven, 'duty is', 'duties are')} needed.")
-    if by_solver and independent < proven:
-        notes.append(
-            "That rests on the solver's exact search. The checker's own, which bounds duties by their spread "
-            f"alone, confirms {independent:,}."
+        note = (
+            f"The weights, which claim {counted(claimed, 'duty', 'duties')}, are not verified in the time given. No "
+            f"legal duty over 1 was found{f', and the search so far shows that {needed}' if proven else ''}. A longer "
+            "--time-limit may settle it."
         )
-    return proven
-
-
-def _weigh_with_solver(workday: Workday, weights: Array) -> Weighing:
-    from crewsched.duties.model import Model
-    from crewsched.duties.pricing.pricer import Pricer
-    from crewsched.duties.relaxation import ROUNDING
-
-    model, budget, at_most = Model.of(workday), Budget.of(_SOLVER_PROOF_SECONDS), np.inf
-    pricer = Pricer(model, np.random.default_rng(0), map, {})
-    # Any slack that the rounding up to whole duties leaves makes the search much shorter.
-    total = weights.sum()
-    allowed = min(1.01, 1 + max(1e-5, 0.9 * (total / max(1e-9, duties_proven(weights) - 1) - 1)))
-    for effort in (1, 4, 16):
-        priced = pricer.prove(
-            weights, np.full(len(model.kinds), 1 + 1e-5 if pricer.is_exact else allowed), budget, effort
-        )
-        for chain in priced.columns.take(np.argsort(-priced.columns.cost)[:5]).chains():
-            if weights[chain].sum() > MOST_WEIGHT and not least_violations(workday, chain):
-                return Weighing(np.inf, tuple(chain))
-        if (at_most := min(at_most, priced.most.max() + ROUNDING)) <= allowed + 2 * ROUNDING:
-            break
-    return Weighing(float(at_most))
+    return replace(findings, notes=(*findings.notes, note), lower_bound=proven)
 
 
 _ROSTER = Columns(["driver_id", "date", "duty_id"])
@@ -205,7 +188,7 @@ def check_roster(
                 f"{events}: there is no such file, and the roster's duties of that day are in it. Keep the roster "
                 "beside its days' folders, or give the right --week."
             )
-        findings, duties = _check_day(workday, events, None)
+        findings, duties = _check_day(workday, events, None, Budget())
         found += [replace(violation, detail=f"{violation.detail} ({date})") for violation in findings.violations]
         warnings += findings.warnings
         whole = [duty for duty in duties if not any(shape_violations(workday, duty))]

@@ -112,18 +112,41 @@ def test_weights_are_verified(events):
     )
 
 
-def test_weights_too_many_for_the_checkers_own_search_go_to_the_solvers(sample_day, sample_schedule, monkeypatch):
-    monkeypatch.setattr("crewsched.schedule.weights._MOST_DUTIES_TRIED", 0)
+def test_weights_are_verified_refuted_or_not_verified_in_time(sample_day):
     rules, operations = rules_of(duty__max_driving=200), Operations(depots=["garage"])
     schedule = crewsched.solve(sample_day, rules, operations, objective="duties", method="priced")
-    weights = schedule.trip_weights
-    findings = crewsched.check(sample_day, schedule, rules, operations, weights=weights)
-    assert findings.lower_bound == schedule.summary()["weights_lower_bound"]
-    assert "solver's exact search" in findings.notes[-1]
-    assert (
-        found(schedule, rules, operations, sample_day, weights=weights.assign(weight=weights.weight * 1.1))[0][0]
-        == "trip weights"
-    )
+
+    def checked(scale=1.0, **more):
+        weights = schedule.trip_weights.assign(weight=schedule.trip_weights.weight * scale)
+        return crewsched.check(sample_day, schedule, rules, operations, weights=weights, **more)
+
+    verified, refuted, hurried = checked(), checked(1.1), checked(time_limit=0)
+    assert (verified.weights, verified.lower_bound) == ("verified", schedule.summary()["weights_lower_bound"])
+    assert (refuted.weights, refuted.lower_bound, refuted.violations[0].rule) == ("refuted", None, "trip weights")
+    assert (hurried.weights, hurried.lower_bound, hurried.ok) == ("not verified", 0, True)
+    assert "not verified in the time given" in repr(hurried)
+
+
+def test_weights_that_only_a_long_wait_refutes():
+    day = day_of(("A", "6:00", "A", "7:00"), ("A", "7:50", "A", "8:00"), ("A", "8:10", "A", "9:10"))
+    rules = rules_of(duty__max_work=125, duty__break_places=["B"], split__threshold=60)
+    weights = pd.DataFrame({"trip_id": ["t0", "t1", "t2"], "weight": [0.6, 0.1, 0.6]})
+    findings = crewsched.check(day, crewsched.solve(day, rules, from_a()), rules, from_a(), weights=weights)
+    assert findings.violations[0].detail.endswith("weighs 1.2 (t0 at 06:00, t2 at 08:10)")
+
+
+def test_a_duty_that_is_legal_only_with_a_slower_empty_run_refutes_weights_too(events):
+    slower = moved(events[events.kind != "layover"], "deadhead", "end_time", 10)
+    weights = pd.DataFrame({"trip_id": ["t0", "t1"], "weight": [1, 1]})
+    assert found(slower, rules_of(connection__max_wait=40), weights=weights) == [("trip weights", 1)]
+
+
+def test_a_rule_that_only_the_checker_knows_leaves_weights_not_verified(monkeypatch):
+    events = crewsched.solve(DAY, rules_of(duty__max_spread=200), from_a())
+    monkeypatch.setattr("crewsched.schedule.weighing.search.least_violations", lambda *_: ["a new rule"])
+    weights = pd.DataFrame({"trip_id": ["t0", "t1"], "weight": [1, 1]})
+    findings = crewsched.check(DAY, events, None, from_a(), weights=weights)
+    assert (findings.weights, findings.lower_bound) == ("not verified", 1)
 
 
 def test_listing_a_trip_as_uncovered_does_not_excuse_one_that_is_legal(tmp_path):

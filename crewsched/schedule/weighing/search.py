@@ -5,6 +5,7 @@ beats in every respect. The checker judges any duty that is found.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 from typing import Literal
@@ -15,7 +16,9 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.network.connections import Connections
 from crewsched.network.workday import Workday
-from crewsched.schedule.checker import least_violations
+from crewsched.schedule.checker import duty_violations, least_violations
+from crewsched.schedule.events import Duty
+from crewsched.schedule.figures import activities_of
 from crewsched.schedule.weighing.ceilings import Ceilings, Window, next_tasks
 from crewsched.schedule.weighing.tallies import Tallies
 
@@ -40,8 +43,15 @@ def duties_proven(weights: Array, heaviest: float = 1) -> int:
     return max(0, math.ceil(math.fsum(weights) / (heaviest if heaviest > MOST_WEIGHT else 1) - 1e-6))
 
 
-def weigh(workday: Workday, weights: Array, budget: Budget) -> Weighing:
-    """Where the time runs out, the duties that are left count as heavy as their ceilings."""
+def weigh(workday: Workday, weights: Array, budget: Budget, given: Iterable[Duty] = ()) -> Weighing:
+    """Where the time runs out, the duties that are left count as heavy as their ceilings.
+
+    The search takes signing and moves at their least times. The `given` duties are weighed as they stand.
+    """
+    for duty in given:
+        tasks = [task for activity in activities_of(workday, duty) for task in activity.tasks]
+        if weights[tasks].sum() > MOST_WEIGHT and not duty_violations(workday, duty):
+            return Weighing(math.inf, tuple(tasks))
     connections, following = Connections(workday), []
     for index in range(len(workday.tasks)):
         if budget.spent:

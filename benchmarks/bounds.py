@@ -1,0 +1,69 @@
+"""Random small days against brute force: is any bound false? Needs no data.
+
+    python -m benchmarks.bounds [--days 5000] [--first-seed 0]
+
+Each day has two rule keys on together, pair after pair, and a few more at random. Brute force puts every choice of
+tasks to the checker, and then tries every schedule. A day with too many tasks for that is drawn again.
+"""
+
+import argparse
+from collections import Counter
+from itertools import count
+
+import crewsched
+from benchmarks.runner import print_header, print_row
+from crewsched.vehicles.operations import prepare
+from tests import oracle
+from tests.random_days import PAIRS, random_problem
+
+_TRIPS, _MOST_TASKS = 10, 12
+
+
+def outcomes(seed):
+    """What became of one day, as the names of the table's rows."""
+    drawn = (random_problem(f"{seed} {attempt}", PAIRS[seed % len(PAIRS)], _TRIPS, days=10**9) for attempt in count())
+    problem, workday = next((each, day) for each in drawn if len((day := prepare(*each)).tasks) <= _MOST_TASKS)
+    legal = oracle.legal_duties(workday)
+    optima, by_cost = oracle.optima(workday, legal), seed % 5 == 0
+    objective, method = "cost" if by_cost else "duties-then-cost", "certified" if seed % 4 == 0 else "priced"
+    try:
+        schedule = crewsched.solve(*problem, objective=objective, method=method, seed=seed, threads=1)
+    except crewsched.InputError:
+        return ["quotas cannot be met, and it says so" if optima is None else "NO SCHEDULE, though one exists"]
+    summary, weights = schedule.summary(), schedule.trip_weights.weight.to_numpy()
+    (left, fewest, _), cost = optima[0], optima[by_cost][2]
+    found = ["solved"]
+    if any(weights[list(chain)].sum() > 1 + 1e-9 for chain, *_ in legal):
+        found.append("FALSE WEIGHTS")
+    if crewsched.check(problem[0], schedule, *problem[1:], weights=schedule.trip_weights).weights != "verified":
+        found.append("WEIGHTS NOT VERIFIED")
+    if len(schedule.unscheduled) > left:
+        return [*found, "FALSE OPTIMUM" if schedule.status == "optimal" else "more left out than need be"]
+    # The bounds are for the trips that this schedule covers.
+    covered = {chain for chain in legal if not schedule._uncovered.keys() & chain[0]}
+    own = oracle.optima(workday, {duty: legal[duty] for duty in covered})
+    at_count = own[by_cost][2] if by_cost or summary["duties"] == own[0][1] else schedule.cost * 60
+    if schedule.lower_bound > own[0][1] or (summary["cost_lower_bound"] or 0) * 60 > at_count + 1e-3:
+        found.append("FALSE BOUND")
+    is_best = schedule.cost * 60 <= cost + 1e-3 if by_cost else summary["duties"] == fewest
+    if schedule.status == "optimal":
+        found.append("proven optimal" if is_best else "FALSE OPTIMUM")
+    return found
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--days", type=int, default=5000)
+    parser.add_argument("--first-seed", type=int, default=0)
+    arguments, tally = parser.parse_args(), Counter()
+    for seed in range(arguments.first_seed, arguments.first_seed + arguments.days):
+        tally.update(found := outcomes(seed))
+        if faults := [name for name in found if name.split()[0].isupper()]:
+            print(f"seed {seed}: {', '.join(faults)}", flush=True)
+    print_header("outcome", "days")
+    for row in tally.most_common():
+        print_row(*row)
+
+
+if __name__ == "__main__":
+    main()
