@@ -18,6 +18,7 @@ from crewsched.core import budget
 from crewsched.core.budget import Stopwatch
 from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
 from crewsched.core.kernels import kernel
+from crewsched.duties import run
 from tests.conftest import ROOT, SAMPLE
 from tests.feeds import day_of, from_a
 
@@ -136,6 +137,24 @@ def test_a_stopped_search_does_not_wait_for_a_compile_and_the_kernel_works_later
     assert add_one(1) == 2
 
 
+def test_ctrl_c_during_a_compile_gives_the_schedule_in_hand_and_otherwise_raises(monkeypatch):
+    day = day_of(("A", "8:00", "B", "9:00"))
+    crewsched.solve(day, operations=from_a())
+
+    def press_ctrl_c(progress):
+        if progress.message == run.COMPILING:
+            signal.raise_signal(signal.SIGINT)
+
+    def interrupted_in(owner, stage):
+        monkeypatch.setattr(owner, stage, lambda *_: new_kernel()(1))
+        with held_compiles():
+            return crewsched.solve(day, operations=from_a(), threads=1, progress=press_ctrl_c).summary()
+
+    assert {"duties": 1, "ended": "interrupted"}.items() <= interrupted_in(run.Run, "_choose_method").items()
+    with pytest.raises(KeyboardInterrupt):
+        interrupted_in(run, "completed")
+
+
 def test_a_sigint_handler_that_was_not_set_from_python_is_left_alone(monkeypatch):
     installed = []
     monkeypatch.setattr(signal, "getsignal", lambda _: None)
@@ -150,13 +169,13 @@ def run_kernel(tmp_path):
     (tmp_path / "parts.py").write_text(PARTS)
     (tmp_path / "whole.py").write_text(WHOLE)
 
-    def run(before=""):
+    def in_a_process(before=""):
         environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         command = [sys.executable, "-B", "-c", f"import whole\n{before}\nwhole.run()"]
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         return (done.stdout + done.stderr).strip()
 
-    return run
+    return in_a_process
 
 
 def test_a_damaged_cache_heals(run_kernel, tmp_path):

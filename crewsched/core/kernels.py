@@ -12,11 +12,9 @@ import numba
 from numba.core import event, serialize
 from numba.core.runtime import rtsys
 
-from crewsched.core.compiling import Compile, StoppedWhileCompiling, off_the_clock, when_compiled
+from crewsched.core.compiling import Compile, StoppedWhileCompiling, when_compiled
 from crewsched.core.errors import InputError
 from crewsched.core.fingerprint import fingerprint
-
-__all__ = ["kernel", "off_the_clock", "step"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
