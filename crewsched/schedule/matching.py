@@ -43,7 +43,7 @@ class Ids:
 
     def candidates(self, cell: str) -> list[str]:
         text = self.text(cell)
-        exact = [name for name in dict.fromkeys((text, cell, unguarded(cell))) if name in self.known]
+        exact = [name for name in (text, cell, unguarded(cell)) if name in self.known][:1]
         number = parse_number(text)
         near = (self._by_number.get((digits, number), []) for digits in ((15, 6, 3) if "E+" in text else (15,)))
         return exact + [name for names in near for name in names if name not in exact] or [text]
@@ -104,7 +104,8 @@ class EventReader:
                 default=None,
             )
             trip_id = self.trips.chosen(row.trip_id, task.trip_id if task and task.trip_id else options[0])
-            hints = (task.from_stop_id, task.to_stop_id, task.block_id) if task else hints
+            if task:
+                hints = (task.from_stop_id, task.to_stop_id * (task.end_s == row.end_s), task.block_id)
         ends = self.stops.one(row.from_stop_id, hints[0]), self.stops.one(row.to_stop_id, hints[1])
         block_id = self.blocks.one(row.block_id, hints[2]) if self.workday.on_blocks else self.blocks.text(row.block_id)
         return Event(kind, *ends, row.start_s, row.end_s, trip_id, self.routes.get(trip_id, ""), block_id)

@@ -79,7 +79,15 @@ def events_table(source: Any, warnings: list[str]) -> pd.DataFrame:
     for line in table.index[table.duty_id == ""]:
         raise InputError(f"{place(table, line)}: {names.get('duty_id', 'duty_id')} is blank. Give every row its duty.")
     table.attrs |= {"is_tods": is_tods, "verbatim": is_tods or isinstance(source, pd.DataFrame)}
-    return table.drop_duplicates()
+    table = table.drop_duplicates()
+    if is_tods:
+        undated = table[(table.service_id == "") & (table.sequence != "")]
+        for line in undated.index[undated.duplicated(["duty_id", "sequence"])]:
+            raise InputError(
+                f"{place(table, line)}: run {table.duty_id[line]!r} starts over, and there is no service_id to tell "
+                "its dates apart. Give every row its service_id."
+            )
+    return table
 
 
 def rows_of(table: pd.DataFrame) -> list[Row]:

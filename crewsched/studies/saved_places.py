@@ -14,7 +14,9 @@ from crewsched.feed.day import Day
 from crewsched.rules.rules import Rules
 from crewsched.schedule.reading import events_table, package_of, rows_of
 from crewsched.schedule.saved_files import events_file
+from crewsched.schedule.tods.assumptions import Assumptions
 from crewsched.schedule.tods.event_types import kind_named
+from crewsched.schedule.tods.runs import drivers_runs
 from crewsched.vehicles.operations import Operations
 
 
@@ -36,7 +38,8 @@ def with_saved_places(
             if not (is_given and re.fullmatch(r"depot-\d+", stop))
         ]
         day = replace(day, stops=pd.concat([day.stops, package.stops.loc[new]])) if new else day
-        firsts = [run[0] for run in package.runs_on(day, rows_of(table)).values() if any(row.trip_id for row in run)]
+        runs = drivers_runs(rows_of(table), package, day, Assumptions())
+        firsts = [run[0] for run in runs.values() if any(row.trip_id for row in run)]
         depots = sorted({row.from_stop_id for row in firsts if kind_named(row.kind) in ("sign_on", "pull_out")})
     if not isinstance(events, pd.DataFrame):
         depots = _depots_of_the_week(events_file(os.fspath(events)).resolve().parent) or depots

@@ -116,3 +116,13 @@ def test_a_days_files_in_a_week_are_checked_from_the_weeks_default_depot(tmp_pat
     saturday = week.days[week.dates[5]]
     for events in ("tods", "2026-01-10", "2026-01-10/tods"):
         assert crewsched.check(saturday, tmp_path / events).violations == ()
+
+
+def test_a_stop_in_mid_trip_is_not_taken_for_a_like_named_terminal(tmp_path):
+    feed = feed_of([("A", "8:00", "B", "8:30", "C", "9:00")])
+    for table in (feed.stops, feed.stop_times):
+        table["stop_id"] = table.stop_id.replace(STOP_IDS)
+    problem = rules_of(relief__places=["=B"]), Operations(depots=["'=B"], vehicles="optimise")
+    day = crewsched.read_day(feed, DATE)
+    out = crewsched.solve(day, *problem).write(tmp_path)
+    assert [crewsched.check(day, events, *problem).violations for events in (out, out / "tods")] == [(), ()]

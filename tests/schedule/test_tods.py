@@ -246,3 +246,26 @@ def test_a_roster_with_a_column_missing_is_told_which(tmp_path, missing):
     assert is_roster(path)
     with pytest.raises(InputError, match=f"no column {missing}"):
         crewsched.check_roster(crewsched.read_week(zipped(tmp_path / "feed.zip", tiny()), DATE), path)
+
+
+@pytest.mark.parametrize("vehicles", ["driver", "feed"])
+def test_a_garage_without_a_position_is_the_depot_and_a_supervisors_start_is_not(tmp_path, vehicles):
+    rows = ["Pull-Out,,yard,7:30,A,7:50", *MORNING, *NOON, "Pull-Back,,A,13:00,yard,13:20"]
+    runs = {"1": [f"{row},Operator" for row in rows], "2": ["Sign-In,,C,7:00,C,7:00", f"{MORNING[0]},Supervisor"]}
+    findings = crewsched.check(DAY, package(tmp_path, runs, stops="stop_id\nyard"), None, Operations(vehicles=vehicles))
+    assert findings.violations == ()
+    assert findings.notes[0].endswith(": yard.")
+    assert "are not checked (yard)" in " ".join(findings.warnings)
+
+
+def test_a_run_that_takes_a_bus_in_to_another_depot_is_taken_to_travel_home(tmp_path):
+    day = day_of(("A2", "8:00", "B", "9:00"), ("B", "10:00", "B", "11:00"), blocks=["x", "y"])
+    times = pd.DataFrame({"from_stop_id": ["A", "B"], "to_stop_id": ["A2", "C"], "minutes": [5, 12]})
+    events = package(tmp_path, {"1": ["x,t0,A2,8:00,B,9:00", "x,t1,B,10:00,B,11:00"]})
+    assert broken(events, Operations(depots=["A", "C"], vehicles="feed", travel_times=times), day) == []
+
+
+def test_runs_that_have_lost_their_services_are_not_merged(tmp_path):
+    table = pd.read_csv(package(tmp_path, {"wk,1": MORNING, "sat,1": NOON})).assign(event_sequence=[1, 2, 1, 2])
+    with pytest.raises(InputError, match=r"line 4: run '1' starts over.*service_id"):
+        broken(table.drop(columns="service_id"))

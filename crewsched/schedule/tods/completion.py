@@ -79,25 +79,23 @@ class Completion:
         workday, kinds = self.workday, {event.kind for event in events}
         active = [event for event in events if event.kind not in STANDING]
         first, last, depots = active[0], active[-1], [depot.stop_id for depot in workday.depots]
-        has_start, has_end = (
-            "sign_on" in kinds or first.kind == "pull_out",
-            "sign_off" in kinds or last.kind == "pull_in",
-        )
-        named = [stop for stop in (first.from_stop_id, last.to_stop_id) if stop in depots]
-        out, back = (
-            {depot: seconds_between(workday, depot, first.from_stop_id) for depot in depots},
-            {depot: seconds_between(workday, last.to_stop_id, depot) for depot in depots},
-        )
-        depot = min(named or depots, key=lambda depot: out[depot] + back[depot])
-        if not has_start and first.from_stop_id != depot and out[depot] < NO_WAY:
+        origin, destination = first.from_stop_id, last.to_stop_id
+        has_start = "sign_on" in kinds or first.kind == "pull_out"
+        # On blocks, a driver may take a bus in to another depot, and then travel home.
+        has_end = "sign_off" in kinds or (last.kind == "pull_in" and (destination == origin or not workday.on_blocks))
+        out = {depot: seconds_between(workday, depot, origin) for depot in depots}
+        back = {depot: seconds_between(workday, destination, depot) for depot in depots}
+        named = [stop for stop, is_said in ((origin, has_start), (destination, has_end)) if is_said and stop in depots]
+        depot = min(named[:1] or depots, key=lambda depot: out[depot] + back[depot])
+        if not has_start and origin != depot and out[depot] < NO_WAY:
             events = [
-                Event(self.ways[0], depot, first.from_stop_id, first.start_s - out[depot], first.start_s),
+                Event(self.ways[0], depot, origin, first.start_s - out[depot], first.start_s),
                 *events,
             ]
             self.assumptions.add(Assumed.DEPOT, name)
-        if not has_end and last.to_stop_id != depot and back[depot] < NO_WAY:
+        if not has_end and destination != depot and back[depot] < NO_WAY:
             free = self._free_at(last)
-            events = [*events, Event(self.ways[2], last.to_stop_id, depot, free, free + back[depot])]
+            events = [*events, Event(self.ways[2], destination, depot, free, free + back[depot])]
             self.assumptions.add(Assumed.DEPOT, name)
         return events
 

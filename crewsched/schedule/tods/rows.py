@@ -131,16 +131,17 @@ class RowReader:
     def _other(self, name: str, row: Row, trips: list[Event]) -> Event:
         """A row that is no trip of the feed. Where its words do not tell what it is, its places do."""
         event = self._event(row, kind_named(row.kind))
-        moves = seconds_between(self.workday, event.from_stop_id, event.to_stop_id) > 0
+        length = seconds_between(self.workday, event.from_stop_id, event.to_stop_id)
         is_unclear = event.kind in ("", OTHER_WORK)
         if is_unclear and not row.trip_id and any(overlap(event, trip) for trip in trips):
             self.assumptions.add(Assumed.OVERLAPPING, row.kind)
             return event._replace(kind="layover")
-        if event.kind in EMPTY_RUNNING or row.trip_id or (is_unclear and moves):
+        if event.kind in EMPTY_RUNNING or row.trip_id or (is_unclear and length):
             found = event if event.kind in EMPTY_RUNNING else event._replace(kind="deadhead")
             if self.workday.on_blocks:
                 is_on_a_bus = bool(row.trip_id or row.block_id or event.kind in ("pull_out", "pull_in"))
-                otherwise = OTHER_WORK if not moves else found.kind if is_on_a_bus else "travel"
+                # The blocks have no empty run that takes no time, or whose time is not known.
+                otherwise = OTHER_WORK if not length else found.kind if is_on_a_bus and length < NO_WAY else "travel"
                 found = self._empty_task(name, found, trips) or found._replace(kind=otherwise)
         else:
             found = event._replace(kind=event.kind or "layover")

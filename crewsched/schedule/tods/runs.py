@@ -20,8 +20,7 @@ from crewsched.schedule.tods.rows import RowReader, is_ours
 def duties_of_runs(rows: Sequence[Row], package: Package, reader: EventReader, warnings: list[str]) -> list[Duty]:
     """Our own runs are taken as they stand, like a duty_events.csv. Others' are completed, and warnings say how."""
     workday, assumptions = reader.workday, Assumptions()
-    runs = _without_other_crew(package.runs_on(workday.day, rows), assumptions)
-    runs = _without_other_trips(runs, workday.day, package, assumptions)
+    runs = drivers_runs(rows, package, workday.day, assumptions)
     row_reader = RowReader(reader, package, assumptions)
     read = {name: row_reader.events(name, run) for name, run in runs.items()}
     completion = Completion(workday, {event.kind for events in read.values() for event in events}, assumptions)
@@ -41,6 +40,11 @@ def duties_of_runs(rows: Sequence[Row], package: Package, reader: EventReader, w
                 assumptions.add(Assumed.LONG_STANDBY, name)
     warnings += assumptions.in_words(package.label)
     return duties
+
+
+def drivers_runs(rows: Sequence[Row], package: Package, day: Day, assumptions: Assumptions) -> dict[str, list[Row]]:
+    runs = _without_other_crew(package.runs_on(day, rows), assumptions)
+    return _without_other_trips(runs, day, package, assumptions)
 
 
 def _without_other_crew(runs: dict[str, list[Row]], assumptions: Assumptions) -> dict[str, list[Row]]:
