@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import Phase, assume, given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import crewsched
@@ -89,7 +89,6 @@ def test_all_that_a_random_week_writes_passes_check(vehicles, feed, rules):
         path, operations = saved(feed, Path(scratch, "feed.zip")), Operations(vehicles=vehicles)
         week = crewsched.read_week(path, DATE)
         result = crewsched.roster(week, rules, operations, objective="duties", threads=1)
-        assume(all(len(schedule.duties) for schedule in result.schedules.values()))
         out = result.write(Path(scratch, "out"))
         assert_valid_tods(out / "tods", path)
         assert crewsched.check_roster(week, out, rules, operations).violations == ()
@@ -126,3 +125,10 @@ def test_a_stop_in_mid_trip_is_not_taken_for_a_like_named_terminal(tmp_path):
     day = crewsched.read_day(feed, DATE)
     out = crewsched.solve(day, *problem).write(tmp_path)
     assert [crewsched.check(day, events, *problem).violations for events in (out, out / "tods")] == [(), ()]
+
+
+def test_a_week_with_a_day_without_duties_passes_check(tmp_path):
+    feed = feed_of([("A", "8:00", "A", "9:00"), ("A", "8:00", "A", "20:00")], days=["1111100", "0000010"])
+    week = crewsched.read_week(feed, DATE)
+    crewsched.roster(week).write(tmp_path)
+    assert crewsched.check(week.days[week.dates[5]], tmp_path / "tods").violations == ()
