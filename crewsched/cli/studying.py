@@ -82,16 +82,17 @@ def sweep(
         out,
     )
     warn(study.warnings)
+    inputs = [path for path in (feed, travel_times, blocks) if path]
     try:
         study.run(threads or os.cpu_count() or 1, scheduler, lambda text: None if quiet else remark(text))
     except KeyboardInterrupt:
-        study.write()
+        study.write(inputs)
         remark("Interrupted. Run the same command again to solve the rest.")
         raise Exit(INTERRUPTED) from None
     table = study.table()
     if (table.error != "").all():
         raise InputError(f"Every scenario failed. The first: {table.error[0]}")
-    study.write()
+    study.write(inputs)
     say_table(table.drop(columns=["paid_minutes", "folder"] + ["error"] * bool((table.error == "").all())))
     say(f"Files: {out}: sweep.csv, sweep.png, and each scenario's own under scenarios")
     if table.uncovered.sum():
@@ -173,7 +174,7 @@ def experiment(
         f"{day.name if feed else 'An invented town'}, {day!r}. Seed {seed}. Rules: "
         f"{'; '.join(in_words(labour))}.\n\n{paper_tables(results)}"
     )
-    with replacing(out) as new:
+    with replacing(out, [feed] if feed else []) as new:
         (new / "tables.md").write_text(text, encoding="utf-8")
         write_csv(results, new / "experiment.csv")
         size_figure(results).savefig(new / "figure1.png", dpi=110)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import multiprocessing
 import signal
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, replace
@@ -150,10 +150,10 @@ class Sweep:
         counts = dict.fromkeys(("duties", "lower_bound", "buses", "trips", "uncovered"), "Int64")
         return table.astype(counts | {"status": object, "folder": object}).fillna({"status": "failed", "folder": ""})
 
-    def write(self) -> None:
+    def write(self, inputs: Collection[str | Path]) -> None:
         from crewsched.output.plots import sweep_figure
 
-        with replacing(self.folder) as new:
+        with replacing(self.folder, inputs) as new:
             write_csv(self.table(), new / "sweep.csv")
             sweep_figure(self.table(), list(self.varied)).savefig(new / "sweep.png", dpi=110)
 

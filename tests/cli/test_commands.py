@@ -62,6 +62,29 @@ def test_recutting_from_the_command_line(run):
 
 
 @pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        ("duty_events.csv", ["--keep", "--keep-duties", "D01"]),
+        ("duty_events.csv", ["--start-from"]),
+        ("blocks.csv", ["--blocks"]),
+    ],
+)
+def test_an_input_in_the_output_folder_is_kept(run, tmp_path, name, flags):
+    run(*SMALL, "--vehicles", "feed", "--objective", "duties")
+    before = (given := tmp_path / "crewsched-out" / name).read_bytes()
+    status, _, err = run(*SMALL, "--vehicles", "feed", "--objective", "duties", flags[0], given, *flags[1:])
+    assert (status, "This run's inputs" in err) == (0, True)
+    assert (given.parent / "replaced-1" / name).read_bytes() == before
+
+
+@pytest.mark.parametrize("command", [[], ["sweep", "--vary", "duty.max_spread=540"]])
+def test_a_feed_in_the_output_folder_stays(run, tmp_path, command):
+    run(*SMALL, "--objective", "duties", "--write-feed")
+    feed = tmp_path / "crewsched-out" / "gtfs_with_blocks.zip"
+    assert (run(*command, feed, *SMALL[1:], "--objective", "duties")[0], feed.is_file()) == (0, True)
+
+
+@pytest.mark.parametrize(
     ("arguments", "mend"),
     [
         (["nowhere.zip"], "no such file"),

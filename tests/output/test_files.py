@@ -15,7 +15,7 @@ import crewsched
 from crewsched import InputError, Operations
 from crewsched.output.sheet_rows import Styles, write_with_rows
 from tests.conftest import SAMPLE
-from tests.feeds import DATE, day_of, rules_of, tiny, zipped
+from tests.feeds import DATE, day_of, feed_of, rules_of, tiny, zipped
 from tests.output.conftest import FORMULA
 
 
@@ -177,7 +177,8 @@ def test_a_failure_while_writing_leaves_the_earlier_run_whole(tmp_path, sample_s
 
 
 def test_a_schedule_without_duties_is_written(tmp_path):
-    for day in (day_of(("A", "8:00")), day_of(("A", "8:00", "A", "20:00"))):
+    week = crewsched.read_week(feed_of([("A", "8:00", "B", "8:30"), ("A", "8:00")], days=["1111100", "0000001"]), DATE)
+    for day in (week.days[week.dates[-1]], day_of(("A", "8:00", "A", "20:00"))):
         assert len(rows(crewsched.solve(day).write(tmp_path) / "unscheduled.csv")) == 2
 
 
