@@ -144,7 +144,7 @@ def new_zealand_duty(duty):
         unbroken_work=(duty.longest(anything, parts(1, 30)), 5.5 * HOUR),
         work=(duty.work(30), 13 * HOUR),
         room_for_rest=(duty.span + 10 * HOUR, DAY),
-        breaks=(due(duty.span) * (duty.span > 4 * HOUR), sum(duty.pauses(10))),
+        breaks=(due(min(duty.span, 12 * HOUR)) * (duty.span > 4 * HOUR), sum(duty.pauses(10))),
     )
 
 
