@@ -11,6 +11,7 @@ import typer
 from crewsched.cli import looking, solving, studying
 from crewsched.cli.statuses import BAD_INPUT, BUG, INTERRUPTED
 from crewsched.cli.terminal import remark, tolerate_any_text
+from crewsched.core.compiling import is_compiling
 from crewsched.core.errors import InputError, InternalError
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -29,6 +30,7 @@ def main(arguments: list[str] | None = None) -> None:
     tolerate_any_text()
     gc.set_threshold(200_000)  # Imports and tables make many objects and few cycles.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on the cores that pricing needs.
+    is_whole_program = arguments is None
     arguments = sys.argv[1:] if arguments is None else arguments
     name = arguments[0] if arguments and arguments[0] in COMMANDS else ""
     others = "\n".join(f"  {each:11} {(command.__doc__ or '').splitlines()[0]}" for each, command in COMMANDS.items())
@@ -57,3 +59,6 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(INTERRUPTED)
     finally:
         gc.freeze()  # Spares the interpreter a last collection, which takes tenths of a second.
+        if is_whole_program and is_compiling():  # Ctrl-C left a compile behind, and Python would wait for it.
+            sys.stdout.flush()
+            os._exit(INTERRUPTED)
