@@ -20,12 +20,12 @@ from scipy import sparse
 import crewsched
 from benchmarks.runner import SAMPLE, cases, print_header, print_row
 from crewsched.core.budget import Budget
-from crewsched.duties.goal import Goal
-from crewsched.duties.greedy import greedy_duties
-from crewsched.duties.listed import matrix_of
-from crewsched.duties.model import Model
+from crewsched.duties.improving.greedy import greedy_duties
+from crewsched.duties.listing.pipeline import matrix_of
+from crewsched.duties.master.relaxation import Relaxation, Workshop
+from crewsched.duties.model.goal import Goal
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
-from crewsched.duties.relaxation import Relaxation, Workshop
 from crewsched.network.connections import Connections
 from crewsched.partition.columns import Columns
 from crewsched.vehicles.operations import prepare

@@ -9,19 +9,19 @@ from crewsched import partition
 from crewsched.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from crewsched.api.results import Roster, Schedule
+    from crewsched.api.solving import roster, solve
+    from crewsched.checking.findings import Findings
+    from crewsched.checking.saved_day import check
+    from crewsched.checking.saved_roster import check_roster
+    from crewsched.checking.violation import Violation
     from crewsched.core.budget import Progress
     from crewsched.core.errors import InputError
-    from crewsched.duties.listed import DutyList, connection_graph, duty_matrix, list_duties
-    from crewsched.duties.solve import solve
+    from crewsched.duties.listing.pipeline import DutyList, connection_graph, duty_matrix, list_duties
     from crewsched.feed.day import Day, read_day
+    from crewsched.feed.week import Week, read_week
     from crewsched.output.plots import plot_graph
-    from crewsched.rosters.result import Roster
-    from crewsched.rosters.solve import roster
-    from crewsched.rosters.week import Week, read_week
     from crewsched.rules.rules import Rules
-    from crewsched.schedule.result import Schedule
-    from crewsched.schedule.violation import Violation
-    from crewsched.studies.audit import Findings, check, check_roster
     from crewsched.vehicles.operations import Operations
 
 __version__ = "0.1.0"
@@ -33,19 +33,19 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
+        "api.results": "Roster Schedule",
+        "api.solving": "roster solve",
+        "checking.findings": "Findings",
+        "checking.saved_day": "check",
+        "checking.saved_roster": "check_roster",
+        "checking.violation": "Violation",
         "core.budget": "Progress",
         "core.errors": "InputError",
-        "duties.listed": "DutyList connection_graph duty_matrix list_duties",
-        "duties.solve": "solve",
+        "duties.listing.pipeline": "DutyList connection_graph duty_matrix list_duties",
         "feed.day": "Day read_day",
+        "feed.week": "Week read_week",
         "output.plots": "plot_graph",
-        "rosters.result": "Roster",
-        "rosters.solve": "roster",
-        "rosters.week": "Week read_week",
         "rules.rules": "Rules",
-        "schedule.result": "Schedule",
-        "schedule.violation": "Violation",
-        "studies.audit": "Findings check check_roster",
         "vehicles.operations": "Operations",
     },
 )

@@ -9,7 +9,7 @@ import pandas as pd
 from hypothesis import strategies as st
 
 import crewsched
-from crewsched.schedule.checker import duty_violations
+from crewsched.checking.duties import duty_violations
 from crewsched.schedule.events import Duty, events_of
 from crewsched.schedule.figures import activities_of, figures_of
 from tests.feeds import day_of

@@ -9,8 +9,8 @@ import pytest
 
 import crewsched
 from crewsched.duties import rematch, warming
-from crewsched.duties.annealing import exchanges
-from crewsched.duties.model import Model
+from crewsched.duties.improving.annealing import exchanges
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing import proof
 from crewsched.vehicles.operations import prepare
 from tests.conftest import ROOT, SAMPLE

@@ -8,20 +8,21 @@ from collections.abc import Callable
 
 import typer
 
-from crewsched.cli import looking, solving, studying
+from crewsched.cli.commands import check, experiment, inspect, partition, roster, rules, solve, sweep
+from crewsched.cli.flags import ungrouped
 from crewsched.cli.statuses import BAD_INPUT, BUG, INTERRUPTED
 from crewsched.cli.terminal import remark, tolerate_any_text
 from crewsched.core.compiling import is_compiling
 from crewsched.core.errors import InputError, InternalError
 
 COMMANDS: dict[str, Callable[..., None]] = {
-    "check": looking.check,
-    "inspect": looking.inspect,
-    "rules": looking.rules,
-    "roster": solving.roster,
-    "sweep": studying.sweep,
-    "partition": studying.partition,
-    "experiment": studying.experiment,
+    "check": check.check,
+    "inspect": inspect.inspect,
+    "rules": rules.rules,
+    "roster": roster.roster,
+    "sweep": sweep.sweep,
+    "partition": partition.partition,
+    "experiment": experiment.experiment,
 }
 
 
@@ -39,7 +40,7 @@ def main(arguments: list[str] | None = None) -> None:
         epilog=None if name else f"\b\nOther commands, each with its own --help:\n{others}",
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
         no_args_is_help=not name,
-    )(COMMANDS.get(name, solving.solve))
+    )(ungrouped(COMMANDS.get(name, solve.solve)))
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: remark(f"warning: {message}")

@@ -2,12 +2,13 @@
 
 from itertools import count
 
+from crewsched.checking.duties import describe, least_violations, quota_violations, unbroken_run, violations
 from crewsched.core.errors import InputError, InternalError
-from crewsched.duties.model import Model
+from crewsched.duties.model.model import Model
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
-from crewsched.schedule.checker import describe, fleets_of, least_violations, quota_violations, unbroken_run, violations
 from crewsched.schedule.events import DRIVING, Duty, events_of
+from crewsched.schedule.figures import fleets_of
 from crewsched.vehicles.blocks import Absence, fewest_buses
 
 

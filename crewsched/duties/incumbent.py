@@ -9,8 +9,8 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.errors import InternalError
-from crewsched.duties.goal import Goal
-from crewsched.duties.model import Model
+from crewsched.duties.model.goal import Goal
+from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 
 

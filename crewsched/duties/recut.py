@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from crewsched.checking.duties import drivers_of_tasks, duty_violations, with_types
+from crewsched.checking.reading.duties import read_duties
 from crewsched.core.errors import InputError, counted, did_you_mean, some
-from crewsched.duties.model import Model
+from crewsched.duties.model.model import Model
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
-from crewsched.schedule.checker import drivers_of_tasks, duty_violations, with_types
 from crewsched.schedule.events import OTHER_WORK, Duty, events_of
 from crewsched.schedule.figures import activities_of, figures_of
-from crewsched.schedule.reading import read_duties
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
 
 
 class SomeDuties(NamedTuple):
@@ -32,7 +32,7 @@ def given_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Dut
                 f"{source.source}: there is no duty {name!r} on {workday.day.date}. {did_you_mean(name, known)}"
             )
         return [duty for name, duty in known.items() if name in source.duty_ids]
-    duties = source._duties if isinstance(source, Schedule) else read_duties(source, workday, warnings)
+    duties = source._duties if isinstance(source, SolvedDay) else read_duties(source, workday, warnings)
     return with_types(
         workday, [duty._replace(duty_type=duty.duty_type * (duty.duty_type in workday.types)) for duty in duties]
     )

@@ -13,21 +13,21 @@ from crewsched.core.budget import Budget, Listener, OutOfTime, Progress
 from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
 from crewsched.core.errors import InputError, counted, did_you_mean
 from crewsched.duties.assembly import check_before_use, named_duties, why_uncovered
-from crewsched.duties.coverable import impossible_tasks
-from crewsched.duties.goal import Goal
-from crewsched.duties.greedy import completed
+from crewsched.duties.improving.greedy import completed
 from crewsched.duties.incumbent import Incumbent, costed
-from crewsched.duties.model import Model
-from crewsched.duties.priced import PricedSearch
+from crewsched.duties.master.relaxation import Workshop
+from crewsched.duties.model.goal import Goal
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Map
 from crewsched.duties.recut import SomeDuties, as_columns, frozen_duties, starting_duties
-from crewsched.duties.relaxation import Workshop
-from crewsched.duties.search import LISTED, choose_method, listed_duties, search_listed, search_priced
+from crewsched.duties.search.fewest_duties import PricedSearch
+from crewsched.duties.search.impossible_tasks import impossible_tasks
+from crewsched.duties.search.methods import LISTED, choose_method, listed_duties, search_listed, search_priced
 from crewsched.duties.tuning import TUNING
 from crewsched.duties.warming import start_helper
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
-from crewsched.schedule.result import Schedule, Search
+from crewsched.schedule.solved_day import Search, SolvedDay
 from crewsched.vehicles.operations import paths_among
 
 Objective = Literal["duties", "duties-then-cost", "cost"]
@@ -77,7 +77,7 @@ class Run:
         self.listed: Columns | None = None
         self._map: Map = map
 
-    def solve(self, budget: Budget) -> Schedule:
+    def solve(self, budget: Budget) -> SolvedDay:
         self.budget, began, cuts = budget, budget.elapsed, budget.cuts.count
         searching, finished = budget.less(_WINDING_UP_S_A_TASK * len(self.workday.tasks)), False
         for message in [*self.workday.warnings, *self.warnings] if self.search is None else []:
@@ -98,7 +98,7 @@ class Run:
         }
         check_before_use(workday, duties, uncovered, not finished)
         self.seconds += budget.elapsed - began
-        return Schedule(workday, tuple(duties), self._outcome(best, budget.ending(finished)), uncovered)
+        return SolvedDay(workday, tuple(duties), self._outcome(best, budget.ending(finished)), uncovered)
 
     @contextmanager
     def _at_work(self, model: Model) -> Iterator[None]:

@@ -4,16 +4,16 @@ from collections import defaultdict
 
 import pandas as pd
 
-from crewsched.schedule.result import Schedule
-from crewsched.schedule.tods.names import dated_block_id
+from crewsched.checking.reading.tods.names import dated_block_id
+from crewsched.schedule.solved_day import SolvedDay
 
 
-def driven_trips(schedule: Schedule) -> dict[str, str]:
+def driven_trips(schedule: SolvedDay) -> dict[str, str]:
     """The block of each trip that a duty drives."""
     return {event.trip_id: event.block_id for duty in schedule._duties for event in duty.events if event.trip_id}
 
 
-def renamed_blocks(schedule: Schedule, feed_trips: pd.DataFrame) -> dict[str, str]:
+def renamed_blocks(schedule: SolvedDay, feed_trips: pd.DataFrame) -> dict[str, str]:
     """New ids for those of our blocks whose id the feed has given to trips that we leave as they are.
 
     In GTFS a block is all the trips with its id that run on a date. So a block with an id of its own is valid on every

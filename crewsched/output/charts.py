@@ -10,7 +10,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.clock import hm
 from crewsched.output.series import coverage, day_span
 from crewsched.schedule.events import EMPTY_RUNNING
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
 
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 520, 230, 42, 24, 12, 26
 
@@ -43,7 +43,7 @@ class Frame:
         )
 
 
-def coverage_chart(schedule: Schedule) -> dict[str, Any]:
+def coverage_chart(schedule: SolvedDay) -> dict[str, Any]:
     moments, on_duty, running = coverage(schedule)
     frame = Frame(*day_span(schedule), max(on_duty.max(), running.max()))
     peak = (
@@ -76,7 +76,7 @@ def bar_chart(times: Array, weights: Array | None, first_s: int, last_s: int, wi
     return {"frame": frame, "bars": bars}
 
 
-def length_chart(schedule: Schedule) -> dict[str, Any]:
+def length_chart(schedule: SolvedDay) -> dict[str, Any]:
     spreads = np.array([figures.spread_s for figures in schedule._figures] or [0])
     caption = (
         f"Spreads run from {hm(spreads.min())} to {hm(spreads.max())}; the median is "
@@ -87,7 +87,7 @@ def length_chart(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def map_chart(schedule: Schedule, side: int = 300) -> dict[str, Any]:
+def map_chart(schedule: SolvedDay, side: int = 300) -> dict[str, Any]:
     """Terminals by their number of trip ends, depots, and moves without passengers by their number."""
     workday, trips = schedule._workday, schedule.day.trips
     ends, depots = Counter([*trips.from_stop_id, *trips.to_stop_id]), [depot.stop_id for depot in workday.depots]
@@ -134,7 +134,7 @@ def map_chart(schedule: Schedule, side: int = 300) -> dict[str, Any]:
     }
 
 
-def why_not_fewer(schedule: Schedule) -> dict[str, Any]:
+def why_not_fewer(schedule: SolvedDay) -> dict[str, Any]:
     """Where the weights lie: by time of day, by route and by trip."""
     workday, weights = schedule._workday, schedule._search.weights
     if weights is None or weights.sum() <= 0:

@@ -8,11 +8,11 @@ from pathlib import Path
 from crewsched.feed.archive import find_tables
 from crewsched.feed.text import Columns, read_table
 from crewsched.output.block_ids import driven_trips
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
 
 
 def write_feed_copy(
-    schedule: Schedule, feed: str | os.PathLike[str], renamed_blocks: dict[str, str], path: Path
+    schedule: SolvedDay, feed: str | os.PathLike[str], renamed_blocks: dict[str, str], path: Path
 ) -> None:
     """Only trips.txt changes, and in it only the day's trips. The departures of a frequency trip share one row, which
     cannot name their several blocks, so it stays as it is."""

@@ -19,8 +19,8 @@ from crewsched.output.folder import FEED_COPY, replacing
 from crewsched.output.report import write_report
 from crewsched.output.tods import write_day, write_week
 from crewsched.output.workbook import write_workbook
-from crewsched.rosters.result import Roster
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.solved_week import SolvedWeek
 from crewsched.schedule.tables import as_text
 
 
@@ -40,7 +40,7 @@ def write_json(data: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(data, indent=2) + "\n", encoding="ascii")
 
 
-def _write_day(schedule: Schedule, folder: Path, renamed: dict[str, str]) -> None:
+def _write_day(schedule: SolvedDay, folder: Path, renamed: dict[str, str]) -> None:
     folder.mkdir(exist_ok=True)
     tables = {
         name: getattr(schedule, name)
@@ -56,7 +56,7 @@ def _write_day(schedule: Schedule, folder: Path, renamed: dict[str, str]) -> Non
 
 
 def write_schedule(
-    schedule: Schedule, folder: str | Path, feed: Any = None, inputs: Collection[str | Path] = ()
+    schedule: SolvedDay, folder: str | Path, feed: Any = None, inputs: Collection[str | Path] = ()
 ) -> Path:
     """`inputs` are the files and folders that the run read. None of them is removed, nor is the feed."""
     if feed is not None and not isinstance(feed, str | os.PathLike):
@@ -71,7 +71,7 @@ def write_schedule(
     return Path(folder)
 
 
-def write_roster(roster: Roster, folder: str | Path, inputs: Collection[str | Path] = ()) -> Path:
+def write_roster(roster: SolvedWeek, folder: str | Path, inputs: Collection[str | Path] = ()) -> Path:
     feed = WholeFeed(next(iter(roster.schedules.values())).day)
     renamed = {date: renamed_blocks(schedule, feed.trips) for date, schedule in roster.schedules.items()}
     with replacing(folder, [*inputs, *filter(None, [feed.source])]) as new:

@@ -13,10 +13,10 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from crewsched.checking.reading.saved_files import events_file
 from crewsched.core.errors import InputError, some
 from crewsched.output.manifest import MANIFEST, SUMMARY, fingerprint, read_manifest, unedited
 from crewsched.output.swap import NEW, OLD, PLAN, Swap, unused
-from crewsched.schedule.saved_files import events_file
 
 FEED_COPY = "gtfs_with_blocks.zip"
 _NAMES = f"""{SUMMARY} duties.csv duty_events.csv unscheduled.csv trip_weights.csv blocks.csv reliefs.csv report.html

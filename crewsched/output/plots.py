@@ -10,7 +10,7 @@ from crewsched.core.clock import hm
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.output.series import PALETTE, coverage, route_colours
 from crewsched.schedule.events import EMPTY_RUNNING
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
 
 _INK, _BLUE = "#22303c", "#2f74b5"
 
@@ -36,14 +36,14 @@ def _clock_axis(ax: Any) -> None:
     ax.set_axisbelow(True)
 
 
-def plot_schedule(schedule: Schedule, what: str, ax: Any) -> Any:
+def plot_schedule(schedule: SolvedDay, what: str, ax: Any) -> Any:
     plots = {"gantt": _gantt, "coverage": _coverage, "convergence": _convergence}
     if what not in plots:
         raise InputError(f"There is no plot {what!r}. {did_you_mean(what, plots)}")
     return plots[what](schedule, ax)
 
 
-def _gantt(schedule: Schedule, ax: Any) -> Any:
+def _gantt(schedule: SolvedDay, ax: Any) -> Any:
     duties, colours, names = schedule._duties, route_colours(schedule), schedule.day.route_names
     ax = _axes(ax, min(14, 1.5 + 0.22 * len(duties)))
     styles: dict[str, dict[str, Any]] = {
@@ -90,7 +90,7 @@ def _gantt(schedule: Schedule, ax: Any) -> Any:
     return ax
 
 
-def _coverage(schedule: Schedule, ax: Any) -> Any:
+def _coverage(schedule: SolvedDay, ax: Any) -> Any:
     ax = _axes(ax, 3.2)
     moments, on_duty, running = coverage(schedule)
     ax.fill_between(moments / 3600, running, step="post", color=PALETTE[0], label="trips running")
@@ -102,7 +102,7 @@ def _coverage(schedule: Schedule, ax: Any) -> Any:
     return ax
 
 
-def _convergence(schedule: Schedule, ax: Any) -> Any:
+def _convergence(schedule: SolvedDay, ax: Any) -> Any:
     ax, history = _axes(ax, 3.2), schedule._search.history
     seconds = [point.seconds for point in history]
     ax.step(seconds, [point.duties for point in history], where="post", color=_INK, label="best schedule")

@@ -10,11 +10,11 @@ import pandas as pd
 from crewsched.feed.day import Day
 from crewsched.output import charts
 from crewsched.output.series import day_span, route_colours
-from crewsched.rosters.result import Roster, roster_lines
 from crewsched.schedule import summary
 from crewsched.schedule.claim import claim_of
 from crewsched.schedule.figures import tasks_of
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.solved_week import SolvedWeek, roster_lines
 from crewsched.schedule.tables import as_text, remarks
 
 _TIMING_POINT_EVERY_S = 600
@@ -32,9 +32,9 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def write_report(result: Schedule | Roster, path: Path) -> None:
+def write_report(result: SolvedDay | SolvedWeek, path: Path) -> None:
     found = result.summary()
-    if isinstance(result, Roster):
+    if isinstance(result, SolvedWeek):
         page = (
             _templates()
             .get_template("week.html")
@@ -75,7 +75,7 @@ def timing_points(day: Day) -> pd.DataFrame:
     return pd.concat([calls[inner & selective & calls.timepoint], spaced.drop_duplicates(["trip_id", "band"])])
 
 
-def _data(schedule: Schedule) -> dict[str, Any]:
+def _data(schedule: SolvedDay) -> dict[str, Any]:
     """What the page's script draws. Stops and routes are numbered, to keep the file small."""
     workday, day = schedule._workday, schedule.day
     stops: dict[str, int] = {}

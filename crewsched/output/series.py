@@ -5,13 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from crewsched.core.arrays import Array
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
 
 # Light enough for black labels. Bars carry their route's name too, so nothing rests on colour alone.
 PALETTE = ["#8ec5ec", "#f5bd5c", "#72cfb0", "#e9a9cb", "#f2e875", "#b7b0ee", "#f3a07e", "#b5d98a", "#8fdde3", "#d9c2a0"]
 
 
-def route_colours(schedule: Schedule) -> dict[str, str]:
+def route_colours(schedule: SolvedDay) -> dict[str, str]:
     """The busiest routes get distinct colours. Routes of one name share theirs."""
     names = schedule.day.route_names
     order = (
@@ -29,7 +29,7 @@ def under_way(spans: Iterable[tuple[int, int]], moments: Array) -> Array:
     return np.searchsorted(starts, moments, side="right") - np.searchsorted(ends, moments, side="right")
 
 
-def day_span(schedule: Schedule) -> tuple[int, int]:
+def day_span(schedule: SolvedDay) -> tuple[int, int]:
     """Whole hours around all duties and trips, in seconds."""
     trips = schedule.day.trips
     times = [
@@ -40,7 +40,7 @@ def day_span(schedule: Schedule) -> tuple[int, int]:
     return min(times) // 3600 * 3600, max(times) // 3600 * 3600 + 3600
 
 
-def coverage(schedule: Schedule) -> tuple[Array, Array, Array]:
+def coverage(schedule: SolvedDay) -> tuple[Array, Array, Array]:
     """Every minute of the day, with the drivers on duty and the trips running."""
     trips, moments = schedule.day.trips, np.arange(*day_span(schedule), 60)
     on_duty = under_way(((each.sign_on_s, each.sign_off_s) for each in schedule._figures), moments)

@@ -10,12 +10,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from crewsched.checking.reading.tods.names import frequency_trip_id, service_id
 from crewsched.core.clock import hms
-from crewsched.rosters.result import Roster
 from crewsched.schedule.events import DRIVING, EMPTY_RUNNING, Duty, Event
 from crewsched.schedule.figures import activities_of, pieces_of
-from crewsched.schedule.result import Schedule
-from crewsched.schedule.tods.names import frequency_trip_id, service_id
+from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.solved_week import SolvedWeek
 
 _COLUMNS = {
     "run_events": "service_id run_id event_sequence piece_id block_id job_type event_type trip_id "
@@ -32,13 +32,13 @@ _TRIP_TYPES = {"pull_out": "pull-out", "deadhead": "deadhead", "pull_in": "pull-
 _MID_TRIP, _NOT_MID_TRIP = 1, 2
 
 
-def write_day(schedule: Schedule, folder: Path, renamed_blocks: dict[str, str]) -> None:
+def write_day(schedule: SolvedDay, folder: Path, renamed_blocks: dict[str, str]) -> None:
     package = _Package()
     package.add_day(schedule, renamed_blocks)
     package.write(folder)
 
 
-def write_week(roster: Roster, folder: Path, renamed_blocks: dict[dt.date, dict[str, str]]) -> None:
+def write_week(roster: SolvedWeek, folder: Path, renamed_blocks: dict[dt.date, dict[str, str]]) -> None:
     """A trip has one block in GTFS but may be on several in a week, so the week's package gives trips none."""
     package = _Package()
     for schedule in roster.schedules.values():
@@ -67,7 +67,7 @@ class _Package:
             with (folder / f"{file}.txt").open("w", encoding="utf-8", newline="") as stream:
                 csv.writer(stream, lineterminator="\n").writerows([_COLUMNS[file].split(), *rows])
 
-    def add_day(self, schedule: Schedule, renamed_blocks: dict[str, str], with_blocks: bool = True) -> None:
+    def add_day(self, schedule: SolvedDay, renamed_blocks: dict[str, str], with_blocks: bool = True) -> None:
         day, workday = schedule.day, schedule._workday
         service = service_id(day.date)
         self.add("calendar_dates_supplement", service, f"{day.date:%Y%m%d}", 1)
@@ -107,7 +107,7 @@ class _Package:
                 )
         self._add_trips(schedule, blocks)
 
-    def _add_empty_run(self, schedule: Schedule, service: str, trip_id: str, event: Event) -> None:
+    def _add_empty_run(self, schedule: SolvedDay, service: str, trip_id: str, event: Event) -> None:
         if "routes_supplement" not in self.rows:
             self.add("routes_supplement", _EMPTY_ROUTE, schedule.day.routes.agency_id.iloc[0], "Empty running", 3)
         self.add("trips_supplement", trip_id, _EMPTY_ROUTE, service, event.block_id, _TRIP_TYPES[event.kind], "")
@@ -116,7 +116,7 @@ class _Package:
         ):
             self.add("stop_times_supplement", trip_id, sequence, _time(time), _time(time), stop, "")
 
-    def _add_trips(self, schedule: Schedule, blocks: dict[tuple[str, int], str]) -> None:
+    def _add_trips(self, schedule: SolvedDay, blocks: dict[tuple[str, int], str]) -> None:
         """New block ids, and each frequency trip's departures in place of its template."""
         day = schedule.day
         templates = day.stop_times[day.stop_times.trip_id.isin(day.trips.trip_id[day.trips.by_frequency])]
@@ -146,7 +146,7 @@ def _unbroken(events: tuple[Event, ...]) -> Iterator[Event]:
         yield event
 
 
-def _run(schedule: Schedule, duty: Duty) -> list[tuple[int, Event, str, int, tuple[Any, Any]]]:
+def _run(schedule: SolvedDay, duty: Duty) -> list[tuple[int, Event, str, int, tuple[Any, Any]]]:
     """Each event with its number, its piece, its trip's departure, and whether it starts and ends in mid-trip."""
     workday = schedule._workday
     pieces = pieces_of(workday, activities_of(workday, duty))

@@ -10,17 +10,17 @@ import xlsxwriter
 
 from crewsched.core.cells import width
 from crewsched.output.sheet_rows import Styles, write_with_rows
-from crewsched.rosters.result import Roster, roster_lines
 from crewsched.schedule import summary
-from crewsched.schedule.result import Schedule
+from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.solved_week import SolvedWeek, roster_lines
 from crewsched.schedule.tables import remarks
 
 _WIDEST = 60
 
 
-def write_workbook(result: Schedule | Roster, path: Path) -> None:
+def write_workbook(result: SolvedDay | SolvedWeek, path: Path) -> None:
     """A week's has the roster and its run guide. Each of its days has a workbook of its own."""
-    lines, tables = _of_week(result) if isinstance(result, Roster) else _of_day(result)
+    lines, tables = _of_week(result) if isinstance(result, SolvedWeek) else _of_day(result)
     headed = io.BytesIO()
     with xlsxwriter.Workbook(headed, {"in_memory": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # So that the same schedule gives the same file.
@@ -30,13 +30,13 @@ def write_workbook(result: Schedule | Roster, path: Path) -> None:
     write_with_rows(headed, by_sheet, Styles(text.xf_index, clock.xf_index), path)
 
 
-def _of_week(roster: Roster) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
+def _of_week(roster: SolvedWeek) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
     guides = [schedule.duties.assign(date=date.isoformat()) for date, schedule in roster.schedules.items()]
     guides = [guide for guide in guides if len(guide)] or guides  # An empty one would turn numbers into objects.
     return roster_lines(roster), {"Roster": roster.grid, "Run guide": roster.assignments.merge(pd.concat(guides))}
 
 
-def _of_day(schedule: Schedule) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
+def _of_day(schedule: SolvedDay) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
     events, names = schedule.events, schedule._workday.stop_names
     events = events.assign(from_stop_name=events.from_stop_id.map(names), to_stop_name=events.to_stop_id.map(names))
     tables = {"Run guide": schedule.duties, "Events": events, "Blocks": schedule.blocks}

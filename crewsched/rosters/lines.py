@@ -7,8 +7,8 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.rosters.week import Shift
 from crewsched.rules.schema import RosterRules, seconds
+from crewsched.schedule.shifts import Shift
 
 SHIFT = np.dtype([(name, np.float64) for name in ("start", "end", "paid", "driving", "clock", "depot")])
 BREACH = 1e5

@@ -5,55 +5,40 @@ from dataclasses import replace
 
 import numpy as np
 
+from crewsched.checking.lines import roster_violations
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget, Listener, Progress
 from crewsched.core.compiling import off_the_clock
 from crewsched.core.errors import InputError, InternalError
-from crewsched.duties.run import COMPILING, Method, Objective, Options, Run
+from crewsched.duties.run import COMPILING, Options, Run
+from crewsched.feed.week import Week
 from crewsched.network.workday import Workday
 from crewsched.rosters.bound import counting_bound, solved_exactly
-from crewsched.rosters.checker import roster_violations
 from crewsched.rosters.lines import shift_array, terms_of
-from crewsched.rosters.result import Roster, RosterSearch, liveability
 from crewsched.rosters.search import LineSearch
-from crewsched.rosters.week import Shift, Week, day_starts, shifts_of
 from crewsched.rules.rules import Rules
 from crewsched.rules.schema import RosterRules
-from crewsched.schedule.result import Schedule
-from crewsched.vehicles.operations import Operations, prepare
+from crewsched.schedule.shifts import Shift, day_starts, shifts_of
+from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.solved_week import RosterSearch, SolvedWeek, liveability
+from crewsched.vehicles.operations import Operations, workdays_of
 
 _SHARE_FOR_THE_DAYS, _LEAST_SHARE_WORTH_USING = 0.75, 0.04
 
 
-def roster(
-    week: Week,
-    rules: Rules | None = None,
-    operations: Operations | None = None,
-    *,
-    objective: Objective = "duties-then-cost",
-    method: Method = "auto",
-    time_limit: float | None = 60,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: Listener | None = None,
-) -> Roster:
-    """Solve each day as `solve` does, and give the duties to the fewest drivers. The time limit covers it all."""
-    if not isinstance(week, Week):
-        raise InputError(f"roster takes a Week, not a {type(week).__name__}. Call read_week on the feed first.")
-    budget, rules, tell = Budget.of(time_limit), rules or Rules(), progress or (lambda _: None)
-    options = Options(objective, method, seed, threads, progress)
-    with budget.stopping_on_interrupt():
-        days, found = _Days(workdays_of(week, rules, operations), options), list[Roster]()
-        for_days = budget.share(_SHARE_FOR_THE_DAYS)
-        while True:
-            days.solve(for_days, tell)
-            tell(Progress(budget.elapsed, "roster", message="Giving the duties to drivers."))
-            with off_the_clock(budget.watch, lambda: tell(Progress(budget.elapsed, "roster", message=COMPILING))):
-                found.append(_rostered(week, days.schedules, rules, seed, budget))
-            # What rostering does not need goes back to the days that were cut short.
-            for_days = budget.less(1.5 * found[-1]._search.rostering_seconds)
-            if not days.unfinished or for_days.left <= _LEAST_SHARE_WORTH_USING * budget.deadline:
-                break
+def solve_week(week: Week, rules: Rules, operations: Operations | None, options: Options, budget: Budget) -> SolvedWeek:
+    tell = options.listener or (lambda _: None)
+    days, found = _Days(workdays_of(week, rules, operations), options), list[SolvedWeek]()
+    for_days = budget.share(_SHARE_FOR_THE_DAYS)
+    while True:
+        days.solve(for_days, tell)
+        tell(Progress(budget.elapsed, "roster", message="Giving the duties to drivers."))
+        with off_the_clock(budget.watch, lambda: tell(Progress(budget.elapsed, "roster", message=COMPILING))):
+            found.append(_rostered(week, days.schedules, rules, options.seed, budget))
+        # What rostering does not need goes back to the days that were cut short.
+        for_days = budget.less(1.5 * found[-1]._search.rostering_seconds)
+        if not days.unfinished or for_days.left <= _LEAST_SHARE_WORTH_USING * budget.deadline:
+            break
     best = min(reversed(found), key=lambda each: (each.summary()["uncovered"], each.drivers))
     ended = budget.ending(found[-1]._search.ended == "done")
     return replace(best, _search=replace(best._search, seconds=budget.elapsed, ended=ended))
@@ -66,7 +51,7 @@ class _Days:
         distinct: dict[object, list[dt.date]] = {}
         for date, workday in sorted(workdays.items(), key=lambda item: len(item[1].tasks)):
             distinct.setdefault(workday.tasks, []).append(date)
-        self.workdays, self.schedules = workdays, dict[dt.date, Schedule]()
+        self.workdays, self.schedules = workdays, dict[dt.date, SolvedDay]()
         self.unfinished = {Run(workdays[dates[0]], options): dates for dates in distinct.values()}
 
     def solve(self, budget: Budget, tell: Listener) -> None:
@@ -82,23 +67,7 @@ class _Days:
                 del self.unfinished[run]
 
 
-def workdays_of(week: Week, rules: Rules, operations: Operations | None) -> dict[dt.date, Workday]:
-    """The default depot is that of the busiest day, all week."""
-    operations = operations or Operations()
-    busiest = prepare(max(week.days.values(), key=lambda day: len(day.trips)), rules, operations)
-    default = [note for note in busiest.notes if note.startswith("Depot ")]
-    if default:
-        operations = replace(operations, depots=[busiest.depots[0].stop_id])
-    workdays = {
-        date: busiest if day is busiest.day else prepare(day, rules, operations) for date, day in week.days.items()
-    }
-    return {
-        date: replace(workday, notes=tuple(dict.fromkeys([*workday.notes, *default])))
-        for date, workday in workdays.items()
-    }
-
-
-def _rostered(week: Week, schedules: dict[dt.date, Schedule], rules: Rules, seed: int, budget: Budget) -> Roster:
+def _rostered(week: Week, schedules: dict[dt.date, SolvedDay], rules: Rules, seed: int, budget: Budget) -> SolvedWeek:
     began, warnings = budget.elapsed, list[str]()
     starts = day_starts(week, warnings)
     shifts = [
@@ -131,7 +100,7 @@ def _rostered(week: Week, schedules: dict[dt.date, Schedule], rules: Rules, seed
         is_repeatable=budget.cuts.count == cuts and all(each.is_repeatable for each in searches),
         warnings=tuple(warnings),
     )
-    return Roster(schedules, week.dates, lines, rules, search)
+    return SolvedWeek(schedules, week.dates, lines, rules, search)
 
 
 def assign(

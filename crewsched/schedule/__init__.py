@@ -1,1 +1,1 @@
-"""The result (duties, events, pay and figures) and the checker, which shares no code with pricing."""
+"""Plain data: duties, their events and figures, drivers' lines, and their tables and summaries."""

@@ -1,9 +1,12 @@
 """What is proven about a count, in the words that the terminal, the report and the workbook all use."""
 
+import math
 from typing import Any, NamedTuple
 
+from crewsched.core.arrays import Array
 from crewsched.core.errors import counted
 
+MOST_WEIGHT = 1 + 1e-9
 _ON_BLOCKS = {"feed": "on the given blocks", "optimise": "on the blocks that were built"}
 
 
@@ -51,3 +54,7 @@ def claim_of(summary: dict[str, Any]) -> Claim:
     else:
         meaning += " That is with these depots and travel times. Other blocks might need fewer."
     return Claim(f"{counted(count, *nouns)} ({proven})", f"{proven[0].upper()}{proven[1:]}.", meaning)
+
+
+def duties_proven(weights: Array, heaviest: float = 1) -> int:
+    return max(0, math.ceil(math.fsum(weights) / (heaviest if heaviest > MOST_WEIGHT else 1) - 1e-6))

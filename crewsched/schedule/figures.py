@@ -1,6 +1,6 @@
 """What a duty's events add up to: its clocks, its pay and its cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -147,3 +147,12 @@ def _paid_s(workday: Workday, kind: DutyType, spread_s: int, unpaid_s: int) -> f
     if pay.spread_premium_after is not None:
         premiums.append(max(0, spread_s - seconds(pay.spread_premium_after)) * pay.spread_premium_rate)
     return max(clocked, seconds(kind.guarantee or 0)) + (sum(premiums) if pay.stack_premiums else max(premiums))
+
+
+def fleets_of(workday: Workday, events: Iterable[Event]) -> dict[str, str]:
+    """The kinds of vehicle that the trips among those events need, in order, each with its first trip."""
+    fleets: dict[str, str] = {}
+    for event in events:
+        if event.kind == "trip" and event.route_id in workday.fleet_of_route:
+            fleets.setdefault(workday.fleet_of_route[event.route_id], event.trip_id)
+    return fleets

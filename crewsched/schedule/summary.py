@@ -9,19 +9,18 @@ import numpy as np
 
 from crewsched.core.errors import counted
 from crewsched.rules.describe import in_words
-from crewsched.schedule.checker import fleets_of
-from crewsched.schedule.claim import claim_of, conditions_of
+from crewsched.schedule.claim import claim_of, conditions_of, duties_proven
+from crewsched.schedule.figures import fleets_of
 from crewsched.schedule.tables import driving_by_block
-from crewsched.schedule.weighing.search import duties_proven
 from crewsched.vehicles.blocks import Absence, fewest_buses
 
 if TYPE_CHECKING:
-    from crewsched.schedule.result import Schedule
+    from crewsched.schedule.solved_day import SolvedDay
 
 FORMAT_VERSION = 1
 
 
-def _buses(schedule: Schedule) -> Counter[str]:
+def _buses(schedule: SolvedDay) -> Counter[str]:
     """By fleet. Blocks that do not overlap can share a bus."""
     workday, absences = schedule._workday, []
     depots, travel = [depot.stop_id for depot in workday.depots], workday.travel
@@ -36,7 +35,7 @@ def _buses(schedule: Schedule) -> Counter[str]:
     return Counter({bus: away.fleet for bus, away in zip(fewest_buses(absences), absences, strict=True)}.values())
 
 
-def figures(schedule: Schedule) -> dict[str, Any]:
+def figures(schedule: SolvedDay) -> dict[str, Any]:
     workday, search, day = schedule._workday, schedule._search, schedule.day
     paid, platform, empty = (
         sum(getattr(each, name) for each in schedule._figures) for name in ("paid_s", "platform_s", "empty_running_s")
@@ -83,7 +82,7 @@ def figures(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def headline(schedule: Schedule) -> str:
+def headline(schedule: SolvedDay) -> str:
     found = schedule.summary()
     parts = [
         claim_of(found).phrase,
@@ -94,7 +93,7 @@ def headline(schedule: Schedule) -> str:
     return ", ".join(parts)
 
 
-def lines(schedule: Schedule, timed: bool = True) -> list[tuple[str, str]]:
+def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
     """Labelled lines for a person to read. Files leave the seconds out, so that a seed gives the same files."""
     found, workday = schedule.summary(), schedule._workday
     ratio = f", {found['pay_to_platform']:.2f} for each platform hour" if found["pay_to_platform"] else ""

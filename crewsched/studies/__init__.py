@@ -1,2 +1,1 @@
-"""Work that joins many parts: checking saved files, inspecting a feed, sweeps, the paper's experiment, invented
-towns."""
+"""Inspecting a feed, sweeps, the paper's experiment, and invented towns."""

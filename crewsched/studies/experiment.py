@@ -11,7 +11,7 @@ from scipy import optimize
 
 from crewsched import partition
 from crewsched.core.errors import InputError
-from crewsched.duties.listed import connection_graph, duty_matrix, list_duties
+from crewsched.duties.listing.pipeline import connection_graph, duty_matrix, list_duties
 from crewsched.feed.day import Day
 from crewsched.rules.rules import Rules
 from crewsched.studies.town import Town

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from crewsched.api.results import Schedule
 from crewsched.core.errors import InputError
 from crewsched.feed.day import Day
 from crewsched.feed.text import Columns
@@ -22,7 +23,6 @@ from crewsched.network.travel_times import travel_times_table
 from crewsched.output.files import write_csv
 from crewsched.output.folder import replacing
 from crewsched.rules.rules import Rules, parse_setting, require_key
-from crewsched.schedule.result import Schedule
 from crewsched.vehicles.operations import Operations
 
 FIGURES = ["duties", "lower_bound", "status", "cost", "paid_minutes", "buses", "trips", "uncovered"]
@@ -160,7 +160,7 @@ class Sweep:
 
 def solve_scenario(scenario: Scenario) -> Schedule | str:
     """The schedule, or why there is none."""
-    from crewsched.duties.solve import solve
+    from crewsched.api.solving import solve
 
     try:
         schedule = solve(*scenario[:3], **scenario.options)

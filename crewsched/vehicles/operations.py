@@ -1,8 +1,9 @@
 """How the buses are run, and the workday that follows from it."""
 
+import datetime as dt
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -11,6 +12,7 @@ import pandas as pd
 from crewsched.core.errors import InputError, counted, did_you_mean, some
 from crewsched.feed.day import Day
 from crewsched.feed.modes import ROAD_MODES
+from crewsched.feed.week import Week
 from crewsched.network.depots import Depot, central_terminal, named_depots
 from crewsched.network.plausibility import doubts_about_travel
 from crewsched.network.travel import Travel
@@ -111,3 +113,19 @@ def _reason_for_blocks(day: Day) -> str:
         return "the feed has blocks"
     modes = day.routes.route_type[day.routes.index.isin(day.trips.route_id)].dropna()
     return "some routes are not road modes" if not ROAD_MODES.issuperset(modes) else ""
+
+
+def workdays_of(week: Week, rules: Rules, operations: Operations | None) -> dict[dt.date, Workday]:
+    """The default depot is that of the busiest day, all week."""
+    operations = operations or Operations()
+    busiest = prepare(max(week.days.values(), key=lambda day: len(day.trips)), rules, operations)
+    default = [note for note in busiest.notes if note.startswith("Depot ")]
+    if default:
+        operations = replace(operations, depots=[busiest.depots[0].stop_id])
+    workdays = {
+        date: busiest if day is busiest.day else prepare(day, rules, operations) for date, day in week.days.items()
+    }
+    return {
+        date: replace(workday, notes=tuple(dict.fromkeys([*workday.notes, *default])))
+        for date, workday in workdays.items()
+    }

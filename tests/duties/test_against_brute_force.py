@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import crewsched
 from crewsched.core.budget import Budget
-from crewsched.duties.counting import count_duties
-from crewsched.duties.model import Model
+from crewsched.duties.listing.counting import count_duties
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.vehicles.operations import prepare
 from tests import oracle

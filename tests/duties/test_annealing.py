@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import crewsched
 from crewsched.core.budget import Budget
-from crewsched.duties.annealing.annealer import Annealer
-from crewsched.duties.goal import Goal
-from crewsched.duties.greedy import greedy_duties
-from crewsched.duties.limits import spread_only, without_clocks, without_totals
-from crewsched.duties.model import Model
-from crewsched.duties.relaxation import Workshop
+from crewsched.duties.improving.annealing.annealer import Annealer
+from crewsched.duties.improving.greedy import greedy_duties
+from crewsched.duties.master.relaxation import Workshop
+from crewsched.duties.model.goal import Goal
+from crewsched.duties.model.limits import spread_only, without_clocks, without_totals
+from crewsched.duties.model.model import Model
 from crewsched.duties.tuning import Cooling
 from crewsched.partition.columns import Columns
 from crewsched.studies.town import Town

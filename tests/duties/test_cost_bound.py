@@ -5,8 +5,8 @@ import pytest
 
 import crewsched
 from crewsched.core.budget import Budget
-from crewsched.duties.listed import duties_in
-from crewsched.duties.model import Model
+from crewsched.duties.listing.pipeline import duties_in
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.network.connections import graph_of
 from crewsched.vehicles.operations import prepare

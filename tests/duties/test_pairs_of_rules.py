@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from crewsched.checking.weighing.search import weigh
 from crewsched.core.budget import Budget
-from crewsched.duties.listed import duties_in
-from crewsched.duties.model import Model
+from crewsched.duties.listing.pipeline import duties_in
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.network.connections import graph_of
 from crewsched.rules.rules import sections
-from crewsched.schedule.weighing.search import weigh
 from crewsched.vehicles.operations import prepare
 from tests.random_days import PAIRS, VALUES, random_problem
 

@@ -9,7 +9,7 @@ import pytest
 import crewsched
 from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import Incumbent
-from crewsched.duties.model import Model
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.schedule.summary import lines
 from crewsched.vehicles.operations import prepare
@@ -39,7 +39,7 @@ def test_a_bound_above_the_schedule_in_hand_is_an_error(monkeypatch, bound, valu
 
 def test_a_trip_that_two_duties_would_like_to_share_does_not_weaken_the_bound(monkeypatch):
     """Covering needs two duties, with both on the one trip back. So only a weight below 0 proves three."""
-    monkeypatch.setattr("crewsched.duties.priced.close_gap", lambda *_, **__: None)
+    monkeypatch.setattr("crewsched.duties.search.fewest_duties.close_gap", lambda *_, **__: None)
     out, back = ("A", "6:00", "B", "6:30"), ("B", "7:00", "A", "7:30")
     again = ("A", "8:00", "A", "8:30")
     rules = rules_of(connection__max_deadhead=0)

@@ -6,7 +6,7 @@ import pytest
 
 import crewsched
 from crewsched import InputError
-from crewsched.rosters.week import day_starts
+from crewsched.schedule.shifts import day_starts
 from tests.feeds import TINY, TINY_TRIPS, from_a, reasons, tiny, trips_of, warned, zipped
 
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs,exact_times\n"

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import crewsched
 from crewsched import InputError
+from crewsched.checking.lines import roster_violations
 from crewsched.core.budget import Budget
-from crewsched.rosters.checker import roster_violations
 from crewsched.rosters.solve import assign
-from crewsched.rosters.week import Shift
 from crewsched.rules.schema import RosterRules
+from crewsched.schedule.shifts import Shift
 from tests.conftest import SAMPLE
 from tests.feeds import DATE, feed_of, rules_of
 from tests.oracle import maybe

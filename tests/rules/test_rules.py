@@ -2,10 +2,10 @@ import pytest
 
 import crewsched
 from crewsched import InputError, Rules
+from crewsched.checking.duties import least_violations
 from crewsched.core.clock import hms
 from crewsched.rules.describe import commented_defaults, key_table
 from crewsched.rules.rules import parse_setting, preset_names, preset_text
-from crewsched.schedule.checker import least_violations
 from crewsched.vehicles.operations import prepare
 from tests.conftest import ROOT
 from tests.feeds import day_of, from_a, rules_of
@@ -115,7 +115,7 @@ LIMITS = [
 
 @pytest.mark.parametrize(("preset", "inside", "outside", "rule"), LIMITS)
 def test_presets_just_inside_and_just_outside_each_limit(preset, inside, outside, rule):
-    from crewsched.duties.model import Model
+    from crewsched.duties.model.model import Model
     from crewsched.partition.columns import Columns
 
     for minutes, legal in ((inside, True), (outside, False)):

@@ -5,8 +5,8 @@ import pytest
 
 import crewsched
 from crewsched import InputError, Operations
+from crewsched.checking.reading.saved_files import is_roster
 from crewsched.duties.recut import SomeDuties
-from crewsched.schedule.saved_files import is_roster
 from tests.feeds import DATE, WEEKDAYS, day_of, from_a, rules_of, tiny, zipped
 
 HEADER = "service_id,run_id,event_type,trip_id,start_location,start_time,end_location,end_time,job_type,block_id"

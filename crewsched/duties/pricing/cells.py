@@ -11,9 +11,9 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, perform, room, stand, write_duty
-from crewsched.duties.limits import has_unpaid_time
-from crewsched.duties.model import Model
+from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform, room, stand, write_duty
+from crewsched.duties.model.limits import has_unpaid_time
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.spread import SpreadTable, fill, lanes_of, link_cost
 from crewsched.duties.pricing.trace import Wish
 from crewsched.duties.pricing.vectors import LANES

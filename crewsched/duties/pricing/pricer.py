@@ -9,9 +9,9 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.labels import ILLEGAL
-from crewsched.duties.limits import spread_decides, takes_toll
-from crewsched.duties.model import Model
+from crewsched.duties.model.labels import ILLEGAL
+from crewsched.duties.model.limits import spread_decides, takes_toll
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.cells import search_cells
 from crewsched.duties.pricing.proof import Effort, Prover
 from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, lanes_of

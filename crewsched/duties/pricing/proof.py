@@ -11,8 +11,8 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, dominates, perform, write_duty
-from crewsched.duties.model import Model
+from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, dominates, perform, write_duty
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, link_cost, sign_on_times
 from crewsched.duties.pricing.tracks import (
     CLOCK,

@@ -10,9 +10,9 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.labels import ILLEGAL, pay
-from crewsched.duties.limits import has_unpaid_time, off_work_s
-from crewsched.duties.model import Model
+from crewsched.duties.model.labels import ILLEGAL, pay
+from crewsched.duties.model.limits import has_unpaid_time, off_work_s
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.vectors import LANES, raise_to
 from crewsched.network.timeline import Timeline
 

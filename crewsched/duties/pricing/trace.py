@@ -6,8 +6,8 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.labels import ILLEGAL, LABEL, begin, close, connect, perform
-from crewsched.duties.model import Model
+from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
+from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.spread import SpreadTable, link_cost, refund
 from crewsched.duties.pricing.tracks import TrackTables, gain_at, gain_from
 from crewsched.network.timeline import Timeline

@@ -1,0 +1,1 @@
+"""`solve` and `roster`, and their results, which can be written and plotted."""

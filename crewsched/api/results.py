@@ -1,0 +1,44 @@
+"""The results as users see them."""
+
+import datetime as dt
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from crewsched.output.files import write_roster, write_schedule
+from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.solved_week import SolvedWeek
+
+
+class Schedule(SolvedDay):
+    """Legal duties for one day. `solve` makes it. In its tables, times are `Timedelta`s from the start of the service
+    day and lengths are minutes. Each table is a fresh copy."""
+
+    def write(self, folder: str | Path, *, feed: Any = None) -> Path:
+        """Write the output files, replacing an earlier run's. With the `feed`, also a copy of it with our block ids."""
+        return write_schedule(self, folder, feed, self._inputs)
+
+    def plot(self, what: Literal["gantt", "coverage", "convergence"] = "gantt", ax: Any = None) -> Any:
+        """Draw on Matplotlib axes, new ones unless `ax` is given, and return them."""
+        from crewsched.output.plots import plot_schedule  # Matplotlib is slow to import.
+
+        return plot_schedule(self, what, ax)
+
+
+class Roster(SolvedWeek):
+    """Every duty of a week given to a driver. `roster` makes it. `schedules` has one for each date with service."""
+
+    schedules: Mapping[dt.date, Schedule]
+
+    def write(self, folder: str | Path) -> Path:
+        """Write the roster's files, and each day's in a folder of its own, replacing an earlier run's."""
+        return write_roster(self, folder, self._inputs)
+
+
+def as_schedule(day: SolvedDay) -> Schedule:
+    return Schedule(day._workday, day._duties, day._search, day._uncovered)
+
+
+def as_roster(week: SolvedWeek) -> Roster:
+    schedules = {date: as_schedule(day) for date, day in week.schedules.items()}
+    return Roster(schedules, week._dates, week._lines, week._rules, week._search)

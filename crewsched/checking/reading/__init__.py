@@ -1,0 +1,1 @@
+"""Saved and foreign files to duties and weights."""

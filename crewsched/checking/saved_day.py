@@ -1,0 +1,125 @@
+"""Checking one day's duties, in hand or saved, and the weights behind their bound."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crewsched.checking.duties import drivers_of_tasks, least_violations, unbroken_run, violations, with_types
+from crewsched.checking.findings import Findings
+from crewsched.checking.reading.duties import read_duties, read_task_table, read_weights
+from crewsched.checking.reading.saved_files import events_file
+from crewsched.checking.reading.saved_places import with_saved_places
+from crewsched.checking.violation import Violation
+from crewsched.checking.weighing.search import weigh
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.core.clock import hm
+from crewsched.core.errors import InputError, counted, some
+from crewsched.feed.day import Day
+from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
+from crewsched.schedule.claim import conditions, duties_proven
+from crewsched.schedule.events import Duty
+from crewsched.schedule.solved_day import SolvedDay
+from crewsched.vehicles.operations import Operations, prepare
+
+
+def check(
+    day: Day,
+    events: Any,
+    rules: Rules | None = None,
+    operations: Operations | None = None,
+    *,
+    weights: Any = None,
+    time_limit: float | None = 60,
+) -> Findings:
+    """Check a `Schedule`, a table of events, a duty_events.csv or a TODS run_events.txt, and any `weights` for it.
+
+    A missing trip is a violation, unless it is illegal alone and the schedule lists it as uncovered. Verifying
+    the weights ends at the `time_limit`.
+    """
+    budget = Budget.of(time_limit)
+    day, operations, notes = with_saved_places(day, events, rules, operations)
+    findings = check_day(prepare(day, rules, operations), events, weights, budget)[0]
+    return replace(findings, notes=(*notes, *findings.notes))
+
+
+def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tuple[Findings, list[Duty]]:
+    warnings = list(workday.warnings)
+    duties = with_types(
+        workday, read_duties(events.events if isinstance(events, SolvedDay) else events, workday, warnings)
+    )
+    covered = np.array([bool(drivers) for drivers in drivers_of_tasks(workday, duties)], dtype=bool)
+    excused = {
+        index
+        for index in _listed_as_uncovered(workday, events)
+        if not covered[index] and least_violations(workday, unbroken_run(workday, index))
+    }
+    found = violations(workday, duties, excused)
+    notes = [
+        (
+            f"Checked {counted(len(duties), 'duty', 'duties')} against the "
+            f"{counted(len(workday.day.trips), 'trip')} of {workday.day.date}."
+        )
+    ]
+    if excused:
+        notes.append(
+            "Uncovered, as listed, and illegal alone: "
+            f"{some((workday.tasks[index].trip_id or 'an empty run' for index in sorted(excused)), 5)}."
+        )
+    findings = Findings(tuple(found), tuple(notes))
+    if weights is not None:
+        try:
+            values = read_weights(weights, workday, warnings)
+        except InputError as error:
+            if not found:
+                raise
+            warnings.append(f"The weights are not verified. {error}")
+            findings = replace(findings, weights="not verified")
+        else:
+            findings = _with_weights(findings, workday, duties, values, excused, budget)
+    return replace(findings, warnings=tuple(warnings)), duties
+
+
+def _listed_as_uncovered(workday: Workday, events: Any) -> list[int]:
+    if isinstance(events, SolvedDay):
+        listed: Any = events.unscheduled
+    elif isinstance(events, str | Path):
+        folder = events_file(events).parent
+        folder = folder.resolve().parent if folder.resolve().name == "tods" else folder
+        beside = [folder / "unscheduled.csv", folder / workday.day.date.isoformat() / "unscheduled.csv"]
+        if (listed := next(filter(Path.is_file, beside), None)) is None:
+            return []
+    else:
+        return []
+    return [index for tasks in read_task_table(listed, workday, "reason", [])[1] for index in tasks]
+
+
+def _with_weights(
+    findings: Findings, workday: Workday, duties: list[Duty], weights: Array, excused: set[int], budget: Budget
+) -> Findings:
+    with budget.stopping_on_interrupt():
+        weighing = weigh(workday, weights, budget, duties)
+    findings = replace(findings, weights=weighing.verdict)
+    if heavy := weighing.too_heavy:
+        tasks, weight = [workday.tasks[index] for index in heavy], weights[list(heavy)].sum()
+        duty = ", ".join(f"{task.trip_id or task.kind} at {hm(task.start_s)}" for task in tasks)
+        detail = f"they are refuted, and prove no bound under these rules: a legal duty weighs {weight:.9g} ({duty})"
+        violation = Violation("trip weights", detail, weight - 1, trip_id=tasks[0].trip_id)
+        return replace(findings, violations=(*findings.violations, violation))
+    of_covered = np.delete(weights, list(excused))
+    claimed, proven = duties_proven(of_covered), duties_proven(of_covered, weighing.at_most)
+    given = conditions(workday.vehicles, 0, len(excused), len(workday.day.skipped))
+    given += ["with the trips of no length in the order assumed"] * workday.order_is_assumed
+    needed = f"at least {counted(proven, 'duty is', 'duties are')} needed {', '.join(given)}".strip()
+    if weighing.verdict == "verified":
+        note = f"The weights prove that {needed}. They are verified: no legal duty weighs over 1."
+    else:
+        note = (
+            f"The weights, which claim {counted(claimed, 'duty', 'duties')}, are not verified in the time given. No "
+            f"legal duty over 1 was found{f', and the search so far shows that {needed}' if proven else ''}. A longer "
+            "--time-limit may settle it."
+        )
+    return replace(findings, notes=(*findings.notes, note), lower_bound=proven)

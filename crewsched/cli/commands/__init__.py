@@ -1,0 +1,1 @@
+"""A file for each command, whose function's docstring is its help."""

@@ -1,0 +1,58 @@
+"""`crewsched check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from crewsched.cli import flags
+from crewsched.cli.statuses import VIOLATIONS
+from crewsched.cli.terminal import say, warn
+
+
+def check(
+    *,
+    feed: flags.Feed,
+    events: Annotated[Path, Argument(metavar="FILE", help="A duty_events.csv, a TODS run_events.txt or a roster.csv.")],
+    date: flags.Date = None,
+    week: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="A roster's first day. Default: as it was saved.")
+    ] = None,
+    reading: flags.Reading,
+    conditions: flags.Conditions,
+    weights: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Verify these trip weights. Default: the trip_weights.csv beside FILE."),
+    ] = None,
+    no_weights: Annotated[bool, Option("--no-weights", help="Verify no weights.")] = False,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For verifying the weights.", min=0)] = 60,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Check a schedule or a roster, a hand-edited one too.
+
+    Give the flags that define the day and the rules. The exit status is 1 if anything is wrong.
+    """
+    import crewsched
+    from crewsched.checking.reading.saved_files import events_file, is_roster
+    from crewsched.checking.saved_roster import first_date_of
+
+    labour, operations = conditions.rules(), conditions.operations()
+    if is_roster(events):
+        findings = crewsched.check_roster(
+            crewsched.read_week(feed, week or first_date_of(events), **vars(reading)), events, labour, operations
+        )
+    else:
+        beside = events_file(events).with_name("trip_weights.csv")
+        weights = None if no_weights else weights or (beside if beside.is_file() else None)
+        findings = crewsched.check(
+            crewsched.read_day(feed, date, **vars(reading)),
+            events,
+            labour,
+            operations,
+            weights=weights,
+            time_limit=time_limit,
+        )
+    warn(findings.warnings)
+    say(repr(findings))
+    if not findings.ok:
+        raise Exit(VIOLATIONS)

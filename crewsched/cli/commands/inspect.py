@@ -1,0 +1,38 @@
+"""`crewsched inspect`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from crewsched.cli import flags
+from crewsched.cli.terminal import say, say_table
+
+
+def inspect(
+    *,
+    feed: flags.Feed,
+    date: flags.Date = None,
+    reading: flags.Reading,
+    everything: Annotated[bool, Option("--all", help="Show the long tables whole.")] = False,
+) -> None:
+    """Show a feed's dates, operators, routes, terminals, blocks and faults."""
+    from crewsched.studies.inspection import inspect_feed
+
+    found = inspect_feed(feed, date, **vars(reading))
+    say(found.name)
+    for title, table, most in (
+        ("Kinds of day", found.days, 15),
+        (f"Operators, with their trips on {found.date} (give one's id or name to --agency)", found.operators, 30),
+        (f"Routes, with their trips on {found.date}", found.routes, 60),
+        (f"Busiest terminals on {found.date} (give one's stop_id to --depot)", found.terminals, 10),
+    ):
+        say(f"\n{title}")
+        say_table(table, len(table) if everything else most)
+    for title, texts in (
+        ("Blocks", [found.blocks]),
+        ("Defaults", found.defaults),
+        ("Faults", found.faults or ["None found."]),
+    ):
+        say(f"\n{title}")
+        for text in texts:
+            say(f"  {text}")

@@ -1,0 +1,28 @@
+"""The end of a solve or a roster: time kept for the files, the last lines, and the exit status."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+from typer import Exit
+
+from crewsched.cli.statuses import INTERRUPTED, UNCOVERED
+from crewsched.cli.terminal import say_labelled
+from crewsched.core.budget import Budget
+
+# Writing the files comes after the search, and within the time limit.
+_WRITING_S, _WRITING_S_A_TRIP = 0.6, 2.5e-4
+
+
+def time_left(limit: float, began: float, trips: int) -> float:
+    Budget.of(limit)
+    return max(0.0, limit - (time.monotonic() - began) - _WRITING_S - _WRITING_S_A_TRIP * trips)
+
+
+def finish(lines: list[tuple[str, str]], summary: dict[str, Any], out: Path, files: str) -> None:
+    where = ("Files", f"{out}: open report.html first; also {files}, schedule.xlsx and more")
+    say_labelled([*lines, where, *(("Note", note) for note in summary["notes"])])
+    if summary["ended"] == "interrupted":
+        raise Exit(INTERRUPTED)
+    if summary["uncovered"] or summary["uncovered_empty_runs"]:
+        raise Exit(UNCOVERED)

@@ -1,0 +1,1 @@
+"""Whole schedules: a greedy start, dives, rematching, neighbourhoods and annealing."""

@@ -1,0 +1,265 @@
+"""Simulated annealing by exchanges of tasks between two duties, in which driving, work and break clocks may overrun.
+
+Every other rule holds throughout. An exchange is first estimated from running totals, and only one that passes is
+worked through by the rules.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.kernels import kernel, step
+from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, pay, perform, travel
+
+_NO_LINK = 10**8
+_TOTALS = np.dtype([("used", np.int32), ("unpaid", np.int32), ("extras", np.float32)])
+"""Seconds so far. `used` is driving or, where that has the tighter limit, work. `extras` is cost other than pay."""
+SLOT = np.dtype(
+    [(name, np.int32) for name in ("kind", "length", "sign_on", "sign_off", "overrun")]
+    + [("worth", np.float32), ("penalty", np.float32), ("totals", _TOTALS)]
+)
+"""A duty. Its energy is its `worth`, and `penalty` for each second of `overrun`. Its worth is its cost if the loose
+limits have a price of 1, and what it has used if they have none."""
+TRIAL_SLOTS = 16
+"""For each thread. It uses two, and the rest keep them off the cache lines of the other thread's."""
+ENTRY = np.dtype([("task", np.int32), ("before", _TOTALS), ("after", _TOTALS)])
+"""A task in a duty, with the duty's totals `before` its start and `after` its end."""
+
+
+class Board(NamedTuple):
+    """Slot s holds `entries[s, :slots[s].length]`. The last slots are for trials. `where` has each task's slot and
+    position, or -1. By kind, there are the true `limits`, and `loose` ones that allow the overruns."""
+
+    slots: Any
+    entries: Any
+    where: Array
+    limits: Any
+    loose: Any
+    tasks: Any
+    moves: Array
+
+
+class _Side(NamedTuple):
+    """The entries `first:stop` that a slot gives up in an exchange."""
+
+    slot: int
+    first: int
+    stop: int
+
+
+@step
+def _note(totals: Any, label: Any, limits: Any) -> None:
+    totals.used = label.driving if limits.max_driving <= limits.max_work else label.work
+    totals.unpaid, totals.extras = label.unpaid, -label.value
+
+
+@step
+def _overdue(label: Any, limits: Any) -> int:
+    overdue = 0
+    for rule in range(limits.clocks):
+        overdue += max(0, label.clock[rule] - limits.clock_limit[rule])
+    return overdue
+
+
+@step
+def _work_through(board: Board, number: int, labels: Any) -> bool:
+    """Fill in a slot's totals from its tasks, and say whether it keeps the loose limits."""
+    slot, entries, label = board.slots[number], board.entries[number], labels[0]
+    limits, loose, tasks = board.limits[slot.kind], board.loose[slot.kind], board.tasks[slot.kind]
+    slot.worth = slot.totals.used = slot.overrun = overdue = 0
+    for at in range(slot.length):
+        index = entries[at].task
+        if at and limits.clocks and tasks[label.task].stay != index:
+            # A break can fall due on the way to where it is taken.
+            labels[1], before = label, tasks[label.task]
+            travel(labels[1], limits, before.release - before.end, board.moves[before.destination, tasks[index].origin])
+            slot.overrun += _overdue(labels[1], limits) - overdue
+            overdue = _overdue(labels[1], limits)
+        if not (connect(label, loose, tasks, board.moves, index) if at else begin(label, loose, tasks[index])):
+            return False
+        _note(entries[at].before, label, limits)
+        overdue = min(overdue, _overdue(label, limits))
+        if not perform(label, loose, tasks, index, 0.0):
+            return False
+        slot.overrun += _overdue(label, limits) - overdue
+        _note(entries[at].after, label, limits)
+        overdue = _overdue(label, limits)
+    if not slot.length:
+        return True
+    value = close(label, loose, tasks[label.task])
+    _note(slot.totals, label, limits)
+    slot.sign_on, slot.sign_off = label.sign_on, _sign_off(limits, tasks[label.task])
+    slot.worth = -value if loose.price else slot.totals.used
+    slot.overrun += max(0, label.driving - limits.max_driving, label.work - limits.max_work)
+    slot.overrun += _overdue(label, limits) - overdue
+    for total in range(limits.totals):
+        length = label.work if limits.total_on_work[total] else slot.sign_off - slot.sign_on
+        slot.overrun += max(0, min(length - limits.total_over[total], limits.total_least[total] - label.rested))
+    return value > ILLEGAL
+
+
+@step
+def _sign_off(limits: Any, task: Any) -> int:
+    return task.release + task.back + limits.sign_off
+
+
+@step
+def _link(limits: Any, tasks: Any, moves: Array, one: int, other: int) -> tuple[int, float, float]:
+    """About what a duty adds to its totals between two tasks, of which one may be -1 for the depot."""
+    on_work = limits.max_driving > limits.max_work
+    if one < 0 or other < 0:
+        move, signing = (tasks[other].out, limits.sign_on) if one < 0 else (tasks[one].back, limits.sign_off)
+        driven = move * (1 - limits.on_blocks)
+        return move + signing if on_work else driven, 0.0, limits.empty_weight * driven + limits.duty_cost * (one < 0)
+    before, after = tasks[one], tasks[other]
+    move = moves[before.destination, after.origin]
+    standing, driven = after.start - before.release - move, move * (1 - limits.on_blocks)
+    if before.stay != other and (standing < limits.least_standing or move > limits.max_deadhead):
+        return _NO_LINK, 0.0, 0.0
+    is_break, is_split = standing >= limits.min_break, standing > limits.split_over
+    counts = (on_work or limits.layover_drives) and not (is_break or is_split)
+    used = (move if on_work else driven) + standing * counts
+    unpaid = standing * (limits.unpaid_share if is_split else is_break * limits.unpaid_breaks)
+    return used, unpaid, limits.empty_weight * driven + limits.change_cost * (before.stay != other)
+
+
+@step
+def _plus(totals: tuple[int, float, float], more: tuple[int, float, float]) -> tuple[int, float, float]:
+    return totals[0] + more[0], totals[1] + more[1], totals[2] + more[2]
+
+
+@step
+def _between(earlier: Any, later: Any) -> tuple[int, float, float]:
+    return (
+        later.used - earlier.used,
+        np.float64(later.unpaid - earlier.unpaid),
+        np.float64(later.extras - earlier.extras),
+    )
+
+
+@step
+def _task(board: Board, slot: int, at: int) -> int:
+    return board.entries[slot, at].task if 0 <= at < board.slots[slot].length else -1
+
+
+@step
+def _estimate(board: Board, own: _Side, other: _Side) -> float:
+    """The energy of a duty after an exchange, if no break is overdue."""
+    slot, entries, given = board.slots[own.slot], board.entries[own.slot], board.entries[other.slot]
+    limits, tasks = board.limits[slot.kind], board.tasks[slot.kind]
+    before, after = _task(board, own.slot, own.first - 1), _task(board, own.slot, own.stop)
+    gains = other.first < other.stop
+    if before == after and not gains:
+        return 0.0
+    head, tail = (given[other.first].task, given[other.stop - 1].task) if gains else (after, before)
+    sign_on = slot.sign_on if before >= 0 else tasks[head].start - tasks[head].out - limits.sign_on
+    spread = (slot.sign_off if after >= 0 else _sign_off(limits, tasks[tail])) - sign_on
+    if spread > limits.max_spread:
+        return np.inf
+    totals = _link(limits, tasks, board.moves, before, head)
+    if gains:
+        totals = _plus(totals, _between(given[other.first].before, given[other.stop - 1].after))
+        totals = _plus(totals, _link(limits, tasks, board.moves, tail, after))
+    if before >= 0:
+        so_far = entries[own.first - 1].after
+        totals = _plus(totals, (so_far.used, np.float64(so_far.unpaid), np.float64(so_far.extras)))
+    if after >= 0:
+        totals = _plus(totals, _between(entries[own.stop].before, slot.totals))
+    used, unpaid, extras = totals
+    worth = extras + pay(limits, spread, spread - int(unpaid)) if board.loose[slot.kind].price else used
+    return np.inf if used >= _NO_LINK else worth + max(0, used - limits.tolled_limit) * slot.penalty
+
+
+@step
+def _energy(slot: Any) -> float:
+    return slot.worth + slot.overrun * slot.penalty
+
+
+@step
+def _sides(board: Board, a: int, first_a: int, b: int, first_b: int, most: float, dice: int) -> tuple[int, int]:
+    """Where the two stretches may stop for an energy below `most`, or -1.
+
+    With `dice` of 0 it is the best way. Other dice choose at random, as the estimates know nothing of breaks.
+    """
+    of_a, of_b, length_a, length_b = board.entries[a], board.entries[b], board.slots[a].length, board.slots[b].length
+    limits, tasks = board.limits[board.slots[b].kind], board.tasks[board.slots[b].kind]
+    before_b, given = _task(board, b, first_b - 1), _task(board, a, first_a)
+    gives = given >= 0 and _link(limits, tasks, board.moves, before_b, given)[0] < _NO_LINK
+    chosen, ways, earliest = (-1, -1), 0, first_a
+    for stop_b in range(first_b + 1, length_b + 1):
+        while earliest < length_a and tasks[of_a[earliest].task].start < tasks[of_b[stop_b - 1].task].end:
+            earliest += 1
+        if earliest > first_a and not gives:
+            break
+        needed = tasks[of_b[stop_b].task].start if stop_b < length_b else _NO_LINK
+        for stop_a in range(earliest, (length_a if gives else first_a) + 1):
+            if stop_a > first_a and tasks[of_a[stop_a - 1].task].end > needed:
+                break
+            one, other = _Side(a, first_a, stop_a), _Side(b, first_b, stop_b)
+            energy = _estimate(board, one, other)
+            if energy < most:
+                energy += _estimate(board, other, one)
+                if energy < most:
+                    ways += 1
+                    chosen = (stop_a, stop_b) if dice % ways == 0 else chosen
+                    dice //= ways
+                    most = most if dice else energy
+    return chosen
+
+
+@step
+def _try(board: Board, trial: int, own: _Side, other: _Side, labels: Any) -> bool:
+    """Put a duty as it is after an exchange in a trial slot, and say whether it keeps the loose limits."""
+    taken = other.stop - other.first
+    board.slots[trial] = board.slots[own.slot]
+    board.slots[trial].length += taken - (own.stop - own.first)
+    if board.slots[trial].length > board.entries.shape[1]:
+        return False
+    for at in range(board.slots[trial].length):
+        past = at - own.first
+        if 0 <= past < taken:
+            slot, position = other.slot, other.first + past
+        else:
+            slot, position = own.slot, at if past < 0 else own.stop + past - taken
+        board.entries[trial, at].task = board.entries[slot, position].task
+    return _work_through(board, trial, labels)
+
+
+@step
+def _adopt(board: Board, own: int, trial: int) -> None:
+    board.slots[own] = board.slots[trial]
+    for at in range(board.slots[own].length):
+        board.entries[own, at] = board.entries[trial, at]
+        board.where[board.entries[own, at].task, 0], board.where[board.entries[own, at].task, 1] = own, at
+
+
+@kernel
+def work_through(board: Board, labels: Any) -> None:
+    for number in range(len(board.slots)):
+        _work_through(board, number, labels)
+
+
+@kernel
+def anneal(
+    board: Board, mine: Array, trial: int, pairs: Array, allowances: Array, calm_every: int, labels: Any
+) -> None:
+    """For each pair of tasks that are `mine`, try to have the second follow the first, for a rise in energy within
+    the allowance. Of the pairs whose duties do not overrun, only one in `calm_every` is tried."""
+    for at in range(len(pairs)):
+        one, other = pairs[at, 0], pairs[at, 1]
+        if not (mine[one] & mine[other]):
+            continue
+        a, b = board.where[one, 0], board.where[other, 0]
+        first_a, first_b = board.where[one, 1] + 1, board.where[other, 1]
+        if a == b or (at * calm_every >= len(pairs) and board.slots[a].overrun + board.slots[b].overrun == 0):
+            continue
+        room = _energy(board.slots[a]) + _energy(board.slots[b]) + allowances[at]
+        dice = int(allowances[at] * 1e12) * (at % 4 == 0)
+        stop_a, stop_b = _sides(board, a, first_a, b, first_b, room, dice)
+        sides = (_Side(a, first_a, stop_a), _Side(b, first_b, stop_b))
+        for side in range(2):
+            fits = stop_a >= 0 and room > 0 and _try(board, trial + side, sides[side], sides[1 - side], labels)
+            room = room - _energy(board.slots[trial + side]) if fits else 0.0
+        for side in range(2 if room > 0 else 0):
+            _adopt(board, sides[side].slot, trial + side)

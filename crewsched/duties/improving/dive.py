@@ -1,0 +1,109 @@
+"""From a fractional solution to duties: fix the most used, solve again, and repeat."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from crewsched.core.budget import Budget
+from crewsched.duties.improving.greedy import completed
+from crewsched.duties.master.relaxation import Relaxation
+from crewsched.duties.tuning import Pace
+from crewsched.partition.columns import Columns
+
+_SURE = 0.95
+_HOPEFUL = 0.05
+_TRIED_AGAIN = (0.12, 0.25, 0.5)
+_TINY, _LARGEST_KEPT = 40, 6000
+
+
+class _Stage(NamedTuple):
+    """The duties fixed so far, in the root's numbering, the LP over what they leave, and about its value."""
+
+    fixed: Columns
+    rest: Relaxation
+    estimate: float
+
+
+def dive(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
+    """Duties for the root's tasks. When time is up, the rest of the LP is rounded and then covered greedily."""
+    return _first_descent(root, pace, budget)[0]
+
+
+def dive_within_cap(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
+    """A dive on cost. If it needs more duties than the goal allows, its end is tried again from further back."""
+    duties, stages = _first_descent(root, pace, budget)
+    for share in _TRIED_AGAIN:
+        if budget.spent or not root.goal.shortfall(duties):
+            break
+        stages = [stage for stage in stages if stage.rest.model.size >= share * root.model.size]
+        again = _descend(stages, pace.slower(), budget, math.inf) or duties
+        duties = min(again, duties, key=root.goal.shortfall)
+    return duties
+
+
+def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Budget) -> Iterator[Columns]:
+    """A dive, and then its end again from ever further back, in search of fewer duties than `to_beat` gives.
+
+    A dive mostly loses its duty near the end, where another try costs little.
+    """
+    first, stages = _first_descent(root, pace, budget)
+    yield first
+    remaining = 0.0
+    while not budget.spent:
+        wanted = to_beat() - 1 + _HOPEFUL
+        stages = list(takewhile(lambda stage: stage.fixed.size + stage.estimate < wanted + 0.5, stages))  # noqa: B023
+        hopeful = [stage.estimate for stage in stages if stage.fixed.size + stage.estimate < wanted]
+        remaining = max(10, remaining * 1.25, min(hopeful, default=math.inf) * 1.3)
+        stages = [stage for stage in stages if stage.estimate >= remaining]
+        if len(stages) < 2:
+            return
+        if (duties := _descend(stages, pace.slower(), budget, wanted + 0.5)) is not None:
+            remaining *= duties.size >= to_beat()
+            yield duties
+
+
+def _first_descent(root: Relaxation, pace: Pace, budget: Budget) -> tuple[Columns, list[_Stage]]:
+    stages = [_Stage(Columns.blank(), root, root.estimate())]
+    return _descend(stages, pace, budget, math.inf) or Columns.blank(), stages
+
+
+def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float) -> Columns | None:
+    """Go on from the last stage, and add the new ones that are small enough to keep."""
+    root, (fixed, rest, estimate) = stages[0].rest, stages[-1]
+    while (chosen := _most_used(rest, math.inf if budget.spent else pace.share * estimate)).size:
+        fixed = Columns.joined([fixed, chosen.renumbered(np.searchsorted(root.model.ids, rest.model.ids))])
+        if budget.spent or len(chosen.rows) == rest.model.size:
+            break
+        rest = rest.without(chosen)
+        rest.prepare_to_dive()
+        for number in range(pace.rounds if rest.model.size > _TINY else min(pace.rounds, 3)):
+            rest.round(budget, with_cells=number % 4 == 1)
+        estimate = rest.estimate()
+        if fixed.size + min(estimate, rest.master.dual_value(rest.master.duals)) > give_up_at:
+            return None
+        if rest.model.size <= _LARGEST_KEPT:
+            stages.append(_Stage(fixed, rest, estimate))
+    return completed(root.model, root.goal, fixed)
+
+
+def _most_used(relaxation: Relaxation, wanted: float) -> Columns:
+    """That many disjoint duties of the largest values, and any that are as good as whole."""
+    master = relaxation.master
+    columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), list[int]()
+    merit = master.values * relaxation.workshop.rng.uniform(0.9, 1, columns.size)
+    needs, side = master.rows.at_least.copy(), master.rows.side
+    # A row that caps a count cannot be mended once it is broken.
+    caps = (side <= 0).all(axis=0)
+    for column in np.argsort(-merit, kind="stable")[: int((master.values > 1e-4).sum())].tolist():
+        if len(chosen) >= max(1, wanted) and master.values[column] < _SURE:
+            break
+        rows = columns.rows[columns.bounds[column] : columns.bounds[column + 1]]
+        gives = side[columns.kind[column]]
+        if not taken[rows].any() and not (caps.any() and (caps & (gives < 0) & (needs - gives > 1e-9)).any()):
+            taken[rows] = True
+            needs -= gives
+            chosen.append(column)
+    return columns.take(np.array(chosen, dtype=np.int64))

@@ -1,0 +1,1 @@
+"""The LP over priced duties, and the bounds that it gives."""

@@ -1,0 +1,167 @@
+"""Column generation and elimination on the LP, with priced duties."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.duties.master.mean_driving_bound import averaged_duals
+from crewsched.duties.model.goal import Goal
+from crewsched.duties.model.model import Model
+from crewsched.duties.pricing.pricer import BINDING_TOLL, Map, Priced, Pricer
+from crewsched.duties.tuning import TUNING
+from crewsched.partition.columns import Columns
+from crewsched.partition.first_order import FirstOrderMaster, Rows
+
+# The tables add in float32. This covers their rounding, for each unit of the values that they hold.
+ROUNDING = 2e-5
+
+
+@dataclass
+class Workshop:
+    """What all the LPs of one search share. `tick` is called after every round."""
+
+    rng: np.random.Generator
+    run: Map = map
+    tick: Callable[[], None] = lambda: None
+    tolls: dict[Any, float] = field(default_factory=dict)
+
+
+class Certificate(NamedTuple):
+    """Duals under which no legal duty of kind k is worth more than `most[k]`, and the bound that follows."""
+
+    bound: float
+    duals: Array
+    most: Array
+
+
+class Relaxation:
+    """Duals are those of covering (0 or more), which converge sooner, unless some task is not legal alone, or until
+    `free_duals`."""
+
+    def __init__(self, model: Model, goal: Goal, duals: Array, workshop: Workshop, age: int = 0) -> None:
+        self.model, self.goal, self.workshop, self.age = model.priced(goal.price), goal, workshop, age
+        self.pricer = Pricer(self.model, workshop.rng, workshop.run, workshop.tolls)
+        singles = model.singles()
+        alone = singles.covers(model.size)
+        simple = not (goal.price or len(goal.at_least))
+        highest = np.where(alone & simple, 1, TUNING.penalty)
+        lowest = np.full(model.size, 0 if alone.all() and not (goal.side > 0).any() else -TUNING.penalty)
+        self.master = FirstOrderMaster(
+            Rows(lowest, highest, goal.side / goal.unit, goal.at_least / goal.unit, TUNING.penalty), duals, 1
+        )
+        self.certificate = Certificate(0.0, np.zeros(len(duals)), np.zeros(len(model.kinds)))
+        self.mean_duals = duals
+        self.centre: Array | None = None
+        self.diving = self.steady = self.is_freed = False
+        self.seen_gain = np.inf
+        if not simple:
+            self.add(singles)
+
+    def add(self, columns: Columns, values: Array | None = None) -> int:
+        """Offer duties to the master, and say how many were legal and new."""
+        cost_s = self.model.costs(columns)
+        legal = np.isfinite(cost_s)
+        columns = columns._replace(cost=self.goal.column_costs(cost_s))
+        return self.master.add(
+            columns if legal.all() else columns.take(legal), None if values is None else values[legal]
+        )
+
+    def thresholds(self, duals: Array) -> Array:
+        """The value above which a duty of each kind has a negative reduced cost."""
+        return (self.goal.price == 0) - self.master.rows.side @ duals[self.model.size :]
+
+    def round(self, budget: Budget, with_cells: bool = False, lane_s: int = 120) -> None:
+        """Price at the duals, drawn towards the centre if there is one; eliminate, add, and solve a little further."""
+        duals, centred = self.master.duals, self.centre is not None
+        if self.centre is not None:
+            duals = duals + TUNING.smoothing[self.diving] * (self.centre - duals)
+        thresholds = self.thresholds(duals) + 1e-5
+        self._learn(duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, with_cells, budget))
+        if self.centre is not None:
+            # The nearer these duals were to feasible, the further the centre follows them.
+            self.centre = self.centre + (duals - self.centre) * min(1, TUNING.centre_gain / max(1e-9, self.seen_gain))
+        first, last = TUNING.primal_weights
+        weight = TUNING.steady_primal_weight if self.diving or self.steady else min(last, first * 1.07**self.age)
+        self.master.primal_weight, self.age = TUNING.centred_primal_weight if centred else weight, self.age + 1
+        if not budget.spent:
+            self.master.iterate(TUNING.dive_steps if self.diving else TUNING.master_steps)
+        self.mean_duals = 0.75 * self.mean_duals + 0.25 * self.master.duals if self.centre is None else self.centre
+        self.workshop.tick()
+
+    def centre_on_averaged(self, budget: Budget) -> None:
+        """Start again from the duals of the relaxation in which the limit on driving holds on average."""
+        size, workshop = self.model.size, self.workshop
+        duals, most, toll = averaged_duals(
+            self.model, self.mean_duals[:size].clip(0, 1), workshop.rng, workshop.run, budget
+        )
+        duals = np.append(duals, np.zeros(len(self.goal.at_least)))
+        self._learn(duals, Priced(Columns.blank(), most))
+        if toll > BINDING_TOLL and self.master.dual_value(duals) > 0.85 * self.estimate():
+            self.centre = self.mean_duals = duals
+            self.master.duals = duals.copy()
+
+    def free_duals(self) -> None:
+        """Covering can need fewer duties than partitioning, where a trip is a driver's only way to the next."""
+        self.is_freed = True
+        self.master.rows = self.master.rows._replace(lowest=np.full(self.model.size, -TUNING.penalty))
+
+    def prepare_to_dive(self) -> None:
+        rows, tasks = self.master.rows, self.model.tasks[0]
+        self.diving = True
+        if not self.goal.price and not rows.lowest.any():
+            length = tasks["end"] - tasks["start"]
+            worth = length * self.master.duals[: self.model.size].sum() / max(1, length.sum())
+            self.master.rows = rows._replace(lowest=np.minimum(TUNING.fullness * worth, rows.highest))
+
+    def prove(self, duals: Array, allowance: float, budget: Budget, effort: int = 1) -> None:
+        """Try to show that no duty is worth over its threshold by more than the allowance."""
+        self._learn(
+            duals, self.pricer.prove(duals[: self.model.size], self.thresholds(duals) + allowance, budget, effort)
+        )
+
+    def _learn(self, duals: Array, priced: Priced) -> None:
+        thresholds = self.thresholds(duals)
+        self.seen_gain = float((priced.columns.cost - thresholds[priced.columns.kind]).max(initial=0))
+        if np.isfinite(priced.most.max()):
+            self.certificate = max(self.certificate, self._certify(duals, priced.most), key=lambda proof: proof.bound)
+        self.master.eliminate(int(TUNING.columns_a_task[self.diving] * self.model.size) + 200)
+        self.add(priced.columns)
+
+    def _certify(self, duals: Array, most: Array) -> Certificate:
+        """Every duty has a first task of its own, so the few tasks that start the heaviest duties can bear their
+        excess alone. What excess is left then counts once for each duty, or scales the duals down."""
+        thresholds, value = self.thresholds(duals), self.master.dual_value(duals)
+        most = most + ROUNDING * max(1, np.abs(duals).max())
+        excess = (most - thresholds[:, None]).max(axis=0)
+        duties = self.goal.most_duties if self.goal.price else int(value)
+        level = (
+            0.0 if duties is None or not 0 <= duties < len(excess) else max(0.0, -np.partition(-excess, duties)[duties])
+        )
+        borne = (excess - level).clip(0)
+        value -= borne.sum()
+        bound = value - level * (duties or 0) if self.goal.price else value / (1 + level)
+        lightened = duals - np.pad(borne, (0, len(duals) - len(borne)))
+        return Certificate(float(bound), lightened, (most - borne).max(axis=1))
+
+    def estimate(self) -> float:
+        """About the LP's value: what the columns in use cost, with what they leave uncovered at its dual."""
+        master = self.master
+        short = (1 - master.coverage()).clip(0)
+        return float(master.columns.cost @ master.values + short @ master.duals[: self.model.size].clip(0))
+
+    def without(self, fixed: Columns) -> "Relaxation":
+        """The LP over the tasks that those duties leave. The pool is trimmed to them, and checked again."""
+        kept = ~fixed.covers(self.model.size)
+        model, new_index = self.model.only(kept)
+        rows = np.append(kept, np.ones(len(self.goal.at_least), bool))
+        rest = Relaxation(model, self.goal.after(fixed), self.master.duals[rows], self.workshop, self.age)
+        rest.centre = None if self.centre is None else self.centre[rows]
+        if self.is_freed:
+            rest.free_duals()
+        trimmed = self.master.columns.renumbered(new_index)
+        rest.add(trimmed, self.master.values * (trimmed.lengths / self.master.columns.lengths))
+        return rest

@@ -1,0 +1,122 @@
+"""The tasks still to be covered, and the kinds of duty that can cover them, as arrays."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from crewsched.core.arrays import Array, offsets
+from crewsched.core.kernels import kernel
+from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
+from crewsched.duties.model.limits import limits_of
+from crewsched.network.timeline import UNLIMITED, Reach, Timeline, targets_after, task_array, timeline_of
+from crewsched.network.workday import Workday
+from crewsched.partition.columns import Columns
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A kind is a depot with a duty type: kind k has `tasks[k]` and `limits[k]`, and is named by `kinds[k]`.
+
+    `moves` has the seconds from each destination to each origin, and `ids` each task's index in the workday.
+    """
+
+    tasks: Array
+    limits: Array
+    moves: Array
+    ids: Array
+    kinds: tuple[tuple[str, str], ...]
+    _networks: dict[Any, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, workday: Workday) -> "Model":
+        kinds = tuple((depot.stop_id, name) for depot in workday.depots for name in workday.types)
+        tasks = np.repeat([task_array(workday, depot) for depot in workday.depots], len(workday.types), axis=0)
+        limits = np.concatenate([limits_of(workday, workday.types[name]) for _, name in kinds])
+        return cls(tasks, limits, workday.places.seconds, np.arange(len(workday.tasks)), kinds)
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    def priced(self, price: float) -> "Model":
+        """The same, with a second of cost worth `price`."""
+        limits = self.limits.copy()
+        limits["price"] = price
+        return self.with_limits(limits)
+
+    def with_limits(self, limits: Array) -> "Model":
+        """The same tasks under other limits, which must allow the same connections."""
+        return replace(self, limits=limits)
+
+    def only(self, kept: Array) -> tuple["Model", Array]:
+        """The model over the tasks in a mask, and each task's new index or -1."""
+        new_index = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        tasks = np.ascontiguousarray(self.tasks[:, kept])
+        tasks["stay"] = new_index[tasks["stay"]]
+        return Model(tasks, self.limits, self.moves, self.ids[kept], self.kinds), new_index[:-1]
+
+    def reach(self, kind: int) -> Reach:
+        limits = self.limits[kind]
+        wait = min(limits["max_wait"], limits["split_over"]) if limits["max_splits"] == 0 else limits["max_wait"]
+        return Reach(int(limits["least_standing"]), int(limits["max_deadhead"]), int(wait), int(limits["max_spread"]))
+
+    def timeline(self, kind: int, least_s: int = 0, most_s: int = UNLIMITED) -> Timeline:
+        """The kind's connections, or those of them whose standing time lies between the two."""
+        reach = self.reach(kind)
+        reach = reach._replace(least_standing=max(least_s, reach.least_standing), max_wait=min(most_s, reach.max_wait))
+        key = (reach.least_standing, reach.max_wait if reach.max_wait < reach.max_spread else None)
+        if key not in self._networks:
+            self._networks[key] = timeline_of(self.tasks[kind], self.moves, reach)
+        return self._networks[key]
+
+    def targets(self, kind: int, standing_s: list[int]) -> Array:
+        timeline = self.timeline(kind)
+        if (key := ("targets", id(timeline), *standing_s)) not in self._networks:
+            self._networks[key] = targets_after(self.tasks[kind], timeline, standing_s)
+        return self._networks[key]
+
+    def costs(self, columns: Columns) -> Array:
+        """Each duty's cost in seconds, or infinity where it is illegal or empty."""
+        costs = np.empty(columns.size)
+        _cost_each(self.priced(1).limits, self.tasks, self.moves, columns, np.zeros(1, LABEL), costs)
+        return costs
+
+    def singles(self) -> Columns:
+        """The legal duties of one task or, on blocks, of one stretch between two reliefs."""
+        stay, can_leave = self.tasks[0]["stay"], self.tasks[0]["can_leave"]
+        steps = [np.flatnonzero(self.tasks[0]["can_join"])]
+        owners = [np.arange(len(steps[0]))]
+        while (goes_on := ~can_leave[steps[-1]] & (stay[steps[-1]] >= 0)).any():
+            steps.append(stay[steps[-1][goes_on]])
+            owners.append(owners[-1][goes_on])
+        owner, count = np.concatenate(owners), len(owners[0])
+        rows = np.concatenate(steps)[np.argsort(owner, kind="stable")].astype(np.int32)
+        every = self.as_every_kind(
+            Columns(offsets(np.bincount(owner)), rows, np.zeros(count, np.int32), np.zeros(count))
+        )
+        return every.take(np.isfinite(self.costs(every)))
+
+    def as_every_kind(self, columns: Columns) -> Columns:
+        return Columns.joined(
+            columns._replace(kind=np.full(columns.size, kind, np.int32)) for kind in range(len(self.kinds))
+        )
+
+
+@kernel
+def _cost_each(limits: Any, tasks: Any, moves: Array, columns: Columns, scratch: Any, costs: Array) -> None:
+    label = scratch[0]
+    for column in range(len(costs)):
+        rules, own, value = limits[columns.kind[column]], tasks[columns.kind[column]], ILLEGAL
+        for entry in range(columns.bounds[column], columns.bounds[column + 1]):
+            index = columns.rows[entry]
+            reached = (
+                begin(label, rules, own[index])
+                if entry == columns.bounds[column]
+                else connect(label, rules, own, moves, index)
+            )
+            if not (reached and perform(label, rules, own, index, 0.0)):
+                break
+            if entry + 1 == columns.bounds[column + 1]:
+                value = close(label, rules, own[index])
+        costs[column] = -value if value > ILLEGAL else np.inf

@@ -1,0 +1,41 @@
+"""Closing the gap that pricing leaves on a small day, by listing the few duties that could."""
+
+from crewsched.core.budget import Budget, OutOfTime
+from crewsched.duties.incumbent import Incumbent, costed
+from crewsched.duties.listing.depth_first import list_above
+from crewsched.duties.master.relaxation import Relaxation
+from crewsched.duties.tuning import TUNING
+from crewsched.partition.columns import Columns
+
+_EXACT_EFFORT = 5.0
+
+
+def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool = False) -> None:
+    """List the duties whose reduced cost leaves room for a better schedule and, if they are few, solve exactly.
+
+    As a `last_resort`, before the search gives up, they may be many more.
+    """
+    model, goal, (_, duals, most) = best.model, lp.goal, lp.certificate
+    if model.size > TUNING.most_tasks_for_proof or budget.spent or lp.certificate.bound <= 0:
+        return
+    thresholds = lp.thresholds(duals)
+    to_beat, duties = (
+        (best.cost_s * goal.price, goal.most_duties or model.size)
+        if goal.price
+        else (best.duties.size - 1, best.duties.size)
+    )
+    room = to_beat - lp.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + 1e-4
+    if best.left_out.any() or goal.shortfall(best.duties):
+        room = 1e20
+    most_listed = TUNING.most_listed_for_proof[last_resort]
+    try:
+        listed = list_above(
+            lp.model, duals[: model.size], thresholds - room, most_listed, budget.share(TUNING.listing_share)
+        )
+    except OutOfTime:
+        return
+    if listed is not None:
+        from crewsched.duties.listing.exact_solve import ListedSearch
+
+        search = ListedSearch(best, costed(model, Columns.joined([best.duties, listed])), "certified", _EXACT_EFFORT)
+        search.least_cost(budget.share(0.5)) if goal.price else search.fewest_duties(budget.share(0.5))

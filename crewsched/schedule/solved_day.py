@@ -1,0 +1,131 @@
+"""A day's duties, with what is proven about them, and their tables."""
+
+import copy
+import html
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Progress
+from crewsched.feed.day import Day
+from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
+from crewsched.schedule import summary, tables
+from crewsched.schedule.events import Duty
+from crewsched.schedule.figures import Figures, activities_of, figures_of
+
+
+@dataclass(frozen=True)
+class Search:
+    """How a schedule was found, and what is proven about it. `weights` has one for each task, or is None.
+
+    `ended` is "done", "time limit" or "interrupted". It `is_repeatable` if the clock cut no stage short. `kept` counts
+    the frozen duties, and `inputs` are the files that those and the start came from.
+    """
+
+    objective: str
+    method: str
+    feasible_duties: str
+    is_optimal: bool
+    lower_bound: int
+    proof: str
+    weights: Array | None
+    cost_bound_s: float
+    seconds: float
+    ended: str
+    is_repeatable: bool
+    kept: int = 0
+    inputs: tuple[Path, ...] = ()
+    history: tuple[Progress, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SolvedDay:
+    """All of a `Schedule` but writing and plotting, which need this first."""
+
+    _workday: Workday
+    _duties: tuple[Duty, ...]
+    _search: Search
+    _uncovered: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def day(self) -> Day:
+        return self._workday.day
+
+    @property
+    def rules(self) -> Rules:
+        return self._workday.rules
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """`optimal` only where the main objective is proven."""
+        return "optimal" if self._search.is_optimal else "feasible"
+
+    @property
+    def lower_bound(self) -> int:
+        """No legal schedule covers the same trips with fewer duties, given any kept duties and any blocks."""
+        return self._search.lower_bound
+
+    @property
+    def cost(self) -> float:
+        return sum(figures.cost_s for figures in self._figures) / 60
+
+    @property
+    def _inputs(self) -> tuple[Path, ...]:
+        return *self._workday.inputs, *self._search.inputs
+
+    @cached_property
+    def _figures(self) -> list[Figures]:
+        workday = self._workday
+        return [
+            figures_of(workday, activities_of(workday, duty), workday.types[duty.duty_type]) for duty in self._duties
+        ]
+
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return summary.figures(self)
+
+    @cached_property
+    def _large_tables(self) -> tuple[pd.DataFrame, ...]:
+        duties = self._duties
+        return tables.duties(duties, self._figures, self.day), tables.events(duties), tables.blocks(duties)
+
+    @property
+    def duties(self) -> pd.DataFrame:
+        return self._large_tables[0].copy()
+
+    @property
+    def events(self) -> pd.DataFrame:
+        return self._large_tables[1].copy()
+
+    @property
+    def unscheduled(self) -> pd.DataFrame:
+        return tables.unscheduled(self._workday, self._uncovered)
+
+    @property
+    def trip_weights(self) -> pd.DataFrame:
+        return tables.trip_weights(self._workday, self._search.weights)
+
+    @property
+    def blocks(self) -> pd.DataFrame:
+        return self._large_tables[2].copy()
+
+    @property
+    def reliefs(self) -> pd.DataFrame:
+        return tables.reliefs(self._workday, self._duties)
+
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return copy.deepcopy(self._summary)
+
+    def __repr__(self) -> str:
+        return summary.headline(self)
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(repr(self))}</p>{tables.as_text(self.duties).to_html(max_rows=20, index=False)}"
