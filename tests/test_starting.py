@@ -8,7 +8,8 @@ import sys
 import pytest
 
 import crewsched
-from crewsched.duties import rematch, warming
+from crewsched.duties import warming
+from crewsched.duties.improving import rematch
 from crewsched.duties.improving.annealing import exchanges
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing import proof

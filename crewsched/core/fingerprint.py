@@ -20,6 +20,8 @@ def _of_value(value: Any, seen: set[Any]) -> Iterator[object]:
             seen.add(value)
             yield value.__defaults__
             yield from _of_code(value.__code__, value.__globals__, seen)
+            for cell in value.__closure__ or ():
+                yield from _of_value(cell.cell_contents, seen)
     elif isinstance(value, ModuleType):
         yield value.__name__
     else:

@@ -11,7 +11,7 @@ from crewsched.duties.improving.annealing.annealer import Annealer
 from crewsched.duties.improving.greedy import greedy_duties
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.goal import Goal
-from crewsched.duties.model.limits import spread_only, without_clocks, without_totals
+from crewsched.duties.model.limits import spread_only, without_caps, without_repairable
 from crewsched.duties.model.model import Model
 from crewsched.duties.tuning import Cooling
 from crewsched.partition.columns import Columns
@@ -22,7 +22,7 @@ with_clocks = pytest.mark.parametrize("problems", [LABOUR, BLOCKS], ids=["labour
 
 
 @with_clocks
-@given(data=st.data(), loosen=st.sampled_from([without_totals, without_clocks, spread_only]))
+@given(data=st.data(), loosen=st.sampled_from([without_caps, without_repairable, spread_only]))
 def test_looser_limits_allow_every_legal_duty(problems, data, loosen):
     workday, legal = brute_force(data.draw(problems))
     model = Model.of(workday)
@@ -35,7 +35,7 @@ def test_looser_limits_allow_every_legal_duty(problems, data, loosen):
 def test_annealing_keeps_every_task_and_a_duty_overruns_only_if_it_is_illegal(problems, data, price, seed):
     workday, legal = brute_force(data.draw(problems))
     model = Model.of(workday)
-    loose = model.with_limits(without_clocks(model.limits)).priced(price)
+    loose = model.with_limits(without_repairable(model.limits)).priced(price)
     start = greedy_duties(loose, Goal.fewest_duties(loose, []))
     assume(start.size)
     annealer = Annealer(model, loose.limits, Workshop(np.random.default_rng(seed)))

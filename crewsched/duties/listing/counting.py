@@ -11,9 +11,9 @@ from crewsched.core.kernels import kernel, step
 from crewsched.duties.listing.depth_first import count_by_listing
 from crewsched.duties.model.limits import spread_decides
 from crewsched.duties.model.model import Model
+from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.spread import Lanes, lanes_of
 from crewsched.duties.pricing.vectors import LANES
-from crewsched.network.timeline import Timeline
 
 # Past this many vector additions, a count that is already far too large is not finished.
 _MOST_WORK = 30_000_000

@@ -9,7 +9,9 @@ from crewsched.core.arrays import Array, offsets
 from crewsched.core.kernels import kernel
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model.limits import limits_of
-from crewsched.network.timeline import UNLIMITED, Reach, Timeline, targets_after, task_array, timeline_of
+from crewsched.duties.model.resource import UNLIMITED
+from crewsched.duties.model.tasks import task_array
+from crewsched.duties.model.timeline import Reach, Timeline, targets_after, timeline_of
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 
@@ -56,14 +58,9 @@ class Model:
         tasks["stay"] = new_index[tasks["stay"]]
         return Model(tasks, self.limits, self.moves, self.ids[kept], self.kinds), new_index[:-1]
 
-    def reach(self, kind: int) -> Reach:
-        limits = self.limits[kind]
-        wait = min(limits["max_wait"], limits["split_over"]) if limits["max_splits"] == 0 else limits["max_wait"]
-        return Reach(int(limits["least_standing"]), int(limits["max_deadhead"]), int(wait), int(limits["max_spread"]))
-
     def timeline(self, kind: int, least_s: int = 0, most_s: int = UNLIMITED) -> Timeline:
         """The kind's connections, or those of them whose standing time lies between the two."""
-        reach = self.reach(kind)
+        reach = Reach(*(int(self.limits[kind][name]) for name in Reach._fields))
         reach = reach._replace(least_standing=max(least_s, reach.least_standing), max_wait=min(most_s, reach.max_wait))
         key = (reach.least_standing, reach.max_wait if reach.max_wait < reach.max_spread else None)
         if key not in self._networks:

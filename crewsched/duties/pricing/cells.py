@@ -11,33 +11,50 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform, room, stand, write_duty
-from crewsched.duties.model.limits import has_unpaid_time
+from crewsched.duties.model.hooks import fullness, on_leave, phase, pressure, room
+from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, capped_time, close, connect, perform, stand, write_duty
+from crewsched.duties.model.limits import binding, cap_on_driving
 from crewsched.duties.model.model import Model
+from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.spread import SpreadTable, fill, lanes_of, link_cost
-from crewsched.duties.pricing.trace import Wish
+from crewsched.duties.pricing.trace import TIE_BREAK, Wish
 from crewsched.duties.pricing.vectors import LANES
-from crewsched.network.timeline import UNLIMITED, Timeline
 from crewsched.partition.columns import Columns
 
-_DUTIES_A_TASK = 0.35
+# A search gives at most this many duties: about half of what the traces do.
+_DUTIES_A_TASK, _MORE_DUTIES = 0.35, 20
+# The guide takes two passes of the spread table for the whole day.
 _GUIDE_LANES = 2 * LANES - 2
+# The sign-on decides most, so it has this many times the bins of another axis, and at least this many.
+_SIGN_ON_BINS = 4
+_MOST_PHASES = 4
+# The most that is drawn for a whole spread of later sign-on, and of less pressure, in duties: without a cap on
+# driving, and with one, whose toll then does part of the work.
+_SIGN_ON_WORTH, _PRESSURE_WORTH = (1, 0.6), (0.3, 0.15)
+# A second of capped time is drawn to cost between this share of the toll and all of it.
+_LEAST_OF_TOLL = 0.4
+# A second unpaid is drawn to be worth up to this many times its price, as it may save overtime too.
+_UNPAID_WORTH = 1.5
+# Few labels spare more than this share of the spread, so the bins end there.
+_MOST_SPARE = 1 / 2.2
+# Duties are collected in passes. In each, a duty's tasks may on average be in so many that are already taken.
+_OVERLAPS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 _OFFER = np.dtype([("score", np.float32), ("label", np.int32)])
 _SEND = np.dtype([(name, np.int32) for name in ("label", "cell", "room")] + [("score", np.float32)])
 
 
 class Grid(NamedTuple):
-    """Cells by sign-on (a ring), break clock, use of the duty's totals, and state. Within a cell the best score wins:
-    the value, plus a worth for each second later that it signed on, has left on a clock, or went unpaid."""
+    """Cells by sign-on (a ring), fullness, use of capped time, and phase. Within a cell the best score wins: the
+    value, plus a worth for each second that it signed on later, has less of pressure or use, or went unpaid."""
 
     sign_on_bins: int
     sign_on_width: int
-    clock_bins: int
+    fullness_bins: int
     use_bins: int
-    state_bins: int
+    phases: int
     shift: float
     sign_on_worth: float
-    clock_worth: float
+    pressure_worth: float
     use_worth: float
     unpaid_worth: float
 
@@ -50,36 +67,32 @@ class _Guide(NamedTuple):
 
 
 def _grid(limits: np.void, cells: int, toll: float, rng: np.random.Generator) -> Grid:
-    spread = int(limits["max_spread"])
-    uses = min(limits["max_driving"], limits["max_work"]) < spread or bool(limits["price"] and has_unpaid_time(limits))
-    counts_splits = limits["min_splits"] or 0 < limits["max_splits"] < UNLIMITED
-    flags = [counts_splits, limits["totals"], limits["min_piece"], limits["max_pieces"] < UNLIMITED]
-    states = min(4, 2 ** sum(map(bool, flags)))
-    side = (cells / states / 4) ** (1 / (1 + bool(limits["clocks"]) + uses))
-    clock_bins, use_bins = (max(2, round(side)) if needed else 1 for needed in (limits["clocks"], uses))
-    sign_on_bins = max(4, cells // (states * clock_bins * use_bins))
-    price, worth = float(limits["price"]), (rng.random(4) * (1, 0.3, 1, 1.5)).tolist()
-    sign_on = worth[0] / spread * (0.6 if uses else 1) + price
-    width = math.ceil(spread / (sign_on_bins - 1))
+    spread, price, resources = int(limits["max_spread"]), float(limits["price"]), binding(limits)
+    uses = cap_on_driving(limits) < spread or bool(price and limits["may_go_unpaid"])
+    fills = any(resource.fullness for resource in resources)
+    phases = min(_MOST_PHASES, 2 ** sum(resource.phase_bits(limits) for resource in resources if resource.phase_bits))
+    side = (cells / phases / _SIGN_ON_BINS) ** (1 / (1 + fills + uses))
+    fullness_bins, use_bins = (max(2, round(side)) if needed else 1 for needed in (fills, uses))
+    sign_on_bins = max(_SIGN_ON_BINS, cells // (phases * fullness_bins * use_bins))
+    of_sign_on, of_pressure, of_use, of_unpaid, shift = rng.random(5).tolist()
     return Grid(
         sign_on_bins,
-        width,
-        clock_bins,
+        math.ceil(spread / (sign_on_bins - 1)),
+        fullness_bins,
         use_bins,
-        states,
-        rng.random(),
-        sign_on,
-        worth[1] / spread * (0.5 if uses else 1),
-        toll * (0.4 + 0.6 * worth[2]),
-        price * worth[3],
+        phases,
+        shift,
+        sign_on_worth=of_sign_on / spread * _SIGN_ON_WORTH[uses] + price,
+        pressure_worth=of_pressure * _PRESSURE_WORTH[uses] / spread,
+        use_worth=toll * (_LEAST_OF_TOLL + (1 - _LEAST_OF_TOLL) * of_use),
+        unpaid_worth=price * (of_unpaid * _UNPAID_WORTH),
     )
 
 
 def _standings(limits: np.void) -> list[int]:
     """The lengths of standing at which something changes."""
-    clocks = int(limits["clocks"])
-    lengths = {limits["min_break"], limits["split_over"] + 1, limits["most_rest"], *limits["parts"].ravel()}
-    lengths |= {*limits["bank_part"][:clocks], *limits["bank_total"][:clocks]}
+    lengths = {limits["min_break"], limits["split_over"] + 1}
+    lengths.update(*(resource.standings(limits) for resource in binding(limits) if resource.standings))
     return [0, *sorted(int(length) for length in lengths if limits["least_standing"] < length < limits["max_spread"])]
 
 
@@ -88,7 +101,7 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, r
     tasks, limits = model.tasks[kind], model.limits[kind]
     guide = _guide(model, kind, wish.weights, rng)
     grid = _grid(limits, cells, toll, rng)
-    cells = grid.sign_on_bins * grid.clock_bins * grid.use_bins * grid.state_bins
+    cells = grid.sign_on_bins * grid.fullness_bins * grid.use_bins * grid.phases
     standings = _standings(limits)
     network = (tasks, model.moves, model.timeline(kind), model.targets(kind, standings), np.array(standings))
     labels, closed = np.empty(model.size * cells + 2, LABEL), np.empty(model.size * cells)
@@ -98,7 +111,7 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, r
     count = _search(limits, *network, guide, grid, wish, labels, closed, offers, held, np.empty(cells, _SEND))
     ends = np.flatnonzero(closed[:count] > wish.threshold)
     ends = ends[np.argsort(-closed[ends], kind="stable")]
-    most = int(model.size * _DUTIES_A_TASK) + 20
+    most = int(model.size * _DUTIES_A_TASK) + _MORE_DUTIES
     found = Columns.blank(most, 64 * most + model.size)
     found.kind[:] = kind
     return found.head(_collect(labels, closed, ends, wish, found))
@@ -120,22 +133,16 @@ def _guide(model: Model, kind: int, weights: Array, rng: np.random.Generator) ->
 @step
 def _place(label: Any, limits: Any, grid: Grid, now: int) -> tuple[int, float]:
     """A label's cell and score."""
-    clock, fullest = 0, 0.0
-    for rule in range(limits.clocks):
-        clock = max(clock, label.clock[rule] - label.banked[rule] - 900 * (label.progress[rule] > 0))
-        fullest = max(fullest, label.clock[rule] / limits.clock_limit[rule])
-    used = label.driving if limits.max_driving <= limits.max_work else label.work
+    used, full = capped_time(label, limits), fullness(label, limits)
     # Time not used varies less among the labels at one task than time used, and so gives finer bins.
-    spare = (
-        (label.unpaid if label.unpaid and grid.unpaid_worth else now - label.sign_on - used) * 2.2 / limits.max_spread
-    )
-    state = label.splits + (label.rested < limits.most_rest) + 2 * (now - label.piece_start < limits.min_piece)
-    state += (label.pieces - 1) * (limits.max_pieces < UNLIMITED)
+    spare = label.unpaid if label.unpaid and grid.unpaid_worth else now - label.sign_on - used
     cell = int((label.sign_on + 86_400) / grid.sign_on_width + grid.shift) % grid.sign_on_bins
-    cell = cell * grid.clock_bins + min(int(fullest * (grid.clock_bins - 1) + grid.shift), grid.clock_bins - 1)
-    cell = cell * grid.use_bins + min(int(spare * grid.use_bins + grid.shift), grid.use_bins - 1)
+    cell = cell * grid.fullness_bins + min(int(full * (grid.fullness_bins - 1) + grid.shift), grid.fullness_bins - 1)
+    use_bin = int(spare / _MOST_SPARE / limits.max_spread * grid.use_bins + grid.shift)
+    cell = cell * grid.use_bins + min(use_bin, grid.use_bins - 1)
     score = label.value + grid.sign_on_worth * label.sign_on + grid.unpaid_worth * label.unpaid
-    return cell * grid.state_bins + state % grid.state_bins, score - grid.clock_worth * clock - grid.use_worth * used
+    score = score - grid.pressure_worth * pressure(label, limits) - grid.use_worth * used
+    return cell * grid.phases + phase(label, limits, now) % grid.phases, score
 
 
 @kernel
@@ -212,12 +219,10 @@ def _prepare(limits: Any, task: Any, standing: int, grid: Grid, labels: Any, fir
     sent, trial = 0, labels[len(labels) - 1]
     for at in range(first, count):
         labels[len(labels) - 1] = labels[at]
-        may_change = trial.pieces < limits.max_pieces and task.end - trial.piece_start >= limits.min_piece
         sends[sent].room = min(
             room(trial, limits, not limits.on_blocks), trial.sign_on + limits.max_spread - task.end - standing
         )
-        if may_change and sends[sent].room >= 0 and stand(trial, limits, standing, True):
-            trial.pieces += limits.on_blocks
+        if sends[sent].room >= 0 and on_leave(trial, limits, task) and stand(trial, limits, standing, True):
             sends[sent].cell, sends[sent].score = _place(trial, limits, grid, task.end + standing)
             sends[sent].label = at
             sent += 1
@@ -241,7 +246,7 @@ def _send(
         if target < 0 or (family + 1 < len(targets) and targets[family + 1, arc] == target):
             continue
         less = np.float32(
-            link_cost(limits, move, 0.0) + move * (1e-8 + grid.use_worth + grid.clock_worth * (family == 0))
+            link_cost(limits, move, 0.0) + move * (TIE_BREAK + grid.use_worth + grid.pressure_worth * (family == 0))
         )
         row = offers[target]
         for at in range(sent):
@@ -255,7 +260,7 @@ def _send(
 def _collect(labels: Any, closed: Array, ends: Array, wish: Wish, found: Columns) -> int:
     """Trace back the best duties, in passes that each allow more overlap with those already taken."""
     count = 0
-    for overlap in (0.25, 0.5, 1.0, 2.0, 4.0, 8.0):
+    for overlap in _OVERLAPS:
         for position in range(len(ends)):
             at, length, used = ends[position], 0, 0.0
             while at >= 0:

@@ -16,7 +16,8 @@ from crewsched.duties.pricing.cells import search_cells
 from crewsched.duties.pricing.proof import Effort, Prover
 from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, lanes_of
 from crewsched.duties.pricing.trace import Guide, Wish, trace
-from crewsched.duties.pricing.tracks import SPLITS, blank_tables, fill_tracks, guiding_tracks
+from crewsched.duties.pricing.track_tables import blank_tables, fill_tracks
+from crewsched.duties.pricing.tracks import guiding_tracks
 from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
@@ -69,7 +70,7 @@ class _Job:
         table = SpreadTable.blank(model.size)
         tracks = blank_tables(model, kind, guides, max(int(lanes.latest[-1] - lanes.earliest[0]) for lanes in vectors))
         share = TUNING.new_columns_a_task * min(1, (3000 / model.size) ** 0.5)
-        tolled = self.takes_toll and (guides["measure"] == SPLITS).all()
+        tolled = self.takes_toll and guides["takes_toll"].all()
         for lanes in vectors:
             if self.budget.spent:
                 self.most[lanes.firsts] = np.inf

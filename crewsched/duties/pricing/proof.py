@@ -11,20 +11,19 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel, step
+from crewsched.duties.model.hooks import bars_longer_waits
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, dominates, perform, write_duty
 from crewsched.duties.model.model import Model
+from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, link_cost, sign_on_times
-from crewsched.duties.pricing.tracks import (
-    CLOCK,
-    SPLITS,
+from crewsched.duties.pricing.track_tables import (
     TrackTables,
     blank_tables,
     fill_tracks,
     gain_at,
     gain_from,
-    tracks_of,
 )
-from crewsched.network.timeline import Timeline
+from crewsched.duties.pricing.tracks import tracks_of
 from crewsched.partition.columns import Columns
 
 _WINDOW_S = 20 * 60
@@ -79,7 +78,7 @@ class Prover:
         tolled = fill(self._table, self.model, self.kind, self.weights, lanes, toll) if toll else np.inf
         hopes = np.minimum(fill(self._table, self.model, self.kind, self.weights, lanes), tolled)
         tracks = self._tracks.tracks
-        tracks["toll"] = toll * np.isin(tracks["measure"], (CLOCK, SPLITS))
+        tracks["toll"] = toll * tracks["takes_toll"]
         window = self._sign_on[lanes.firsts] // _WINDOW_S
         for number in np.unique(window):
             self._cover(lanes.firsts[window == number], lanes.lane[window == number], hopes[window == number], _SPLITS)
@@ -214,7 +213,7 @@ def _search(
                             trial.parent = parent
                             steps -= beam.held[target - beam.first] // 4
                             _keep(limits, tasks[target].end, chance, beam)
-                    elif trial.splits > limits.max_splits:  # A longer wait is a split gap too.
+                    elif bars_longer_waits(trial, limits):
                         break
                     target = -1 if stays else timeline.next_here[target]
         if best >= 0 and found.bounds[count] + len(tasks) <= len(found.rows):

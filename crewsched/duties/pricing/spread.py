@@ -10,11 +10,12 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.model.labels import ILLEGAL, pay
-from crewsched.duties.model.limits import has_unpaid_time, off_work_s
+from crewsched.duties.model.hooks import wage
+from crewsched.duties.model.labels import ILLEGAL
 from crewsched.duties.model.model import Model
+from crewsched.duties.model.resource import off_work_s
+from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.vectors import LANES, raise_to
-from crewsched.network.timeline import Timeline
 
 
 class Lanes(NamedTuple):
@@ -85,7 +86,7 @@ def fill(table: SpreadTable, model: Model, kind: int, weights: Array, lanes: Lan
     events = timeline.events[
         np.searchsorted(timeline.times, lanes.earliest[0]) : np.searchsorted(timeline.times, horizon, side="right")
     ]
-    _fill(limits, tasks, timeline, near, free_from, weights, lanes, events, has_unpaid_time(limits), toll, table)
+    _fill(limits, tasks, timeline, near, free_from, weights, lanes, events, toll, table)
     pull_out = (
         tasks["out"][lanes.firsts] * (limits["price"] * limits["empty_weight"] + toll) * (not limits["on_blocks"])
     )
@@ -112,7 +113,7 @@ def _set(row: Array, value: float) -> None:
 
 
 @step
-def _finish(row: Array, limits: Any, task: Any, lanes: Lanes, may_go_unpaid: bool, toll: float) -> None:
+def _finish(row: Array, limits: Any, task: Any, lanes: Lanes, toll: float) -> None:
     """The value of going back to the depot after a task."""
     sign_off = task.release + task.back + limits.sign_off
     not_before, not_after = np.int32(sign_off - limits.max_spread), np.int32(sign_off - limits.min_spread)
@@ -123,7 +124,7 @@ def _finish(row: Array, limits: Any, task: Any, lanes: Lanes, may_go_unpaid: boo
     if limits.price > 0:
         for lane in range(len(row)):
             spread = sign_off - lanes.latest[lane]
-            row[lane] -= limits.price * pay(limits, spread, 0 if may_go_unpaid else spread)
+            row[lane] -= limits.price * wage(limits, spread, 0 if limits.may_go_unpaid else spread)
 
 
 @kernel
@@ -136,7 +137,6 @@ def _fill(
     weights: Array,
     lanes: Lanes,
     events: Array,
-    may_go_unpaid: bool,
     toll: float,
     table: SpreadTable,
 ) -> None:
@@ -166,7 +166,7 @@ def _fill(
         _set(best, ILLEGAL)
         if task.allowed:
             if task.can_leave:
-                _finish(best, limits, task, lanes, may_go_unpaid, toll)
+                _finish(best, limits, task, lanes, toll)
                 raise_to(best, onward, 0.0)
                 for arc in range(near.first[index], near.last[index] if free_from else 0):
                     target = near.target[arc]

@@ -6,15 +6,16 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
+from crewsched.duties.model.hooks import bars_longer_waits
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model.model import Model
+from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.spread import SpreadTable, link_cost, refund
-from crewsched.duties.pricing.tracks import TrackTables, gain_at, gain_from
-from crewsched.network.timeline import Timeline
+from crewsched.duties.pricing.track_tables import TrackTables, gain_at, gain_from
 from crewsched.partition.columns import Columns
 
 # Among equals, the shorter deadhead wins: this much value a second.
-_TIE_BREAK = 1e-8
+TIE_BREAK = 1e-8
 # So many departures at a place are looked at for being less used. Beyond them, only for a greater gain.
 _LOOKS = 6
 _DUTY, _TRIAL, _BEST = range(3)
@@ -116,7 +117,7 @@ def _advance(
             break
         stays = arc < timeline.first[index]
         target, move = (tasks[index].stay, 0) if stays else (timeline.target[arc], timeline.move[arc])
-        offset = refunded if stays else refunded - link_cost(limits, move, guide.toll) - _TIE_BREAK * move
+        offset = refunded if stays else refunded - link_cost(limits, move, guide.toll) - TIE_BREAK * move
         looks = _LOOKS
         while 0 <= target < stop and table.board[target, lane] + offset > (to_beat if looks > 0 else best_gain):
             looks -= 1
@@ -138,7 +139,7 @@ def _advance(
                         labels[_BEST], best_score = trial, gain - crowding
                         best_gain, to_beat = gain + 1e-6, max(needed, best_score)
                         settled = gain >= as_good_as_any and wish.used[target] <= wish.used[index]
-                elif trial.splits > limits.max_splits:
+                elif bars_longer_waits(trial, limits):
                     break
             target = -1 if stays else timeline.next_here[target]
     labels[_DUTY] = labels[_BEST]

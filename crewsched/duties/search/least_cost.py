@@ -12,7 +12,7 @@ from crewsched.duties.improving.rematch import polished
 from crewsched.duties.incumbent import Incumbent
 from crewsched.duties.master.relaxation import Relaxation, Workshop
 from crewsched.duties.master.root import AnchoredRoot, Root
-from crewsched.duties.model.limits import spread_decides, spread_only, without_clocks
+from crewsched.duties.model.limits import spread_decides, spread_only, without_repairable
 from crewsched.duties.search.gap import close_gap
 from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
@@ -93,4 +93,4 @@ class CostSearch:
 
     @cached_property
     def _annealer(self) -> Annealer:
-        return Annealer(self.best.model, without_clocks(self.limits), self.workshop)
+        return Annealer(self.best.model, without_repairable(self.limits), self.workshop)

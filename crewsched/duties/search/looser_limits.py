@@ -12,7 +12,7 @@ from crewsched.core.budget import Budget
 from crewsched.duties.improving.annealing.annealer import Annealer
 from crewsched.duties.improving.annealing.repair import Repair
 from crewsched.duties.incumbent import Incumbent, costed, rank
-from crewsched.duties.model.limits import spread_only, takes_toll, without_clocks, without_totals
+from crewsched.duties.model.limits import spread_only, takes_toll, without_caps, without_repairable
 from crewsched.duties.search.fewest_duties import PricedSearch
 from crewsched.duties.tuning import TUNING
 
@@ -26,9 +26,9 @@ def search_loosened(search: PricedSearch, budget: Budget) -> None:
     loosest = _under(spread_only(limits), search)
     loosest.bound_on_duties(budget.share(0.4))
     best.take_prices(loosest.best.weightings, loosest.best.quota_prices)
-    with_breaks = _under(without_totals(limits), loosest, best)
-    has_breaks = bool(limits["clocks"].any() or limits["totals"].any())
-    can_drop_breaks = has_breaks and np.array_equal(without_clocks(limits), loosest.model.limits)
+    with_breaks = _under(without_caps(limits), loosest, best)
+    has_breaks = not np.array_equal(without_caps(limits), without_repairable(limits))
+    can_drop_breaks = has_breaks and np.array_equal(without_repairable(limits), loosest.model.limits)
     _search_and_repair(with_breaks, search, budget, give_way=can_drop_breaks)
     if can_drop_breaks and _is_wide(best) and not search.is_centred:
         _search_and_repair(loosest, search, budget, give_way=False)

@@ -32,8 +32,7 @@ class Annealer:
     soon as they are legal."""
 
     def __init__(self, model: Model, loose: Array, workshop: Workshop) -> None:
-        self.model, self.loose, self.workshop, self.by_cost = model, loose.copy(), workshop, loose["price"].any()
-        self.loose["clocks"] = model.limits["clocks"]  # They are still read, even where they have no limit.
+        self.model, self.loose, self.workshop, self.by_cost = model, loose, workshop, loose["price"].any()
         self.full_s = int(np.minimum(model.limits["tolled_limit"], model.limits["max_spread"]).max())
 
     @cached_property

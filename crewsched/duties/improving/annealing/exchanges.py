@@ -1,4 +1,4 @@
-"""Simulated annealing by exchanges of tasks between two duties, in which driving, work and break clocks may overrun.
+"""Simulated annealing by exchanges of tasks between two duties, in which rules that can be repaired may overrun.
 
 Every other rule holds throughout. An exchange is first estimated from running totals, and only one that passes is
 worked through by the rules.
@@ -10,11 +10,12 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, pay, perform, travel
+from crewsched.duties.model.hooks import overdue, overrun, unpaid_in, wage
+from crewsched.duties.model.labels import ILLEGAL, begin, capped_time, close, connect, perform, travel
 
 _NO_LINK = 10**8
 _TOTALS = np.dtype([("used", np.int32), ("unpaid", np.int32), ("extras", np.float32)])
-"""Seconds so far. `used` is driving or, where that has the tighter limit, work. `extras` is cost other than pay."""
+"""Seconds so far. `used` is the capped time. `extras` is cost other than pay."""
 SLOT = np.dtype(
     [(name, np.int32) for name in ("kind", "length", "sign_on", "sign_off", "overrun")]
     + [("worth", np.float32), ("penalty", np.float32), ("totals", _TOTALS)]
@@ -50,16 +51,8 @@ class _Side(NamedTuple):
 
 @step
 def _note(totals: Any, label: Any, limits: Any) -> None:
-    totals.used = label.driving if limits.max_driving <= limits.max_work else label.work
+    totals.used = capped_time(label, limits)
     totals.unpaid, totals.extras = label.unpaid, -label.value
-
-
-@step
-def _overdue(label: Any, limits: Any) -> int:
-    overdue = 0
-    for rule in range(limits.clocks):
-        overdue += max(0, label.clock[rule] - limits.clock_limit[rule])
-    return overdue
 
 
 @step
@@ -67,35 +60,31 @@ def _work_through(board: Board, number: int, labels: Any) -> bool:
     """Fill in a slot's totals from its tasks, and say whether it keeps the loose limits."""
     slot, entries, label = board.slots[number], board.entries[number], labels[0]
     limits, loose, tasks = board.limits[slot.kind], board.loose[slot.kind], board.tasks[slot.kind]
-    slot.worth = slot.totals.used = slot.overrun = overdue = 0
+    slot.worth = slot.totals.used = slot.overrun = was_overdue = 0
     for at in range(slot.length):
         index = entries[at].task
-        if at and limits.clocks and tasks[label.task].stay != index:
+        if at and tasks[label.task].stay != index:
             # A break can fall due on the way to where it is taken.
             labels[1], before = label, tasks[label.task]
             travel(labels[1], limits, before.release - before.end, board.moves[before.destination, tasks[index].origin])
-            slot.overrun += _overdue(labels[1], limits) - overdue
-            overdue = _overdue(labels[1], limits)
+            slot.overrun += overdue(labels[1], limits) - was_overdue
+            was_overdue = overdue(labels[1], limits)
         if not (connect(label, loose, tasks, board.moves, index) if at else begin(label, loose, tasks[index])):
             return False
         _note(entries[at].before, label, limits)
-        overdue = min(overdue, _overdue(label, limits))
+        was_overdue = min(was_overdue, overdue(label, limits))
         if not perform(label, loose, tasks, index, 0.0):
             return False
-        slot.overrun += _overdue(label, limits) - overdue
+        slot.overrun += overdue(label, limits) - was_overdue
         _note(entries[at].after, label, limits)
-        overdue = _overdue(label, limits)
+        was_overdue = overdue(label, limits)
     if not slot.length:
         return True
     value = close(label, loose, tasks[label.task])
     _note(slot.totals, label, limits)
     slot.sign_on, slot.sign_off = label.sign_on, _sign_off(limits, tasks[label.task])
     slot.worth = -value if loose.price else slot.totals.used
-    slot.overrun += max(0, label.driving - limits.max_driving, label.work - limits.max_work)
-    slot.overrun += _overdue(label, limits) - overdue
-    for total in range(limits.totals):
-        length = label.work if limits.total_on_work[total] else slot.sign_off - slot.sign_on
-        slot.overrun += max(0, min(length - limits.total_over[total], limits.total_least[total] - label.rested))
+    slot.overrun += overdue(label, limits) - was_overdue + overrun(label, limits, slot.sign_off - slot.sign_on)
     return value > ILLEGAL
 
 
@@ -107,7 +96,7 @@ def _sign_off(limits: Any, task: Any) -> int:
 @step
 def _link(limits: Any, tasks: Any, moves: Array, one: int, other: int) -> tuple[int, float, float]:
     """About what a duty adds to its totals between two tasks, of which one may be -1 for the depot."""
-    on_work = limits.max_driving > limits.max_work
+    on_work = limits.caps_work
     if one < 0 or other < 0:
         move, signing = (tasks[other].out, limits.sign_on) if one < 0 else (tasks[one].back, limits.sign_off)
         driven = move * (1 - limits.on_blocks)
@@ -120,7 +109,7 @@ def _link(limits: Any, tasks: Any, moves: Array, one: int, other: int) -> tuple[
     is_break, is_split = standing >= limits.min_break, standing > limits.split_over
     counts = (on_work or limits.layover_drives) and not (is_break or is_split)
     used = (move if on_work else driven) + standing * counts
-    unpaid = standing * (limits.unpaid_share if is_split else is_break * limits.unpaid_breaks)
+    unpaid = np.float64(unpaid_in(limits, standing, is_break, is_split))
     return used, unpaid, limits.empty_weight * driven + limits.change_cost * (before.stay != other)
 
 
@@ -145,7 +134,7 @@ def _task(board: Board, slot: int, at: int) -> int:
 
 @step
 def _estimate(board: Board, own: _Side, other: _Side) -> float:
-    """The energy of a duty after an exchange, if no break is overdue."""
+    """The energy of a duty after an exchange, if nothing is overdue, and only the cap on driving can overrun."""
     slot, entries, given = board.slots[own.slot], board.entries[own.slot], board.entries[other.slot]
     limits, tasks = board.limits[slot.kind], board.tasks[slot.kind]
     before, after = _task(board, own.slot, own.first - 1), _task(board, own.slot, own.stop)
@@ -167,7 +156,7 @@ def _estimate(board: Board, own: _Side, other: _Side) -> float:
     if after >= 0:
         totals = _plus(totals, _between(entries[own.stop].before, slot.totals))
     used, unpaid, extras = totals
-    worth = extras + pay(limits, spread, spread - int(unpaid)) if board.loose[slot.kind].price else used
+    worth = extras + wage(limits, spread, spread - int(unpaid)) if board.loose[slot.kind].price else used
     return np.inf if used >= _NO_LINK else worth + max(0, used - limits.tolled_limit) * slot.penalty
 
 

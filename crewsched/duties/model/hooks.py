@@ -1,0 +1,55 @@
+"""The resources' steps, joined into one of each kind. `resource.py` says what each takes and gives."""
+
+from collections.abc import Callable
+from functools import reduce
+
+from crewsched.core.kernels import step
+from crewsched.duties.model.resource import Step
+from crewsched.duties.model.resources import RESOURCES
+
+
+def _in_turn(one: Step, other: Step) -> Step:
+    return step(lambda *given: (one(*given), other(*given)))
+
+
+def _all(one: Step, other: Step) -> Step:
+    return step(lambda *given: one(*given) and other(*given))
+
+
+def _any(one: Step, other: Step) -> Step:
+    return step(lambda *given: one(*given) or other(*given))
+
+
+def _sum(one: Step, other: Step) -> Step:
+    return step(lambda *given: one(*given) + other(*given))
+
+
+def _least(one: Step, other: Step) -> Step:
+    return step(lambda *given: min(one(*given), other(*given)))
+
+
+def _most(one: Step, other: Step) -> Step:
+    return step(lambda *given: max(one(*given), other(*given)))
+
+
+def _joined(name: str, join: Callable[[Step, Step], Step]) -> Step:
+    return reduce(join, filter(None, (getattr(resource, name) for resource in RESOURCES)))
+
+
+on_begin = _joined("begin", _all)
+on_spend = _joined("spend", _in_turn)
+on_perform = _joined("perform", _all)
+on_leave = _joined("leave", _all)
+on_stand = _joined("stand", _all)
+on_close = _joined("close", _all)
+room = _joined("room", _least)
+all_dominate = _joined("dominates", _all)
+wage = _joined("wage", _sum)
+unpaid_in = _joined("unpaid_in", _sum)
+extra_wage = _joined("extra_wage", _sum)
+overdue = _joined("overdue", _sum)
+overrun = _joined("overrun", _sum)
+bars_longer_waits = _joined("bars_longer_waits", _any)
+phase = _joined("phase", _sum)
+fullness = _joined("fullness", _most)
+pressure = _joined("pressure", _most)

@@ -1,0 +1,148 @@
+"""What a kind of rule tells the engine. Each file in `resources/` ends with one `RESOURCE`.
+
+A duty so far is a *label*, and one duty type's rules are a record of *limits*. Both are NumPy records, to which each
+resource adds its fields. Times are seconds.
+
+A resource's steps write only its own state, and only ever forbid a duty. So the pricing tables, which ignore it unless
+it gives them a `Track`, stay upper bounds: they make a bound weaker, and never wrong.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.network.workday import Workday
+from crewsched.rules.schema import DutyType, seconds
+
+UNLIMITED = 10**8
+Step = Callable[..., Any]
+
+
+def limit_s(minutes: float | None) -> int:
+    return UNLIMITED if minutes is None else seconds(minutes)
+
+
+def off_work_s(limits: np.void) -> int:
+    """Standing shorter than this is work."""
+    return int(min(limits["min_break"], limits["split_over"] + 1, UNLIMITED))
+
+
+class Layers(NamedTuple):
+    """A label's count of its long waits, which must end between `least` and `most`."""
+
+    reads: str
+    least: int
+    most: int
+
+
+class Track(NamedTuple):
+    """A sum with a limit, for pricing to tabulate. It may count less than the rule does, and never more."""
+
+    limit: int
+    """If UNLIMITED, the track keeps only its `layers`."""
+    long_from: int
+    """Shorter standing counts in full if `counts_standing`, or else not at all."""
+    counts: str = "driving"
+    """Seconds of "driving", "work" or "paid" time, or else the name of a field of the tasks."""
+    reads: tuple[str, int] = ("driving", 0)
+    """The label's field, and the item of it, that holds the sum so far. Paid time needs none."""
+    counts_standing: bool = False
+    restarts: bool = False
+    """Whether long standing at a break place restarts it. Otherwise that counts at `long_rate`."""
+    long_rate: float = 0.0
+    layers: Layers | None = None
+    takes_toll: bool = False
+    """Whether a toll on driving makes it tighter, as it does if the track says little of the whole duty's driving."""
+    guides: bool = False
+    """Whether quick pricing follows it too, and not only the proof."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resource:
+    """Only `read` and `dominates` must be given. A `Step` is compiled, and its arguments are shown below it."""
+
+    # Its fields, each with the value that it starts from. A list makes an array.
+    limits: Mapping[str, Any] = field(default_factory=dict)
+    """At these values the rule is off."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of the limits that a relaxation leaves as they are."""
+    state: Mapping[str, int] = field(default_factory=dict)
+    """Fields of a label, with how many whole numbers each holds. They start at 0."""
+    of_tasks: Mapping[str, Callable[[Workday], Array]] = field(default_factory=dict)
+    """Fields of a task, with how to find them."""
+    read: Callable[[np.void, Workday, DutyType], None]
+    """Fills in its limits and settings from the rules."""
+
+    # Its steps, in the order of a duty. Those that give a bool say whether the duty is still legal.
+    begin: Step | None = None
+    """(label, limits) -> bool, at sign-on."""
+    spend: Step | None = None
+    """(label, limits, work, driving), as time is worked."""
+    perform: Step | None = None
+    """(label, limits, task, joins) -> bool, after a task. The driver `joins` it, or else stayed on its bus."""
+    leave: Step | None = None
+    """(label, limits, task) -> bool, on leaving a task's bus for another task."""
+    stand: Step | None = None
+    """(label, limits, length, is_break, is_split) -> bool, before a task."""
+    close: Step | None = None
+    """(label, limits, task, spread) -> bool, after sign-off."""
+    room: Step | None = None
+    """(label, limits, is_driving) -> how much longer the duty may work. Below 0, it is illegal."""
+    dominates: Step
+    """(one, other, limits, now) -> whether this rule lets `one` finish in every way that `other` can, at no more cost.
+    Both end with one task, at `now`, and `one` signed on no earlier. It answers for every field that the steps read."""
+
+    # What it adds to the pay.
+    wage: Step | None = None
+    """(limits, spread, clocked) -> paid time, which never falls as the spread or the clocked time grows."""
+    unpaid_in: Step | None = None
+    """(limits, length, is_break, is_split) -> the part of a wait that is not clocked. `read` sets `may_go_unpaid`."""
+    extra_wage: Step | None = None
+    """(limits, sign_on, later, now) -> the least that a duty still under way is paid over one that signs on later."""
+
+    # Its relaxation.
+    binds: Callable[[np.void], bool] | None = None
+    """Whether the spread table may be wrong about a duty for this rule. By default, whenever a limit is on."""
+    relax: Callable[[Array], None] | None = None
+    """Loosens an array of limits. By default, each of its own is set to off."""
+    caps_driving: Callable[[np.void], int] | None = None
+    """The most that it lets a whole duty drive, for a toll to stand in for."""
+    overdue: Step | None = None
+    """(label, limits) -> the seconds by which it is over now. With this or `overrun`, annealing may break the rule for
+    a while, and can repair duties that were found without it."""
+    overrun: Step | None = None
+    """(label, limits, spread) -> the seconds by which a whole duty is over."""
+
+    # Help for pricing. Without it, pricing is slower or the bound is weaker.
+    tracks: Callable[[np.void], Iterable[Track]] | None = None
+    bars_longer_waits: Step | None = None
+    """(label, limits) -> whether the wait that has just failed would fail too if it were longer."""
+    standings: Callable[[np.void], Iterable[int]] | None = None
+    """The lengths of a wait at which its state changes."""
+    phase: Step | None = None
+    """(label, limits, now) -> a small number. The cell search keeps labels of different phases apart."""
+    phase_bits: Callable[[np.void], int] | None = None
+    """How many bits it takes to tell the phases apart."""
+    fullness: Step | None = None
+    """(label, limits) -> the share of its limit that is used. The cell search keeps labels apart by that too."""
+    pressure: Step | None = None
+    """(label, limits) -> seconds, of which less is better among labels that are alike."""
+
+    def is_binding(self, limits: np.void) -> bool:
+        if self.binds is not None:
+            return bool(self.binds(limits))
+        return not self.limits or any(np.any(limits[name] != off) for name, off in self.limits.items())
+
+    def switch_off(self, limits: Array) -> None:
+        if self.relax is not None:
+            self.relax(limits)
+        else:
+            for name, off in self.limits.items():
+                limits[name] = off
+
+    @property
+    def can_be_repaired(self) -> bool:
+        return self.overdue is not None or self.overrun is not None

@@ -1,0 +1,219 @@
+"""The best way to finish a duty by a deadline, for each reading of one track, with the other rules ignored.
+
+These tables are upper bounds, as what a track counts is rounded down.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.core.kernels import kernel, step
+from crewsched.duties.model.hooks import extra_wage, wage
+from crewsched.duties.model.labels import ILLEGAL, is_work
+from crewsched.duties.model.model import Model
+from crewsched.duties.model.resource import UNLIMITED
+from crewsched.duties.model.timeline import Timeline
+from crewsched.duties.pricing.spread import link_cost, refund
+from crewsched.duties.pricing.vectors import LANES, raise_to
+
+# Added to a time before it is rounded down, as a sign-on can be before midnight.
+_DAY_S = 86_400
+
+
+class TrackTables(NamedTuple):
+    """By track, task and cell of its reading as the task starts: `best` as in a spread table, and the best of this and
+    all later departures at its place after `short` and `long` standing. A vector's worth of ILLEGAL ends each row.
+
+    Row 0 is for task `first[0]`.
+    """
+
+    tracks: Array
+    best: Array
+    short: Array
+    long: Array
+    first: Array
+
+
+def blank_tables(model: Model, kind: int, tracks: Array, window_s: int) -> TrackTables:
+    """Room for the duties of any window of sign-on times that long."""
+    start, reach = model.tasks[kind]["start"], model.limits[kind]["max_spread"] + window_s
+    rows = int((np.searchsorted(start, start + reach, side="right") - np.arange(model.size)).max())
+    shape = (3, len(tracks), rows, tracks["cells"].max(initial=0) + LANES)
+    best, short, long = np.empty(shape, np.float32)
+    return TrackTables(tracks, best, short, long, np.zeros(1, np.int64))
+
+
+def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, firsts: Array) -> int:
+    """Fill the tables for duties that start with those tasks, and give the first task that they cannot reach."""
+    tasks, limits = model.tasks[kind], model.limits[kind]
+    sign_on = int((tasks["start"][firsts] - tasks["out"][firsts]).max() - limits["sign_on"])
+    tables.first[0], stop = (
+        firsts.min(),
+        int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right")),
+    )
+    tables.tracks["paid_from"] = -UNLIMITED if limits["may_go_unpaid"] else sign_on
+    for number, track in enumerate(tables.tracks):
+        long_from = int(track["long_from"])
+        # Where waiting costs the track nothing, a chain of it would pass a long wait off as a short one.
+        is_blind = track["layer"] >= 0 and not track["counts_standing"]
+        short = model.timeline(kind, most_s=long_from - 1 if is_blind else UNLIMITED)
+        counted = tasks[track["tally"].decode()].copy() if track["tally"] else tasks["end"] - tasks["start"]
+        network = (tasks, short, model.timeline(kind, least_s=long_from), model.timeline(kind).next_here)
+        _fill(limits, *network, weights, counted, stop, sign_on, number, tables)
+    return stop
+
+
+@step
+def _reading(label: Any, track: Any, now: int) -> int:
+    return now - label.sign_on - label.unpaid if track.is_paid else label.words[track.word]
+
+
+@step
+def _is_for(label: Any, track: Any) -> bool:
+    return track.layer < 0 or track.layer == label.words[track.layer_word]
+
+
+@step
+def _beyond_table(label: Any, limits: Any, track: Any, now: int) -> float:
+    """What a label adds to a track's gain: its refund, less the pay for signing on earlier than the table takes."""
+    return refund(label, limits, track.toll) - limits.price * extra_wage(limits, label.sign_on, track.paid_from, now)
+
+
+@step
+def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) -> float:
+    """The most that a label can still gain, as it is about to do a task at `now`."""
+    gain = -ILLEGAL
+    for number in range(len(tables.tracks)):
+        track = tables.tracks[number]
+        if _is_for(label, track):
+            cell = min(_reading(label, track, now) // track.cell, track.cells)
+            gain = min(
+                gain, tables.best[number, index - tables.first[0], cell] + _beyond_table(label, limits, track, now)
+            )
+    return gain
+
+
+@step
+def gain_from(label: Any, limits: Any, task: Any, index: int, standing: int, tables: TrackTables) -> float:
+    """The same for that task or any later departure at its place, after `standing` for it, by the tracks that can tell.
+
+    A longer wait can be better: standing that has counted as work no longer does once it grows into a break or a split
+    gap. So whatever of it has counted is taken off again.
+    """
+    gain, row = -ILLEGAL, index - tables.first[0]
+    worked = standing * is_work(limits, standing, task.rests)
+    for number in range(len(tables.tracks)):
+        track = tables.tracks[number]
+        # Before a wait is long, it may yet move the label to another layer, go unpaid, or restart the track.
+        can_tell = standing >= track.long_from or not (track.restarts or track.is_paid or track.layer >= 0)
+        if can_tell and _is_for(label, track):
+            reading = 0 if track.restarts else _reading(label, track, task.start) - worked * track.counts_standing
+            # A chain of long waits is rounded from a fixed moment, which can add a cell.
+            cell = min(max(0, reading // track.cell - (track.long_rate > 0)), track.cells)
+            beyond = _beyond_table(label, limits, track, task.start) + track.toll * worked * limits.layover_drives
+            gain = min(gain, tables.long[number, row, cell] + beyond)
+    return gain
+
+
+@step
+def _raise_shifted(row: Array, other: Array, cells: int, shift: int, less: float) -> None:
+    """Offer `other` to a row whose track reads `shift` cells less."""
+    for at in range(0, cells - shift, LANES):
+        raise_to(row[at:], other[at + shift :], less)
+
+
+@step
+def _raise_below(row: Array, cells: int, value: float) -> None:
+    offer = np.float32(value)
+    for cell in range(cells):
+        row[cell] = offer if offer > row[cell] else row[cell]
+
+
+@step
+def _after_long(row: Array, track: Any, other: Array, shift: int, ready: int, task: Any, less: float) -> None:
+    """Offer a task's row after a move of `shift` cells and long standing from `ready`."""
+    if track.restarts and task.rests:
+        _raise_below(row, track.cells - shift, other[0] - less)
+    else:
+        standing = _long_cells(track, task.start) - int(np.ceil(track.long_rate * (ready + _DAY_S) / track.cell))
+        _raise_shifted(row, other, track.cells, shift + standing, less)
+
+
+@step
+def _long_cells(track: Any, time: int) -> int:
+    """Counted from a fixed moment, so that a chain of waits is rounded once and not at each link."""
+    return int(track.long_rate * (time + _DAY_S) / track.cell)
+
+
+@step
+def _finish(row: Array, limits: Any, track: Any, task: Any, done: int, sign_on: int) -> None:
+    spread = task.release + task.back + limits.sign_off - sign_on
+    if not task.can_leave or spread > limits.max_spread or not track.may_end:
+        return
+    tail = task.back * track.counts_moves + limits.sign_off * track.counts_signing
+    pull_in = 0.0 if limits.on_blocks else link_cost(limits, task.back, track.toll)
+    for cell in range(track.cells - done - tail // track.cell):
+        clocked = (cell + done) * track.cell + tail if track.is_paid else 0 if limits.may_go_unpaid else spread
+        row[cell] = -pull_in - (limits.price * wage(limits, spread, clocked) if limits.price else 0.0)
+
+
+@kernel
+def _fill(
+    limits: Any,
+    tasks: Any,
+    short_arcs: Timeline,
+    long_arcs: Timeline,
+    next_here: Array,
+    weights: Array,
+    counted: Array,
+    stop: int,
+    sign_on: int,
+    number: int,
+    tables: TrackTables,
+) -> None:
+    track, best, short, long = tables.tracks[number], tables.best[number], tables.short[number], tables.long[number]
+    cells, beyond, first = track.cells, max(track.after_long, 0), tables.first[0]
+    for index in range(stop - 1, first - 1, -1):
+        task, row = tasks[index], best[index - first]
+        for cell in range(cells + LANES):
+            row[cell] = short[index - first, cell] = long[index - first, cell] = ILLEGAL
+        done = counted[index] // track.cell
+        if task.allowed:
+            _finish(row, limits, track, task, done, sign_on)
+            for arc in range(short_arcs.first[index], short_arcs.last[index]):
+                target, move = short_arcs.target[arc], short_arcs.move[arc]
+                standing = tasks[target].start - task.release - move
+                if target < stop and standing < track.long_from:
+                    shift = done + (move * track.counts_moves + standing * track.counts_standing) // track.cell
+                    _raise_shifted(row, short[target - first], cells, shift, link_cost(limits, move, track.toll))
+            for arc in range(long_arcs.first[index], long_arcs.last[index] if track.after_long >= 0 else 0):
+                target, move = long_arcs.target[arc], long_arcs.move[arc]
+                if target < stop:
+                    shift, less = done + move * track.counts_moves // track.cell, link_cost(limits, move, track.toll)
+                    onward = tables.long[beyond, target - first]
+                    _after_long(row, track, onward, shift, task.release + move, tasks[target], less)
+            if 0 <= task.stay < stop:
+                standing = tasks[task.stay].start - task.end
+                if standing < track.long_from:
+                    _raise_shifted(
+                        row, best[task.stay - first], cells, done + standing * track.counts_standing // track.cell, 0.0
+                    )
+                elif track.after_long >= 0:
+                    _after_long(
+                        row, track, tables.best[beyond, task.stay - first], done, task.end, tasks[task.stay], 0.0
+                    )
+            gain = np.float32(
+                weights[index] - limits.price * limits.empty_weight * task.empty - track.toll * (task.end - task.start)
+            )
+            for cell in range(cells):
+                row[cell] += gain
+        _raise_shifted(short[index - first], row, cells, 0, 0.0)
+        _raise_shifted(long[index - first], row, cells, 0, 0.0)
+        following = next_here[index]
+        if 0 <= following < stop and short_arcs.next_here[index] >= 0:
+            wait = (tasks[following].start - task.start) * track.counts_standing // track.cell
+            _raise_shifted(short[index - first], short[following - first], cells, wait, 0.0)
+        if 0 <= following < stop:
+            wait = _long_cells(track, tasks[following].start) - _long_cells(track, task.start)
+            _raise_shifted(long[index - first], long[following - first], cells, wait, 0.0)
