@@ -13,15 +13,27 @@ from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 
+# A cost this near to its bound is left as it is: the travel times are far less exact.
+COST_GAP = 0.001
 
-def rank(model: Model, goal: Goal, duties: Columns, by_cost: bool) -> tuple[float, ...]:
-    """Lower is better: cover the tasks, then meet the quotas, then the objective. `duties.cost` is in seconds."""
-    return (
-        model.size - len(duties.rows),
-        goal.shortfall(duties),
-        0 if by_cost else duties.size,
-        round(duties.cost.sum(), 3),
-    )
+
+class Rank(NamedTuple):
+    """Lower is better: cover the tasks, then meet the quotas, then the objective."""
+
+    left_out: int
+    shortfall: float
+    duties: int
+    cost_s: float
+
+    @property
+    def without_cost(self) -> "Rank":
+        return self._replace(cost_s=0.0)
+
+
+def rank(model: Model, goal: Goal, duties: Columns, by_cost: bool) -> Rank:
+    """`duties.cost` is in seconds."""
+    left_out, cost_s = model.size - len(duties.rows), round(duties.cost.sum(), 3)
+    return Rank(left_out, goal.shortfall(duties), 0 if by_cost else duties.size, cost_s)
 
 
 def costed(model: Model, duties: Columns) -> Columns:

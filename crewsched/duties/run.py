@@ -14,16 +14,15 @@ from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
 from crewsched.core.errors import InputError, counted, did_you_mean
 from crewsched.duties.assembly import check_before_use, named_duties, why_uncovered
 from crewsched.duties.improving.greedy import completed
-from crewsched.duties.incumbent import Incumbent, costed
+from crewsched.duties.incumbent import COST_GAP, Incumbent, costed
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Map
 from crewsched.duties.recut import SomeDuties, as_columns, frozen_duties, starting_duties
-from crewsched.duties.search.fewest_duties import PricedSearch
-from crewsched.duties.search.impossible_tasks import impossible_tasks
+from crewsched.duties.search.count_search import CountSearch
+from crewsched.duties.search.left_out import impossible_tasks
 from crewsched.duties.search.methods import LISTED, choose_method, listed_duties, search_listed, search_priced
-from crewsched.duties.tuning import TUNING
 from crewsched.duties.warming import start_helper
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
@@ -73,7 +72,7 @@ class Run:
         self.history: list[Progress] = []
         self.seconds, self.is_repeatable = 0.0, True
         self.budget, self.frozen, self.impossible = Budget(), Columns.blank(), set[int]()
-        self.search: PricedSearch | None = None
+        self.search: CountSearch | None = None
         self.listed: Columns | None = None
         self._map: Map = map
 
@@ -118,7 +117,7 @@ class Run:
     def _run(self, work: Callable[..., Any], jobs: Iterable[Any]) -> Iterable[Any]:
         return self._map(work, jobs)
 
-    def _first_schedule(self, whole: Model, budget: Budget) -> PricedSearch:
+    def _first_schedule(self, whole: Model, budget: Budget) -> CountSearch:
         """A search that holds greedy duties, over the tasks that are not kept and that some legal duty may hold."""
         workshop = Workshop(np.random.default_rng(self.options.seed), self._run, self._tell)
         self.frozen = as_columns(self.kept, self.workday, whole)
@@ -129,15 +128,15 @@ class Run:
         firsts = [completed(free, goal, duties) for duties in (start, Columns.blank())[: 1 + bool(start.size)]]
         impossible, witnesses = np.zeros(free.size, bool), Columns.blank()
         with suppress(StoppedWhileCompiling):
-            impossible, witnesses = impossible_tasks(free, Columns.joined(firsts), workshop, budget.share(0.5))
+            impossible, witnesses = impossible_tasks(free, Columns.joined(firsts), workshop, budget)
         self.impossible = set(free.ids[impossible].tolist())
         model, new_index = free.only(~impossible)
         by_cost = self.options.objective == "cost"
         best = Incumbent(model, goal, by_cost, costed(model, firsts[0].renumbered(new_index)), self._note_change)
         best.offer(firsts[-1].renumbered(new_index))
-        return PricedSearch(best, witnesses.renumbered(new_index), workshop)
+        return CountSearch(best, witnesses.renumbered(new_index), workshop)
 
-    def _improve(self, search: PricedSearch, budget: Budget) -> None:
+    def _improve(self, search: CountSearch, budget: Budget) -> None:
         if not search.model.size:
             return
         if self.method == "greedy":
@@ -153,7 +152,7 @@ class Run:
         """Count the duties, and list them if the method is one that needs that. Short of time, they are priced."""
         asked, self.feasible = self.options.method, "not counted in time"
         try:
-            self.method, count = choose_method(model, asked, budget.share(0.25))
+            self.method, count = choose_method(model, asked, budget)
             self.feasible = str(count)
             how = "priced without being listed" if self.method == "priced" else "all listed"
             self._tell(f"There are {count} feasible duties, so they are {how}.")
@@ -169,11 +168,11 @@ class Run:
                 )
                 self._tell(self.warnings[-1], "warning")
 
-    def _is_settled(self, search: PricedSearch) -> bool:
+    def _is_settled(self, search: CountSearch) -> bool:
         """Whether all that the objective asks for is proven."""
         best, objective = search.best, self.options.objective
         is_counted = best.is_whole if objective == "cost" else best.has_fewest
-        return is_counted and (objective == "duties" or best.cost_is_within(TUNING.cost_gap * (self.listed is None)))
+        return is_counted and (objective == "duties" or best.cost_is_within(COST_GAP * (self.listed is None)))
 
     def _outcome(self, best: Incumbent, ended: str) -> Search:
         best.require_sound_bounds()

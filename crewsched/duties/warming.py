@@ -16,13 +16,12 @@ from pathlib import Path
 import numpy as np
 
 from crewsched.core.budget import Budget
-from crewsched.duties.improving.annealing.annealer import Annealer
+from crewsched.duties.improving.annealing.annealer import Annealer, Cooling
 from crewsched.duties.improving.rematch import rematched
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
-from crewsched.duties.tuning import Cooling
 from crewsched.partition.columns import Columns
 
 _SAMPLE_TASKS = 40

@@ -7,13 +7,12 @@ from hypothesis import strategies as st
 
 import crewsched
 from crewsched.core.budget import Budget
-from crewsched.duties.improving.annealing.annealer import Annealer
+from crewsched.duties.improving.annealing.annealer import Annealer, Cooling
 from crewsched.duties.improving.greedy import greedy_duties
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.limits import spread_only, without_caps, without_repairable
 from crewsched.duties.model.model import Model
-from crewsched.duties.tuning import Cooling
 from crewsched.partition.columns import Columns
 from crewsched.studies.town import Town
 from tests.duties.test_against_brute_force import BLOCKS, LABOUR, brute_force

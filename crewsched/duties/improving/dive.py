@@ -10,13 +10,43 @@ import numpy as np
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.greedy import completed
 from crewsched.duties.master.relaxation import Relaxation
-from crewsched.duties.tuning import Pace
 from crewsched.partition.columns import Columns
 
-_SURE = 0.95
-_HOPEFUL = 0.05
+# A duty that is used this much is as good as whole. Others are ranked by their use, less up to a tenth at random, so
+# that a second try goes another way.
+_SURE, _LEAST_OF_USE = 0.95, 0.9
+# A cell search takes as long as a few rounds of traces.
+_CELLS_EVERY = 4
+# So few tasks need only so many rounds.
+_TINY, _TINY_ROUNDS = 40, 3
+# Stages with more tasks are not kept for another try, as they take too much memory.
+_LARGEST_KEPT = 6000
+# A stage is hopeful if its LP is at most this far over the wanted count, and hopeless this much further on.
+_HOPEFUL, _HOPELESS = 0.05, 0.5
+# Another try frees at least so many duties, this much more than the last try, and than the last hopeful stage.
+_FEWEST_FREED, _OVER_LAST_TRY, _OVER_HOPEFUL = 10, 1.25, 1.3
+# A dive on cost that needs a duty too many is tried again with these shares of the tasks free.
 _TRIED_AGAIN = (0.12, 0.25, 0.5)
-_TINY, _LARGEST_KEPT = 40, 6000
+# Another try fixes this much as many duties at a step, and prices so many more rounds.
+_SLOWER_SHARE, _SLOWER_ROUNDS = 0.7, 2
+
+
+class Pace(NamedTuple):
+    """A dive's step: the share of the remaining duties that it fixes, and the pricing rounds after it."""
+
+    share: float
+    rounds: int
+
+    def slower(self) -> "Pace":
+        return Pace(self.share * _SLOWER_SHARE, self.rounds + _SLOWER_ROUNDS)
+
+
+# The first dive is quick, as it mostly meets the bound. Later passes take more care.
+_PACES = (Pace(0.13, 4), Pace(0.07, 7), Pace(0.04, 10))
+
+
+def pace_for(effort: int) -> Pace:
+    return _PACES[min(effort, len(_PACES) - 1)]
 
 
 class _Stage(NamedTuple):
@@ -54,13 +84,13 @@ def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Bu
     remaining = 0.0
     while not budget.spent:
         wanted = to_beat() - 1 + _HOPEFUL
-        stages = list(takewhile(lambda stage: stage.fixed.size + stage.estimate < wanted + 0.5, stages))  # noqa: B023
+        stages = list(takewhile(lambda stage: stage.fixed.size + stage.estimate < wanted + _HOPELESS, stages))  # noqa: B023
         hopeful = [stage.estimate for stage in stages if stage.fixed.size + stage.estimate < wanted]
-        remaining = max(10, remaining * 1.25, min(hopeful, default=math.inf) * 1.3)
+        remaining = max(_FEWEST_FREED, remaining * _OVER_LAST_TRY, min(hopeful, default=math.inf) * _OVER_HOPEFUL)
         stages = [stage for stage in stages if stage.estimate >= remaining]
         if len(stages) < 2:
             return
-        if (duties := _descend(stages, pace.slower(), budget, wanted + 0.5)) is not None:
+        if (duties := _descend(stages, pace.slower(), budget, wanted + _HOPELESS)) is not None:
             remaining *= duties.size >= to_beat()
             yield duties
 
@@ -79,8 +109,8 @@ def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float
             break
         rest = rest.without(chosen)
         rest.prepare_to_dive()
-        for number in range(pace.rounds if rest.model.size > _TINY else min(pace.rounds, 3)):
-            rest.round(budget, with_cells=number % 4 == 1)
+        for number in range(pace.rounds if rest.model.size > _TINY else min(pace.rounds, _TINY_ROUNDS)):
+            rest.round(budget, with_cells=number % _CELLS_EVERY == 1)
         estimate = rest.estimate()
         if fixed.size + min(estimate, rest.master.dual_value(rest.master.duals)) > give_up_at:
             return None
@@ -93,7 +123,7 @@ def _most_used(relaxation: Relaxation, wanted: float) -> Columns:
     """That many disjoint duties of the largest values, and any that are as good as whole."""
     master = relaxation.master
     columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), list[int]()
-    merit = master.values * relaxation.workshop.rng.uniform(0.9, 1, columns.size)
+    merit = master.values * relaxation.workshop.rng.uniform(_LEAST_OF_USE, 1, columns.size)
     needs, side = master.rows.at_least.copy(), master.rows.side
     # A row that caps a count cannot be mended once it is broken.
     caps = (side <= 0).all(axis=0)

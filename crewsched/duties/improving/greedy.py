@@ -11,6 +11,11 @@ from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect,
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 
+# A second of moving to the next task counts as this many more of waiting, since it is paid for and driven.
+_MOVE_WEIGHT = 2
+# A quota's need outweighs any number of tasks.
+_QUOTA_WEIGHT = 1e6
+
 
 def completed(model: Model, goal: Goal, duties: Columns) -> Columns:
     """Those duties, with greedy ones for the tasks that they leave."""
@@ -55,7 +60,7 @@ def _greedy(limits: Any, tasks: Any, moves: Array, needs: Array, taken: Array, l
             length = _longest(limits[kind], tasks[kind], moves, first, taken, labels, found.rows[written:])
             merit = float(length)
             for quota in range(needs.shape[1]):
-                merit -= 1e6 * max(0.0, needs[0, quota] - needs[1 + kind, quota])
+                merit -= _QUOTA_WEIGHT * max(0.0, needs[0, quota] - needs[1 + kind, quota])
             if length and merit > best_merit:
                 best_kind, best_merit, found.bounds[count + 1] = kind, merit, written + length
         if best_kind >= 0:
@@ -80,11 +85,11 @@ def _longest(limits: Any, tasks: Any, moves: Array, first: int, taken: Array, la
         labels[1] = duty
         if close(trial, limits, task) > ILLEGAL:
             legal_length = length
-        least, going = limits.max_spread * 4, False
+        least, going = limits.max_spread * (2 + _MOVE_WEIGHT), False
         for index in range(duty.task + 1, len(tasks)):
             if tasks[index].start - task.end >= least or tasks[index].start - duty.sign_on > limits.max_spread:
                 break
-            distance = tasks[index].start - task.end + 2 * moves[task.destination, tasks[index].origin]
+            distance = tasks[index].start - task.end + _MOVE_WEIGHT * moves[task.destination, tasks[index].origin]
             if tasks[index].start >= task.end and not taken[index] and distance < least:
                 labels[1] = duty
                 if connect(trial, limits, tasks, moves, index) and perform(trial, limits, tasks, index, 0.0):

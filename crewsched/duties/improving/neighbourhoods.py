@@ -6,12 +6,25 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.improving.dive import dive
-from crewsched.duties.improving.rematch import polished
-from crewsched.duties.incumbent import Incumbent, costed, rank
+from crewsched.duties.improving.dive import Pace, dive
+from crewsched.duties.improving.rematch import AFTER_A_DIVE, polished
+from crewsched.duties.incumbent import COST_GAP, Incumbent, costed, rank
 from crewsched.duties.master.relaxation import Relaxation
-from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
+
+# Duties that the first pass frees at a time: few enough for a dive to be near the optimum. Each further pass frees as
+# many more. It is at most half of all, unless that is under the fewest, and varies by these factors from try to try.
+_FREED, _FEWEST_FREED, _VARIATION = 30, 8, (0.5, 1.3)
+# The LP over them starts from the root's duals, and so needs few rounds. Every so many have a cell search.
+_ROUNDS, _CELLS_EVERY, _PACE = 12, 4, Pace(0.15, 4)
+# Tries in a row without a gain that end the first pass. The next ones have as many more, up to this one.
+_PATIENCE, _MOST_PATIENT_EFFORT = 4, 2
+# A smaller share of the cost is no gain.
+_LEAST_GAIN = COST_GAP / 4
+# One in so many of the freed duties is taken for its waste alone, if that is over this much of a duty.
+_WASTEFUL_ONE_IN, _LEAST_WASTE = 4, 0.02
+# The others are drawn by lot, with up to these handicaps for being a spread apart and for being far away.
+_APART_WEIGHT, _AWAY_WEIGHT, _FAR_S = 2, 3, 3600
 
 
 def improve(
@@ -19,13 +32,15 @@ def improve(
 ) -> Columns:
     """Solve neighbourhoods of those duties again, and offer the results, until several in a row gain nothing."""
     by_cost = root.goal.price > 0
-    size = min(TUNING.neighbourhood_duties * (1 + effort), max(8, duties.size // 2))
+    size = min(_FREED * (1 + effort), max(_FEWEST_FREED, duties.size // 2))
     tries = _neighbours(best, root, duties, size, budget)
     standing, idle = rank(best.model, root.goal, duties, by_cost), 0
-    while not (done() or idle > TUNING.patience * (1 + min(effort, 2)) or (new := next(tries, None)) is None):
+    patience = _PATIENCE * (1 + min(effort, _MOST_PATIENT_EFFORT))
+    while not (done() or idle > patience or (new := next(tries, None)) is None):
         best.offer(duties := new)
         now = rank(best.model, root.goal, duties, by_cost)
-        gained = now[:3] < standing[:3] or (by_cost and now[3] < standing[3] * (1 - TUNING.cost_gap / 4))
+        is_cheaper = by_cost and now.cost_s < standing.cost_s * (1 - _LEAST_GAIN)
+        gained = is_cheaper or now.without_cost < standing.without_cost
         standing, idle = (now, 0) if gained else (standing, idle + 1)
     return duties
 
@@ -35,17 +50,18 @@ def _neighbours(best: Incumbent, root: Relaxation, duties: Columns, size: int, b
     model, goal, by_cost = root.model, root.goal, root.goal.price > 0
     duties = costed(model, duties)
     while not budget.spent:
-        freed = _to_free(root, duties, round(size * root.workshop.rng.uniform(0.5, 1.3)))
+        freed = _to_free(root, duties, round(size * root.workshop.rng.uniform(*_VARIATION)))
         kept, old = duties.take(~freed), duties.take(freed)
         part = root.without(kept)
         to_part, to_root = np.searchsorted(part.model.ids, model.ids), np.searchsorted(model.ids, part.model.ids)
         part.add(old.renumbered(to_part))
-        for number in range(TUNING.rounds_before_a_dive):
-            part.round(budget, with_cells=number % 4 == 3)
-        new = dive(part, TUNING.neighbourhood_pace, budget).renumbered(to_root)
-        new = polished(best, new, root.workshop.rng, budget, 3) if by_cost else new
-        changed, depth = costed(model, Columns.joined([kept, new])), None if by_cost else 3
-        if rank(model, goal, changed, by_cost)[:depth] <= rank(model, goal, duties, by_cost)[:depth]:
+        for number in range(_ROUNDS):
+            part.round(budget, with_cells=(number + 1) % _CELLS_EVERY == 0)
+        new = dive(part, _PACE, budget).renumbered(to_root)
+        new = polished(best, new, root.workshop.rng, budget, AFTER_A_DIVE) if by_cost else new
+        changed = costed(model, Columns.joined([kept, new]))
+        after, before = (rank(model, goal, each, by_cost) for each in (changed, duties))
+        if after <= before or (not by_cost and after.without_cost == before.without_cost):
             duties = changed
         yield duties
 
@@ -81,10 +97,10 @@ def _to_free(root: Relaxation, duties: Columns, size: int) -> Array:
     away = (
         np.minimum.reduceat(
             model.moves[tasks["destination"][duties.rows], tasks["origin"][around]], duties.bounds[:-1]
-        ).clip(0, 3600)
-        / 3600
+        ).clip(0, _FAR_S)
+        / _FAR_S
     )
-    unrelated = rng.uniform(0, 2) * apart + rng.uniform(0, 3) * away + rng.random(duties.size)
-    wasteful = np.argsort(-waste * rng.random(duties.size))[: max(1, size // 4)]
-    unrelated[wasteful[waste[wasteful] > 0.02]] = unrelated[seed] = -1
+    unrelated = rng.uniform(0, _APART_WEIGHT) * apart + rng.uniform(0, _AWAY_WEIGHT) * away + rng.random(duties.size)
+    wasteful = np.argsort(-waste * rng.random(duties.size))[: max(1, size // _WASTEFUL_ONE_IN)]
+    unrelated[wasteful[waste[wasteful] > _LEAST_WASTE]] = unrelated[seed] = -1
     return np.isin(np.arange(duties.size), np.argsort(unrelated)[: max(2, size)])

@@ -11,20 +11,30 @@ from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model.model import Model
-from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
+# About a trip's length, so that most cuts differ.
 _CUT_EVERY_S = 20 * 60
+# Duties take part if they run within this share of a spread from the cut, up to so many: the assignment is cubic.
+_NEAR_SHARE, _MOST_MATCHED = 1 / 3, 400
+# Passes over the day: for a schedule that is far from good, and for one that a dive has just made.
+_PASSES, AFTER_A_DIVE = 30, 3
+# A pass that saves less than this share of the cost is the last.
+_LEAST_GAIN = 2e-5
+# Where the count comes first, a duty less outweighs any cost.
+_DUTY_BONUS_S = 1e7
 
 
-def polished(best: Incumbent, duties: Columns, rng: np.random.Generator, budget: Budget, passes: int = 30) -> Columns:
+def polished(
+    best: Incumbent, duties: Columns, rng: np.random.Generator, budget: Budget, passes: int = _PASSES
+) -> Columns:
     """Rematch for the incumbent's objective, until a pass gains next to nothing."""
-    model, bonus = best.model, 0 if best.by_cost else 1e7
+    model, bonus = best.model, 0 if best.by_cost else _DUTY_BONUS_S
     duties = costed(model, duties)
     for _ in range(0 if budget.spent else passes):
         before = duties.cost.sum()
         duties = costed(model, rematched(model, best.goal, duties, bonus, rng, budget))
-        if duties.cost.sum() > before * (1 - 2e-5):
+        if duties.cost.sum() > before * (1 - _LEAST_GAIN):
             break
     return duties
 
@@ -35,16 +45,16 @@ def rematched(
     """One pass over the day. Cost never rises, counting `duty_bonus` seconds more for each duty."""
     from scipy.optimize import linear_sum_assignment
 
-    model, start, reach = model.priced(1), model.tasks[0]["start"], model.limits["max_spread"].max()
+    model, start, reach = model.priced(1), model.tasks[0]["start"], _NEAR_SHARE * model.limits["max_spread"].max()
     for moment in rng.permutation(np.arange(start[0] + rng.integers(_CUT_EVERY_S), start[-1] + 1, _CUT_EVERY_S)):
         if budget.spent or duties.size < 2:
             break
         lows, highs = duties.bounds[:-1], duties.bounds[1:]
         cuts = lows + duties.sums((start < moment).astype(np.int64))
         near = np.flatnonzero(
-            (start[duties.rows[highs - 1]] > moment - reach / 3) & (start[duties.rows[lows]] < moment + reach / 3)
+            (start[duties.rows[highs - 1]] > moment - reach) & (start[duties.rows[lows]] < moment + reach)
         )
-        chosen = rng.permutation(near)[: TUNING.most_rematched]
+        chosen = rng.permutation(near)[:_MOST_MATCHED]
         costs = np.empty((len(chosen), len(chosen)))
         _pair_costs(
             model.limits, model.tasks, model.moves, duties, cuts, chosen, float(duty_bonus), np.zeros(2, LABEL), costs

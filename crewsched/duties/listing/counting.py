@@ -15,6 +15,8 @@ from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.spread import Lanes, lanes_of
 from crewsched.duties.pricing.vectors import LANES
 
+# A listed method refuses a day with more duties: they and the solves over them would take gigabytes.
+MOST_LISTED = 5_000_000
 # Past this many vector additions, a count that is already far too large is not finished.
 _MOST_WORK = 30_000_000
 

@@ -12,6 +12,8 @@ from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.spread import SpreadTable, fill, lanes_of
 from crewsched.partition.columns import Columns
 
+# Of the time left. Setting up the solves over a list cannot be stopped, and takes several times as long.
+LISTING_SHARE = 0.12
 # A listing gives up after this many steps for each duty that it may hold, as rules can make most steps dead ends.
 _STEPS_A_DUTY = 100
 _DUTIES_AT_ONCE, _STEPS_AT_ONCE = 32_768, 2_000_000

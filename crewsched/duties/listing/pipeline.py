@@ -10,10 +10,9 @@ from scipy import sparse
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.errors import InputError
-from crewsched.duties.listing.counting import DutyCount, count_duties
+from crewsched.duties.listing.counting import MOST_LISTED, DutyCount, count_duties
 from crewsched.duties.listing.depth_first import arcs_of_graph, list_along
 from crewsched.duties.model.model import Model
-from crewsched.duties.tuning import TUNING
 from crewsched.feed.day import Day
 from crewsched.network.connections import graph_of
 from crewsched.partition.columns import Columns
@@ -52,7 +51,7 @@ class DutyList(Sequence[tuple[int, ...]]):
 
 def too_many(count: DutyCount) -> InputError:
     return InputError(
-        f"This day has {count} feasible duties, and at most {TUNING.most_listed:,} can be listed. Use --method "
+        f"This day has {count} feasible duties, and at most {MOST_LISTED:,} can be listed. Use --method "
         "priced or auto, which need no list; or choose fewer --routes; or limit waiting, as with "
         "--set connection.max_wait=30."
     )
@@ -70,9 +69,9 @@ def list_duties(graph: Any) -> DutyList:
 
 
 def duties_in(graph: Any, model: Model, budget: Budget) -> Columns:
-    duties = list_along(model, arcs_of_graph(graph, model.size), sorted(graph), TUNING.most_listed, budget)
+    duties = list_along(model, arcs_of_graph(graph, model.size), sorted(graph), MOST_LISTED, budget)
     if duties is None:
-        raise too_many(count_duties(model, TUNING.most_listed, budget))
+        raise too_many(count_duties(model, MOST_LISTED, budget))
     return duties
 
 

@@ -9,15 +9,42 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.master.mean_driving_bound import averaged_duals
-from crewsched.duties.model.goal import Goal
+from crewsched.duties.model.goal import PENALTY, Goal
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import BINDING_TOLL, Map, Priced, Pricer
-from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 from crewsched.partition.first_order import FirstOrderMaster, Rows
 
 # The tables add in float32. This covers their rounding, for each unit of the values that they hold.
 ROUNDING = 2e-5
+# Sign-on times are priced in lanes this wide: coarse while the duals are rough, and then by the minute.
+COARSE_LANE_S, FINE_LANE_S = 120, 60
+
+
+class _Settings(NamedTuple):
+    """PDHG's `steps` in a round, the pool that elimination keeps, and how far duals are drawn towards a centre."""
+
+    steps: int
+    columns_a_task: float
+    smoothing: float
+
+
+# A dive's LP starts almost solved, and is only a guide.
+_AT_THE_ROOT, _IN_A_DIVE = _Settings(60, 4.5, 0.6), _Settings(35, 3.0, 0.4)
+# Besides, so that a tiny LP keeps a choice.
+_SPARE_COLUMNS = 200
+# PDHG's primal weight: the lower, the less the duals move. It grows each round, as speed comes to matter more than
+# stability. It is low again once the duals only need to become feasible, and lowest around a centre.
+_FIRST_WEIGHT, _WEIGHT_GROWTH, _LAST_WEIGHT = 0.5, 1.07, 3.0
+_STEADY_WEIGHT, _CENTRED_WEIGHT = 0.4, 0.2
+# The last round's share in the mean duals, which are nearer to feasible than any one round's.
+_NEWEST_SHARE = 0.25
+# The centre moves all the way to duals under which no duty was seen to gain more than this.
+_CENTRE_GAIN = 0.01
+# A centre that proves less than this share of the LP's value would hold the duals back.
+_GOOD_CENTRE = 0.85
+# A dive's least dual, as a share of what the task's length is worth: full duties leave slack for the rest.
+_FULLNESS = 0.2
 
 
 @dataclass
@@ -48,10 +75,10 @@ class Relaxation:
         singles = model.singles()
         alone = singles.covers(model.size)
         simple = not (goal.price or len(goal.at_least))
-        highest = np.where(alone & simple, 1, TUNING.penalty)
-        lowest = np.full(model.size, 0 if alone.all() and not (goal.side > 0).any() else -TUNING.penalty)
+        highest = np.where(alone & simple, 1, PENALTY)
+        lowest = np.full(model.size, 0 if alone.all() and not (goal.side > 0).any() else -PENALTY)
         self.master = FirstOrderMaster(
-            Rows(lowest, highest, goal.side / goal.unit, goal.at_least / goal.unit, TUNING.penalty), duals, 1
+            Rows(lowest, highest, goal.side / goal.unit, goal.at_least / goal.unit, PENALTY), duals, 1
         )
         self.certificate = Certificate(0.0, np.zeros(len(duals)), np.zeros(len(model.kinds)))
         self.mean_duals = duals
@@ -74,23 +101,33 @@ class Relaxation:
         """The value above which a duty of each kind has a negative reduced cost."""
         return (self.goal.price == 0) - self.master.rows.side @ duals[self.model.size :]
 
-    def round(self, budget: Budget, with_cells: bool = False, lane_s: int = 120) -> None:
+    def round(self, budget: Budget, with_cells: bool = False, lane_s: int = COARSE_LANE_S) -> None:
         """Price at the duals, drawn towards the centre if there is one; eliminate, add, and solve a little further."""
-        duals, centred = self.master.duals, self.centre is not None
+        duals = self.master.duals
         if self.centre is not None:
-            duals = duals + TUNING.smoothing[self.diving] * (self.centre - duals)
+            duals = duals + self._settings.smoothing * (self.centre - duals)
         thresholds = self.thresholds(duals) + 1e-5
         self._learn(duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, with_cells, budget))
         if self.centre is not None:
             # The nearer these duals were to feasible, the further the centre follows them.
-            self.centre = self.centre + (duals - self.centre) * min(1, TUNING.centre_gain / max(1e-9, self.seen_gain))
-        first, last = TUNING.primal_weights
-        weight = TUNING.steady_primal_weight if self.diving or self.steady else min(last, first * 1.07**self.age)
-        self.master.primal_weight, self.age = TUNING.centred_primal_weight if centred else weight, self.age + 1
+            self.centre = self.centre + (duals - self.centre) * min(1, _CENTRE_GAIN / max(1e-9, self.seen_gain))
+        self.master.primal_weight, self.age = self._primal_weight(), self.age + 1
         if not budget.spent:
-            self.master.iterate(TUNING.dive_steps if self.diving else TUNING.master_steps)
-        self.mean_duals = 0.75 * self.mean_duals + 0.25 * self.master.duals if self.centre is None else self.centre
+            self.master.iterate(self._settings.steps)
+        mean = (1 - _NEWEST_SHARE) * self.mean_duals + _NEWEST_SHARE * self.master.duals
+        self.mean_duals = mean if self.centre is None else self.centre
         self.workshop.tick()
+
+    @property
+    def _settings(self) -> _Settings:
+        return _IN_A_DIVE if self.diving else _AT_THE_ROOT
+
+    def _primal_weight(self) -> float:
+        if self.centre is not None:
+            return _CENTRED_WEIGHT
+        if self.diving or self.steady:
+            return _STEADY_WEIGHT
+        return min(_LAST_WEIGHT, _FIRST_WEIGHT * _WEIGHT_GROWTH**self.age)
 
     def centre_on_averaged(self, budget: Budget) -> None:
         """Start again from the duals of the relaxation in which the limit on driving holds on average."""
@@ -100,14 +137,14 @@ class Relaxation:
         )
         duals = np.append(duals, np.zeros(len(self.goal.at_least)))
         self._learn(duals, Priced(Columns.blank(), most))
-        if toll > BINDING_TOLL and self.master.dual_value(duals) > 0.85 * self.estimate():
+        if toll > BINDING_TOLL and self.master.dual_value(duals) > _GOOD_CENTRE * self.estimate():
             self.centre = self.mean_duals = duals
             self.master.duals = duals.copy()
 
     def free_duals(self) -> None:
         """Covering can need fewer duties than partitioning, where a trip is a driver's only way to the next."""
         self.is_freed = True
-        self.master.rows = self.master.rows._replace(lowest=np.full(self.model.size, -TUNING.penalty))
+        self.master.rows = self.master.rows._replace(lowest=np.full(self.model.size, -PENALTY))
 
     def prepare_to_dive(self) -> None:
         rows, tasks = self.master.rows, self.model.tasks[0]
@@ -115,7 +152,7 @@ class Relaxation:
         if not self.goal.price and not rows.lowest.any():
             length = tasks["end"] - tasks["start"]
             worth = length * self.master.duals[: self.model.size].sum() / max(1, length.sum())
-            self.master.rows = rows._replace(lowest=np.minimum(TUNING.fullness * worth, rows.highest))
+            self.master.rows = rows._replace(lowest=np.minimum(_FULLNESS * worth, rows.highest))
 
     def prove(self, duals: Array, allowance: float, budget: Budget, effort: int = 1) -> None:
         """Try to show that no duty is worth over its threshold by more than the allowance."""
@@ -128,7 +165,7 @@ class Relaxation:
         self.seen_gain = float((priced.columns.cost - thresholds[priced.columns.kind]).max(initial=0))
         if np.isfinite(priced.most.max()):
             self.certificate = max(self.certificate, self._certify(duals, priced.most), key=lambda proof: proof.bound)
-        self.master.eliminate(int(TUNING.columns_a_task[self.diving] * self.model.size) + 200)
+        self.master.eliminate(int(self._settings.columns_a_task * self.model.size) + _SPARE_COLUMNS)
         self.add(priced.columns)
 
     def _certify(self, duals: Array, most: Array) -> Certificate:

@@ -1,4 +1,7 @@
-"""The LP over all the tasks: where it starts, when it is solved well enough, and the bounds that it gives."""
+"""The LP over all the tasks: where it starts, when it is solved well enough, and the bounds that it gives.
+
+A gain is a duty's value over its threshold, in duties. `effort` counts the passes before this one.
+"""
 
 from collections.abc import Callable
 
@@ -6,11 +9,54 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.incumbent import Incumbent, Prices, whole_duties
-from crewsched.duties.master.relaxation import Relaxation, Workshop
+from crewsched.duties.incumbent import COST_GAP, Incumbent, Prices, whole_duties
+from crewsched.duties.master.relaxation import COARSE_LANE_S, FINE_LANE_S, Relaxation, Workshop
 from crewsched.duties.model.goal import Goal
-from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
+
+# The most of a stage's time that the root takes before a dive, and the part of that for rounds before its proofs.
+ROOT_SHARE, _CONVERGING_SHARE = 0.55, 0.8
+# The first duals add up to this share of the incumbent's duties, as a greedy schedule has too many.
+_FIRST_WORTH = 0.9
+
+# The LP's stages, by the greatest gain that a round sees.
+_NEAR_GAIN = 0.1  # Cell searches are worth their time.
+_PROVABLE_GAIN = 0.05  # A proof might succeed.
+_DIVABLE_GAIN = 0.03  # A dive loses little.
+SETTLING_GAIN = 0.02  # The duals need to become feasible, more than to rise.
+_CALM_GAIN = 0.01  # About solved.
+
+# Rounds that are enough in the first pass, twice as many for cost. Each further pass has as many more. An LP that is
+# still unfit for a dive gets so many times that, and one whose bound is in hand only 1 in so many.
+ROUNDS, _OVERTIME, _ONE_IN_FOR_A_DIVE = 50, 4, 6
+# The first rounds, whose duals are too rough for fine lanes, and too low to be steadied.
+_COARSE_ROUNDS, _UNSTEADY_ROUNDS = 12, 9
+# If the LP is not near after so many rounds, the cap on driving may be what holds it back. Centring gets this share.
+_ADRIFT_AFTER, CENTRING_SHARE = 10, 0.4
+# A cell search takes as long as a few rounds of traces.
+CELLS_EVERY = 3
+# Calm rounds in a row that end the first pass, and how many more each further pass needs. Each is stricter, too.
+_CALM_ROUNDS, _MORE_CALM_ROUNDS, _STRICTER = 3, 6, 3
+# A calm LP's primal and dual values agree to this share or, for a count, to this much of a duty.
+_AGREEING_SHARE, _AGREEING_DUTIES = 0.001, 0.1
+# The estimate of the LP's value is high by up to this. Duals this far below the wanted count round up to it with room.
+_ESTIMATE_ERROR, _ENOUGH_BELOW = 0.03, 0.6
+
+# Proofs in the first pass, and the rounds between two, which take in the duties that the last one found.
+_PROOFS, _ROUNDS_BETWEEN_PROOFS = 2, 8
+# From this pass on a proof is tried whatever the gains, and from this one on it gets no more room.
+_INSISTING_EFFORT, _MOST_PROOF_EFFORT = 2, 3
+# A proof allows duties some gain: the more, the quicker. For a count it is most of what rounding up can spare, within
+# limits. It is never under a share of the gain seen, or the proof would only find what is known.
+_OF_SPARE, _COUNT_ALLOWANCES, _OF_SEEN_GAIN = 0.9, (2e-4, 0.01), 0.25
+# On cost with any number of duties, each first task bears the allowance, and not each duty.
+_UNCAPPED_ALLOWANCE = 0.3 * COST_GAP
+# On a large day under many rules, a proof that runs out of time gives nothing. So it allows more than was seen.
+_ROOMY_ALLOWANCE, _OVER_SEEN_GAIN = 3 * COST_GAP, 1.2
+
+
+def proof_effort(effort: int) -> int:
+    return 1 + min(effort, _MOST_PROOF_EFFORT)
 
 
 class Root:
@@ -23,7 +69,7 @@ class Root:
         if duals is None:
             tasks = best.model.tasks[0]
             length = (tasks["end"] - tasks["start"]).clip(1)
-            duals = np.append(length / length.sum() * best.duties.size * 0.9, np.zeros(len(goal.at_least)))
+            duals = np.append(length / length.sum() * best.duties.size * _FIRST_WORTH, np.zeros(len(goal.at_least)))
         self.best, self.lp, self.by_cost = best, Relaxation(best.model, goal, duals, workshop), goal.price > 0
         self._taken = self.lp.certificate
         self.lp.add(best.duties)
@@ -31,37 +77,43 @@ class Root:
 
     def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         """Rounds until the LP is about solved, and then a proof at their mean duals if that could raise the bound."""
-        self._converge(effort, done, budget.share(0.8))
+        self._converge(effort, done, budget.share(_CONVERGING_SHARE))
         self.lp.steady = True
-        for _ in range(2 + effort):
+        for _ in range(_PROOFS + effort):
             if done() or budget.spent or not self._is_worth_proving(effort) or self._prove(effort, budget):
                 break
-            for _ in range(TUNING.rounds_between_proofs):
-                self.lp.round(budget, with_cells=True, lane_s=60)
+            for _ in range(_ROUNDS_BETWEEN_PROOFS):
+                self.lp.round(budget, with_cells=True, lane_s=FINE_LANE_S)
         self.lp.steady = False
 
     def _converge(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
-        lp, calm = self.lp, 0
-        enough = TUNING.root_rounds * (1 + effort) * (1 + self.by_cost)
-        for number in range(4 * enough):
-            is_near = effort > 0 or lp.seen_gain < 10 * TUNING.calm_gain
-            with_cells = lp.centre is not None or (is_near and number % 3 == 2)
-            lp.round(budget, with_cells, lane_s=120 if number < TUNING.coarse_rounds and not effort else 60)
-            is_adrift = lp.age == TUNING.averaged_after and lp.centre is None and not (self.by_cost or is_near)
-            if is_adrift and lp.pricer.driving_binds:
-                lp.centre_on_averaged(budget.share(0.4))
+        lp, calm_rounds = self.lp, 0
+        enough = ROUNDS * (1 + effort) * (1 + self.by_cost)
+        for number in range(_OVERTIME * enough):
+            self._round(number, effort, budget)
             value, estimate = lp.master.dual_value(lp.master.duals), lp.estimate()
-            tolerance = max(0.001 * value, 0.1 * (not self.by_cost)) / (1 + effort)
-            is_calm = lp.seen_gain < TUNING.calm_gain / (1 + 3 * effort) and abs(estimate - value) < tolerance
-            calm = calm + 1 if is_calm else 0
-            wanted = whole_duties(estimate - 0.03)
-            lp.steady = not self.by_cost and lp.seen_gain < 2 * TUNING.calm_gain and value > wanted - 0.6 and number > 8
-            if done() or budget.spent or calm >= 3 + 6 * effort:
+            wanted = whole_duties(estimate - _ESTIMATE_ERROR)
+            calm_rounds = calm_rounds + 1 if self._is_calm(value, estimate, effort) else 0
+            adds_up = not self.by_cost and value > wanted - _ENOUGH_BELOW
+            lp.steady = adds_up and lp.seen_gain < SETTLING_GAIN and number >= _UNSTEADY_ROUNDS
+            if done() or budget.spent or calm_rounds >= _CALM_ROUNDS + _MORE_CALM_ROUNDS * effort:
                 break
-            # With the bound in hand, more rounds only serve the dive.
             has_bound = not self.by_cost and self._bound() >= wanted
-            if number >= (enough // 6 if has_bound else enough) and lp.seen_gain < 3 * TUNING.calm_gain:
+            if number >= (enough // _ONE_IN_FOR_A_DIVE if has_bound else enough) and lp.seen_gain < _DIVABLE_GAIN:
                 break
+
+    def _round(self, number: int, effort: int, budget: Budget) -> None:
+        lp = self.lp
+        is_near = effort > 0 or lp.seen_gain < _NEAR_GAIN
+        with_cells = lp.centre is not None or (is_near and (number + 1) % CELLS_EVERY == 0)
+        lp.round(budget, with_cells, COARSE_LANE_S if number < _COARSE_ROUNDS and not effort else FINE_LANE_S)
+        is_adrift = lp.age == _ADRIFT_AFTER and lp.centre is None and not (self.by_cost or is_near)
+        if is_adrift and lp.pricer.driving_binds:
+            lp.centre_on_averaged(budget.share(CENTRING_SHARE))
+
+    def _is_calm(self, value: float, estimate: float, effort: int) -> bool:
+        tolerance = max(_AGREEING_SHARE * value, 0 if self.by_cost else _AGREEING_DUTIES) / (1 + effort)
+        return self.lp.seen_gain < _CALM_GAIN / (1 + _STRICTER * effort) and abs(estimate - value) < tolerance
 
     def _bound(self) -> int:
         """The best that is known for all the tasks, whether or not the incumbent covers them yet."""
@@ -71,22 +123,23 @@ class Root:
     def _is_worth_proving(self, effort: int) -> bool:
         lp = self.lp
         could_rise = whole_duties(lp.master.dual_value(lp.mean_duals)) > self._bound()
-        return self.by_cost or (could_rise and (lp.seen_gain <= 5 * TUNING.calm_gain or effort >= 2))
+        return self.by_cost or (could_rise and (lp.seen_gain <= _PROVABLE_GAIN or effort >= _INSISTING_EFFORT))
 
     def _prove(self, effort: int, budget: Budget) -> bool:
         """Whether no duty was found to gain more than the bound can spare."""
-        lp = self.lp
-        if self.by_cost:
-            allowance = TUNING.cost_gap * (1 if lp.goal.most_duties else 0.3)
-            if not lp.pricer.is_exact and lp.model.size > TUNING.most_tasks_for_proof:
-                # A proof with room to spare is quick, and one that runs out of time gives nothing.
-                allowance = max(3 * TUNING.cost_gap, 1.2 * lp.seen_gain)
-        else:
-            # The bound is rounded up to whole duties, which leaves the proof some room.
-            value = lp.master.dual_value(lp.mean_duals)
-            allowance = min(0.01, max(2e-4, 0.9 * (value / max(1e-9, whole_duties(value) - 1) - 1)))
-        lp.prove(lp.mean_duals, max(allowance, lp.seen_gain / 4), budget, 1 + min(effort, 3))
+        lp, allowance = self.lp, self._allowance()
+        lp.prove(lp.mean_duals, max(allowance, _OF_SEEN_GAIN * lp.seen_gain), budget, proof_effort(effort))
         return lp.seen_gain <= allowance
+
+    def _allowance(self) -> float:
+        lp = self.lp
+        if not self.by_cost:
+            value = lp.master.dual_value(lp.mean_duals)
+            spare = value / max(1e-9, whole_duties(value) - 1) - 1
+            return float(np.clip(_OF_SPARE * spare, *_COUNT_ALLOWANCES))
+        if lp.pricer.is_exact or lp.model.is_small:
+            return COST_GAP if lp.goal.most_duties else _UNCAPPED_ALLOWANCE
+        return max(_ROOMY_ALLOWANCE, _OVER_SEEN_GAIN * lp.seen_gain)
 
     def give_bound(self) -> None:
         """Turn the LP's certificate into prices on the tasks."""
@@ -102,36 +155,3 @@ class Root:
         scale = bound / lp.master.dual_value(duals)
         with_quotas = Prices(of_tasks * scale, bound - of_tasks.sum() * scale) if len(duals) > len(of_tasks) else None
         best.take_prices({"priced": Prices(of_tasks / most.max())} if most.max() > 0 else {}, with_quotas)
-
-
-class AnchoredRoot(Root):
-    """The LP for cost under more rules than the spread, started from that under the spread alone.
-
-    Quick pricing misses some duties round after round, so proofs serve as pricing too. Each is made part of the way
-    from the best proven duals to the present ones, where few duties gain and the bound can already rise.
-    """
-
-    def __init__(self, best: Incumbent, loose: Relaxation) -> None:
-        super().__init__(best, loose.goal, loose.master.columns, loose.workshop, loose.mean_duals)
-        self.lp.centre, self.lp.certificate = loose.mean_duals, loose.certificate
-        self._reach = 0.5
-
-    def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
-        lp = self.lp
-        is_small = lp.model.size <= TUNING.most_tasks_for_proof
-        for _ in range(TUNING.anchored_proofs):
-            for number in range(TUNING.anchored_rounds[not is_small]):
-                if done() or budget.spent:
-                    return
-                lp.round(budget, with_cells=number % 3 == 2, lane_s=60)
-            if is_small or lp.seen_gain < 2 * TUNING.calm_gain:
-                gap = 1 - lp.certificate.bound / max(1e-9, lp.master.dual_value(lp.mean_duals))
-                if gap < 4 * TUNING.cost_gap / (1 + 2 * effort):
-                    return
-                self._prove_between(min(2 * TUNING.cost_gap, gap / 5), effort, budget)
-
-    def _prove_between(self, allowance: float, effort: int, budget: Budget) -> None:
-        """The next proof goes further if this one raises the bound, and less far if not."""
-        lp, proven = self.lp, self.lp.certificate
-        lp.prove(proven.duals + self._reach * (lp.mean_duals - proven.duals), allowance, budget, 1 + min(effort, 3))
-        self._reach = max(0.2, 0.7 * self._reach) if lp.certificate is proven else min(0.7, 1.15 * self._reach)

@@ -9,6 +9,9 @@ from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 from crewsched.rules.rules import Quota
 
+# The LP's price, in duties, on leaving a task out or missing a quota by one. A much higher one slows PDHG down.
+PENALTY = 4.0
+
 
 @dataclass(frozen=True)
 class Goal:

@@ -30,7 +30,8 @@ _WORDS = sum(size for _, size in _FIELDS)
 
 def _label_type() -> np.dtype[Any]:
     named = np.dtype([("value", "f8"), *((name, "i4", (size,) * (size > 1)) for name, size in _FIELDS)], align=True)
-    fields = {**(named.fields or {}), "words": (np.dtype(("i4", (_WORDS,))), named["value"].itemsize)}
+    fields: dict[str, Any] = dict(named.fields or {})
+    fields["words"] = np.dtype(("i4", (_WORDS,))), named["value"].itemsize
     formats, offsets = zip(*fields.values(), strict=True)
     return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets}, align=True)
 

@@ -15,6 +15,9 @@ from crewsched.duties.model.timeline import Reach, Timeline, targets_after, time
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 
+# Up to so many tasks, a proof takes seconds, and the duties near the LP's optimum can be few enough to list.
+_SMALL_DAY = 700
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -40,6 +43,10 @@ class Model:
     @property
     def size(self) -> int:
         return len(self.ids)
+
+    @property
+    def is_small(self) -> bool:
+        return self.size <= _SMALL_DAY
 
     def priced(self, price: float) -> "Model":
         """The same, with a second of cost worth `price`."""

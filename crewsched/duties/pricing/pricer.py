@@ -18,7 +18,6 @@ from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, lanes_of
 from crewsched.duties.pricing.trace import Guide, Wish, trace
 from crewsched.duties.pricing.track_tables import blank_tables, fill_tracks
 from crewsched.duties.pricing.tracks import guiding_tracks
-from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
 Map = Callable[[Callable[..., Any], Iterable[Any]], Iterable[Any]]
@@ -26,7 +25,32 @@ Tolls = dict[tuple[int, int], float]
 """The toll on driving that last gave the tightest table, by kind and time of day."""
 # Driving binds where the toll on a full day's is worth this much of a duty.
 BINDING_TOLL = 0.25
-_MOST_LABELS = 2_400_000
+# Driving binds for the day where it does at this share of the times of day.
+_BINDING_TIMES = 0.2
+# A toll is kept for each stretch of the day this long. The cell search takes one from the high end of them.
+_TOLL_PERIOD_S, _USUAL_TOLL_QUANTILE = 7200, 0.8
+# A toll is tried this far from the last, in duties for a full day's driving, and judged by the highest 1 in 8 bounds.
+_TOLL_STEP, _JUDGED_ONE_IN = 0.2, 8
+# A trace pays between this share of the toll and all of it, so that among equals the fuller duty wins.
+_LEAST_OF_TOLL = 0.6
+# Where driving binds, exact sign-on times gain little, and each table is filled three times.
+_TOLLED_LANE_S = 240
+
+# Traces start from this share of the first tasks, and from at least so many in each vector of lanes. The share falls
+# on days of more tasks, where adding to the master costs more than another round.
+_TRACED_SHARE, _FEWEST_TRACED, _FULL_SHARE_TASKS = 0.7, 12, 3000
+# The share of its surplus that a new duty gives up to avoid a task that another new duty has.
+_VARIETY = 0.05
+
+# Labels a task in the cell search: as a rule, and where driving binds and duties must be filled to the minute.
+_FEWEST_CELLS, _MOST_CELLS = 96, 400
+# Labels in all: so many cost next to no time, and so many take about 250 MB.
+_CHEAP_LABELS, _MOST_LABELS = 60_000, 2_400_000
+# A proof's first try. Most windows need far less, and those that need more are tried again, narrower.
+_PROOF_EFFORT = Effort(labels=48, steps=4_000_000)
+
+# Jobs for each kind, by the most tasks. On a small day, threads cost more than they save.
+_GROUPS = ((300, 1), (19_999, 2), (np.inf, 8))
 
 
 class Priced(NamedTuple):
@@ -55,13 +79,15 @@ class _Job:
         self.most_driving = int(limits["tolled_limit"])
         self.takes_toll = takes_toll(limits)
         self.usual_toll = float(
-            np.quantile([toll for (kind, _), toll in self.tolls.items() if kind == self.kind] or [0], 0.8)
+            np.quantile(
+                [toll for (kind, _), toll in self.tolls.items() if kind == self.kind] or [0], _USUAL_TOLL_QUANTILE
+            )
         )
         self.driving_binds = self.usual_toll * self.most_driving > BINDING_TOLL
 
     def search_cells(self) -> None:
-        cells = max(TUNING.cells[self.driving_binds], min(400, 60_000 // self.model.size))
-        cells = min(cells, _MOST_LABELS // self.model.size)
+        cells = _MOST_CELLS if self.driving_binds else _CHEAP_LABELS // self.model.size
+        cells = min(max(cells, _FEWEST_CELLS), _MOST_CELLS, _MOST_LABELS // self.model.size)
         self.found.append(search_cells(self.model, self.kind, self.wish, cells, self.usual_toll, self.rng))
 
     def trace(self, vectors: list[Lanes]) -> None:
@@ -69,18 +95,18 @@ class _Job:
         guides = guiding_tracks(model, kind)
         table = SpreadTable.blank(model.size)
         tracks = blank_tables(model, kind, guides, max(int(lanes.latest[-1] - lanes.earliest[0]) for lanes in vectors))
-        share = TUNING.new_columns_a_task * min(1, (3000 / model.size) ** 0.5)
+        share = _TRACED_SHARE * min(1, (_FULL_SHARE_TASKS / model.size) ** 0.5)
         tolled = self.takes_toll and guides["takes_toll"].all()
         for lanes in vectors:
             if self.budget.spent:
                 self.most[lanes.firsts] = np.inf
                 continue
             toll, bounds = self._tune_toll(table, lanes) if tolled else (0.0, np.inf)
-            toll *= self.rng.uniform(0.6, 1.0)  # A little less, so that among equals the fuller duty wins.
+            toll *= self.rng.uniform(_LEAST_OF_TOLL, 1.0)
             toll = float(model.limits[kind]["toll"]) or toll
             guides["toll"] = toll
             self.most[lanes.firsts] = hopes = np.minimum(fill(table, model, kind, weights, lanes, toll), bounds)
-            best = np.argsort(-hopes, kind="stable")[: max(int(len(hopes) * share), 12)]
+            best = np.argsort(-hopes, kind="stable")[: max(int(len(hopes) * share), _FEWEST_TRACED)]
             if (best := best[hopes[best] > self.wish.threshold]).size:
                 fill_tracks(tracks, model, kind, weights, lanes.firsts[best])
                 guide = Guide(table, toll, tracks)
@@ -89,18 +115,18 @@ class _Job:
     def _tune_toll(self, table: SpreadTable, lanes: Lanes) -> tuple[float, Any]:
         """The tighter of the last toll and one near it, and the bounds that they give together."""
         last = self.tolls.get(self._time_of_day(lanes), 0.0)
-        step = self.rng.normal(0, 0.2) / self.most_driving
+        step = self.rng.normal(0, _TOLL_STEP) / self.most_driving
         tried = (last, max(0.0, last + step) if last else abs(step))
         bounds = [fill(table, self.model, self.kind, self.wish.weights, lanes, toll) for toll in tried]
-        toll = tried[int(np.argmin([np.sort(each)[-len(each) // 8 :].sum() for each in bounds]))]
+        toll = tried[int(np.argmin([np.sort(each)[-len(each) // _JUDGED_ONE_IN :].sum() for each in bounds]))]
         self.new_tolls[self._time_of_day(lanes)] = toll
         return toll, np.minimum(*bounds)
 
     def _time_of_day(self, lanes: Lanes) -> tuple[int, int]:
-        return self.kind, int(lanes.earliest[0]) // 7200
+        return self.kind, int(lanes.earliest[0]) // _TOLL_PERIOD_S
 
     def prove(self, vectors: list[Lanes], effort: int) -> None:
-        limits = Effort(TUNING.proof_labels * effort, TUNING.proof_steps * effort**2)
+        limits = Effort(_PROOF_EFFORT.labels * effort, _PROOF_EFFORT.steps * effort**2)
         prover = Prover(self.model, self.kind, self.wish.weights, self.wish.threshold, limits, self.budget)
         for lanes in vectors:
             prover.cover(lanes, self.tolls.get(self._time_of_day(lanes), self.usual_toll))
@@ -112,8 +138,8 @@ class Pricer:
 
     def __init__(self, model: Model, rng: np.random.Generator, run: Map, tolls: Tolls) -> None:
         self.model, self.rng, self.tolls = model, rng, tolls
-        self.run: Map = run if model.size > 300 else map
-        self.groups = 1 if model.size <= 300 else 2 if model.size < 20_000 else 8
+        self.groups = next(groups for most_tasks, groups in _GROUPS if model.size <= most_tasks)
+        self.run: Map = run if self.groups > 1 else map
         self.is_exact = all(spread_decides(limits) for limits in model.limits)
 
     def price(self, weights: Array, thresholds: Array, lane_s: int, with_cells: bool, budget: Budget) -> Priced:
@@ -121,7 +147,7 @@ class Pricer:
         work: list[tuple[_Job, Callable[[], None]]] = []
         for kind, threshold in enumerate(thresholds.tolist()):
             job = self._job(kind, weights, threshold, budget)
-            width = max(lane_s, 240) if job.driving_binds else lane_s
+            width = max(lane_s, _TOLLED_LANE_S) if job.driving_binds else lane_s
             groups = self._groups(lanes_of(self.model, kind, width, int(self.rng.integers(width))))
             if groups and not spread_decides(self.model.limits[kind]):
                 work += [(job, job.search_cells)] * with_cells
@@ -144,14 +170,15 @@ class Pricer:
     @property
     def driving_binds(self) -> bool:
         limits = self.model.limits["tolled_limit"]
-        return sum(toll * limits[kind] > BINDING_TOLL for (kind, _), toll in self.tolls.items()) > len(self.tolls) / 5
+        times = sum(toll * limits[kind] > BINDING_TOLL for (kind, _), toll in self.tolls.items())
+        return times > _BINDING_TIMES * len(self.tolls)
 
     def _groups(self, vectors: list[Lanes]) -> list[list[Lanes]]:
         return [vectors[group :: self.groups] for group in range(min(self.groups, len(vectors)))]
 
     def _job(self, kind: int, weights: Array, threshold: float, budget: Budget) -> _Job:
         self.model.timeline(kind)  # Built here, and not by several threads at once.
-        wish = Wish(weights, threshold, TUNING.variety, np.zeros(self.model.size, np.int32))
+        wish = Wish(weights, threshold, _VARIETY, np.zeros(self.model.size, np.int32))
         return _Job(self.model, kind, wish, self.tolls, self.rng.spawn(1)[0], budget)
 
     def _gather(self, work: list[tuple[_Job, Callable[[], None]]]) -> Priced:

@@ -26,9 +26,14 @@ from crewsched.duties.pricing.track_tables import (
 from crewsched.duties.pricing.tracks import tracks_of
 from crewsched.partition.columns import Columns
 
-_WINDOW_S = 20 * 60
-_SPLITS = 3
+# Sign-on times that share their track tables. A window that stays in doubt is halved, so often and down to a minute.
+_WINDOW_S, _HALVINGS, _NARROWEST_S = 20 * 60, 3, 60
+# One that can still be halved gets this share of the steps.
+_EARLY_SHARE = 0.25
+# The most readings of a track, which keeps a task's row within the processor's cache.
 _MOST_CELLS = 1000
+# A step of the search takes about as long as comparing so many labels.
+_COMPARISONS_A_STEP = 4
 _DROPPED, _FOUND = 0, 1
 # Once a duty beats the threshold, those that could beat it by only this share more are not looked for.
 _NEAR_ENOUGH = 0.25
@@ -81,23 +86,25 @@ class Prover:
         tracks["toll"] = toll * tracks["takes_toll"]
         window = self._sign_on[lanes.firsts] // _WINDOW_S
         for number in np.unique(window):
-            self._cover(lanes.firsts[window == number], lanes.lane[window == number], hopes[window == number], _SPLITS)
+            self._cover(
+                lanes.firsts[window == number], lanes.lane[window == number], hopes[window == number], _HALVINGS
+            )
 
-    def _cover(self, firsts: Array, lane: Array, hopes: Array, splits: int) -> None:
+    def _cover(self, firsts: Array, lane: Array, hopes: Array, halvings: int) -> None:
         self.most[firsts] = hopes
         doubtful = hopes > self.threshold
         if not doubtful.any() or self.budget.spent:
             return
         firsts, lane, hopes = firsts[doubtful], lane[doubtful], hopes[doubtful]
         sign_on = self._sign_on[firsts]
-        last_try = sign_on[-1] - sign_on[0] < 60 or not splits
-        dropped, found = self._label(firsts, lane, hopes, self.effort.steps // (1 if last_try else 4))
+        last_try = sign_on[-1] - sign_on[0] < _NARROWEST_S or not halvings
+        dropped, found = self._label(firsts, lane, hopes, int(self.effort.steps * (1 if last_try else _EARLY_SHARE)))
         self.most[firsts] = hopes = np.minimum(hopes, max(dropped, found))
         if dropped > found and not last_try:
             # A narrower window has a tighter deadline, and so tighter tables.
             early = sign_on <= (sign_on[0] + sign_on[-1]) // 2
             for half in (early, ~early):
-                self._cover(firsts[half], lane[half], hopes[half], splits - 1)
+                self._cover(firsts[half], lane[half], hopes[half], halvings - 1)
 
     def _label(self, firsts: Array, lane: Array, hopes: Array, steps: int) -> Array:
         """Search one window. Lowers `hopes` where the tracks allow, and gives the beam's two bounds."""
@@ -211,7 +218,7 @@ def _search(
                         )
                         if chance > to_beat and perform(trial, limits, tasks, target, weights[target]):
                             trial.parent = parent
-                            steps -= beam.held[target - beam.first] // 4
+                            steps -= beam.held[target - beam.first] // _COMPARISONS_A_STEP
                             _keep(limits, tasks[target].end, chance, beam)
                     elif bars_longer_waits(trial, limits):
                         break

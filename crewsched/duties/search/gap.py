@@ -2,12 +2,14 @@
 
 from crewsched.core.budget import Budget, OutOfTime
 from crewsched.duties.incumbent import Incumbent, costed
-from crewsched.duties.listing.depth_first import list_above
+from crewsched.duties.listing.depth_first import LISTING_SHARE, list_above
 from crewsched.duties.master.relaxation import Relaxation
-from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
 
-_EXACT_EFFORT = 5.0
+# The most duties that are listed: after a pass, where it takes about a second, and before the search gives up.
+_MOST_LISTED, _MOST_AS_LAST_RESORT = 60_000, 1_000_000
+# The exact solve gets this share of the time left, and so much work, as the next pass may do better.
+_EXACT_SHARE, _EXACT_EFFORT = 0.5, 5.0
 
 
 def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool = False) -> None:
@@ -16,7 +18,7 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
     As a `last_resort`, before the search gives up, they may be many more.
     """
     model, goal, (_, duals, most) = best.model, lp.goal, lp.certificate
-    if model.size > TUNING.most_tasks_for_proof or budget.spent or lp.certificate.bound <= 0:
+    if not model.is_small or budget.spent or lp.certificate.bound <= 0:
         return
     thresholds = lp.thresholds(duals)
     to_beat, duties = (
@@ -27,15 +29,14 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
     room = to_beat - lp.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + 1e-4
     if best.left_out.any() or goal.shortfall(best.duties):
         room = 1e20
-    most_listed = TUNING.most_listed_for_proof[last_resort]
+    most_listed = _MOST_AS_LAST_RESORT if last_resort else _MOST_LISTED
     try:
-        listed = list_above(
-            lp.model, duals[: model.size], thresholds - room, most_listed, budget.share(TUNING.listing_share)
-        )
+        listed = list_above(lp.model, duals[: model.size], thresholds - room, most_listed, budget.share(LISTING_SHARE))
     except OutOfTime:
         return
     if listed is not None:
         from crewsched.duties.listing.exact_solve import ListedSearch
 
         search = ListedSearch(best, costed(model, Columns.joined([best.duties, listed])), "certified", _EXACT_EFFORT)
-        search.least_cost(budget.share(0.5)) if goal.price else search.fewest_duties(budget.share(0.5))
+        solve = search.least_cost if goal.price else search.fewest_duties
+        solve(budget.share(_EXACT_SHARE))

@@ -12,58 +12,63 @@ from crewsched.core.budget import Budget
 from crewsched.duties.improving.annealing.annealer import Annealer
 from crewsched.duties.improving.annealing.repair import Repair
 from crewsched.duties.incumbent import Incumbent, costed, rank
+from crewsched.duties.master.root import CENTRING_SHARE
 from crewsched.duties.model.limits import spread_only, takes_toll, without_caps, without_repairable
-from crewsched.duties.search.fewest_duties import PricedSearch
-from crewsched.duties.tuning import TUNING
+from crewsched.duties.search.count_search import CountSearch
+from crewsched.duties.search.fewest_duties import passes
+
+# Of the time left: for the first bound, and for passes, whose last dive must leave time for its repair.
+_BOUND_SHARE, _PASSES_SHARE = 0.4, 0.85
+# A gap of more than this share and a duty is wide: more passes would not close it.
+_WIDE_GAP = 0.015
 
 
-def search_loosened(search: PricedSearch, budget: Budget) -> None:
+def search_loosened(search: CountSearch, budget: Budget) -> None:
     """A bound from the spread alone, which is quick to prove. Then duties with their breaks but no limit on driving
     or work and, if those leave a wide gap, duties without breaks."""
     best, limits = search.best, search.model.limits
     if not any(map(takes_toll, limits)):
         return
     loosest = _under(spread_only(limits), search)
-    loosest.bound_on_duties(budget.share(0.4))
+    loosest.bound_alone(budget.share(_BOUND_SHARE))
     best.take_prices(loosest.best.weightings, loosest.best.quota_prices)
     with_breaks = _under(without_caps(limits), loosest, best)
     has_breaks = not np.array_equal(without_caps(limits), without_repairable(limits))
     can_drop_breaks = has_breaks and np.array_equal(without_repairable(limits), loosest.model.limits)
     _search_and_repair(with_breaks, search, budget, give_way=can_drop_breaks)
-    if can_drop_breaks and _is_wide(best) and not search.is_centred:
+    if can_drop_breaks and _is_wide(best) and search.centred_root is None:
         _search_and_repair(loosest, search, budget, give_way=False)
 
 
-def _under(limits: Array, earlier: PricedSearch, best: Incumbent | None = None) -> PricedSearch:
+def _under(limits: Array, earlier: CountSearch, best: Incumbent | None = None) -> CountSearch:
     """A search under other limits that starts from an earlier one's LP, and from the best legal duties and bound."""
     best = best or earlier.best
     model = best.model.with_limits(limits)
     loose = Incumbent(model, best.goal, False, costed(model, best.duties))
     loose.take_prices(best.weightings, best.quota_prices)
-    return PricedSearch(loose, earlier.pool, earlier.workshop, earlier.duals)
+    return CountSearch(loose, earlier.pool, earlier.workshop, earlier.duals)
 
 
-def _search_and_repair(loose: PricedSearch, search: PricedSearch, budget: Budget, give_way: bool) -> None:
+def _search_and_repair(loose: CountSearch, search: CountSearch, budget: Budget, give_way: bool) -> None:
     """Go on for as long as the repairs lose nothing. To `give_way` is to stop at a wide gap too."""
     annealer = Annealer(search.model, loose.model.limits, search.workshop)
     best, found, repair = search.best, loose.best, Repair(search.best, annealer)
 
     def is_behind() -> bool:
-        true, looser = (rank(best.model, best.goal, each.duties, by_cost=False)[:3] for each in (best, found))
+        true, looser = (rank(best.model, best.goal, each.duties, by_cost=False).without_cost for each in (best, found))
         return looser < true
 
     def take_over() -> bool:
         best.take_prices(found.weightings, found.quota_prices)
         if is_behind():
             for driving_binds in repair.attempts(found.duties, budget):
-                if driving_binds and not search.is_centred:
-                    search.centre_on_averaged(budget.share(0.4))
+                if driving_binds and search.centred_root is None:
+                    search.centre_on_averaged(budget.share(CENTRING_SHARE))
         return best.is_whole and not (is_behind() or best.has_fewest or (give_way and _is_wide(best)))
 
-    # The last dive leaves time for its repair.
-    if not budget.spent and all(take_over() for _ in loose.passes(budget.share(0.85))):
+    if not budget.spent and all(take_over() for _ in passes(loose, budget.share(_PASSES_SHARE))):
         take_over()
 
 
 def _is_wide(best: Incumbent) -> bool:
-    return best.duties.size > best.duties_bound * (1 + TUNING.wide_gap) + 1
+    return best.duties.size > best.duties_bound * (1 + _WIDE_GAP) + 1

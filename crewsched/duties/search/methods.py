@@ -5,12 +5,14 @@ from collections.abc import Callable
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.rematch import polished
 from crewsched.duties.incumbent import Prices
-from crewsched.duties.listing.counting import DutyCount, count_duties
+from crewsched.duties.listing.counting import MOST_LISTED, DutyCount, count_duties
+from crewsched.duties.listing.depth_first import LISTING_SHARE
 from crewsched.duties.model.model import Model
-from crewsched.duties.search.fewest_duties import PricedSearch
-from crewsched.duties.search.least_cost import CostSearch
+from crewsched.duties.search.cost_search import CostSearch
+from crewsched.duties.search.count_search import CountSearch
+from crewsched.duties.search.fewest_duties import fewest_duties
+from crewsched.duties.search.least_cost import least_cost
 from crewsched.duties.search.looser_limits import search_loosened
-from crewsched.duties.tuning import TUNING
 from crewsched.network.connections import graph_of
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
@@ -18,11 +20,19 @@ from crewsched.partition.columns import Columns
 LISTED = ("certified", "elimination", "generation")
 Announce = Callable[[str], None]
 
+# `auto` lists up to so many duties, beyond which pricing is quicker. Counting them gets this share of the time.
+_MOST_LISTED_BY_DEFAULT, _COUNTING_SHARE = 200_000, 0.25
+# The most of the time that the count takes, by objective. A priced count mostly ends long before.
+_PRICED_COUNT_SHARE = {"duties": 1, "duties-then-cost": 0.85, "cost": 0.2}
+_LISTED_COUNT_SHARE = {"duties": 1, "duties-then-cost": 0.7, "cost": 0.3}
+# Of the time left after a listed count: for getting near to quotas that it missed, and for a cheap start on cost.
+_QUOTA_SHARE, _REMATCH_SHARE = 0.5, 0.2
+
 
 def choose_method(model: Model, method: str, budget: Budget) -> tuple[str, DutyCount]:
     """Raises `OutOfTime` where the duties cannot be counted in time."""
-    most = TUNING.most_listed if method in LISTED else TUNING.most_listed_by_default
-    count = count_duties(model, most, budget)
+    most = MOST_LISTED if method in LISTED else _MOST_LISTED_BY_DEFAULT
+    count = count_duties(model, most, budget.share(_COUNTING_SHARE))
     if method in LISTED and count.most > most:
         from crewsched.duties.listing.pipeline import too_many
 
@@ -30,17 +40,17 @@ def choose_method(model: Model, method: str, budget: Budget) -> tuple[str, DutyC
     return method if method != "auto" else "certified" if count.most <= most else "priced", count
 
 
-def search_priced(search: PricedSearch, objective: str, stage: Announce, budget: Budget) -> None:
+def search_priced(search: CountSearch, objective: str, stage: Announce, budget: Budget) -> None:
     stage("fewest duties")
-    for_count = budget.share({"duties": 1, "duties-then-cost": 0.85, "cost": 0.2}[objective])
+    for_count = budget.share(_PRICED_COUNT_SHARE[objective])
     if objective == "cost" and search.best.is_whole:
-        search.bound_on_duties(for_count)
+        search.bound_alone(for_count)
     else:
         search_loosened(search, for_count)
-        search.fewest_duties(for_count)
+        fewest_duties(search, for_count)
     if objective != "duties":
         stage("least cost")
-        CostSearch(search.best, search.pool, search.workshop).least_cost(budget)
+        least_cost(CostSearch(search.best, search.pool, search.workshop), budget)
 
 
 def listed_duties(workday: Workday, model: Model, budget: Budget) -> Columns:
@@ -49,7 +59,7 @@ def listed_duties(workday: Workday, model: Model, budget: Budget) -> Columns:
 
     from crewsched.duties.listing.pipeline import duties_in
 
-    budget = budget.share(TUNING.listing_share)
+    budget = budget.share(LISTING_SHARE)
     graph = graph_of(workday, budget)
     if model.size < len(graph):
         ids = model.ids.tolist()
@@ -58,7 +68,7 @@ def listed_duties(workday: Workday, model: Model, budget: Budget) -> Columns:
 
 
 def search_listed(
-    search: PricedSearch, duties: Columns, method: str, objective: str, stage: Announce, budget: Budget
+    search: CountSearch, duties: Columns, method: str, objective: str, stage: Announce, budget: Budget
 ) -> None:
     """The matrix, and set partitioning: first for the count, which gives the weights, and then for cost."""
     from crewsched.duties.listing.exact_solve import ListedSearch
@@ -66,14 +76,14 @@ def search_listed(
     best, model = search.best, search.model
     listed = ListedSearch(best, duties, method)
     stage("fewest duties")
-    solution = listed.fewest_duties(budget.share({"duties": 1, "duties-then-cost": 0.7, "cost": 0.3}[objective]))
+    solution = listed.fewest_duties(budget.share(_LISTED_COUNT_SHARE[objective]))
     if solution.duals is not None:
         heaviest = listed.duties.sums(solution.duals).max(initial=1)
         best.take_prices({"listed": Prices(solution.duals[: model.size] / heaviest)}, None)
     if best.goal.shortfall(best.duties):
         # The quotas cannot be met, or not in time. The priced search can tell by how much.
-        search.fewest_duties(budget.share(0.5))
+        fewest_duties(search, budget.share(_QUOTA_SHARE))
     if objective != "duties" and best.duties.size:
         stage("least cost")
-        best.offer(polished(best, best.duties, search.workshop.rng, budget.share(0.2)))
+        best.offer(polished(best, best.duties, search.workshop.rng, budget.share(_REMATCH_SHARE)))
         listed.least_cost(budget)

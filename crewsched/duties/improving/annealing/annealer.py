@@ -13,10 +13,35 @@ from crewsched.duties.improving.annealing.pairs import likely_pairs, pairs_with
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.labels import LABEL
 from crewsched.duties.model.model import Model
-from crewsched.duties.tuning import TUNING, Cooling
 from crewsched.partition.columns import Columns
 
+# Each sweep takes one of so many batches of pairs, which are dear to draw.
 _BATCHES = 4
+# More duties than this are swept in two halves, side by side.
+_SHARED_FROM = 100
+# Short of time, it cools by the clock: from 4 % of the time on, to this far past the end of the cooling.
+_CLOCK_END, _CLOCK_RATE = 1.2, 1.25
+# Up to this share of the duties, or so many, are few. If few overrun, the sweeps turn to them.
+_FEW_SHARE, _FEW_DUTIES = 0.04, 2
+# They then get one more pair for so many, and only one in so many of the other pairs is tried.
+_FOCUSED_ONE_IN, _CALM_ONE_IN = 8, 4
+# A duty that keeps overrunning pays ever more, up to a factor, until it passes the excess on.
+_WEIGHT_GROWTH, _WEIGHT_DECAY, _MOST_WEIGHT = 1.05, 0.98, 30
+# How far it may go, as a share of the cooling: while few overrun, and otherwise.
+_END_WITH_FEW, _END_WITH_MANY = 1.7, 1.1
+# A repair is given up early if, this far on, the driving is that many times what the duties hold,
+_OVERFULL_FROM, _OVERFULL = 0.2, 1.02
+# or if, this far on, so many duties and such a share of them still overrun.
+_STUCK_FROM, _STUCK_DUTIES, _STUCK_SHARE = 0.7, 10, 0.12
+
+
+class Cooling(NamedTuple):
+    """An annealing's sweeps over its pairs of tasks, with the temperature and the penalty on a second of overrun at
+    the first sweep and the last."""
+
+    sweeps: int
+    temperatures_s: tuple[float, float]
+    penalties: tuple[float, float]
 
 
 class Annealed(NamedTuple):
@@ -44,8 +69,7 @@ class Annealer:
         board, rng = self._board(duties), self.workshop.rng
         slots, weights, allowed = board.slots[: duties.size], np.ones(duties.size), budget.left
         for sweep in count():
-            # Short of time, it cools by the clock.
-            by_the_clock = 1.2 - 1.25 * budget.left / allowed if 0 < allowed < np.inf else 0
+            by_the_clock = _CLOCK_END - _CLOCK_RATE * budget.left / allowed if 0 < allowed < np.inf else 0
             cooled, overruns = max(start + sweep / cooling.sweeps, by_the_clock), slots["overrun"] > 0
             if by_the_clock > start + sweep / cooling.sweeps:
                 budget.note_cut()
@@ -53,12 +77,11 @@ class Annealer:
                 break
             pairs = self._batches[rng.integers(_BATCHES)]
             if focused := are_few(overruns) and overruns.any() and (cooled > 1 or not self.by_cost):
-                # A duty that keeps overrunning pays ever more, until it passes the excess on.
-                weights = (weights * np.where(overruns, 1.05, 0.98)).clip(1, 30)
+                weights = (weights * np.where(overruns, _WEIGHT_GROWTH, _WEIGHT_DECAY)).clip(1, _MOST_WEIGHT)
                 stuck = np.flatnonzero(overruns[board.where[:, 0]] & (board.where[:, 0] >= 0))
-                pairs = np.concatenate([pairs, pairs_with(stuck, len(pairs) // 8, self.model, rng)])
+                pairs = np.concatenate([pairs, pairs_with(stuck, len(pairs) // _FOCUSED_ONE_IN, self.model, rng)])
             slots["penalty"] = weights * _between(*cooling.penalties, cooled)
-            self._sweep(board, pairs, _between(*cooling.temperatures_s, cooled), 4 if focused else 1)
+            self._sweep(board, pairs, _between(*cooling.temperatures_s, cooled), _CALM_ONE_IN if focused else 1)
             self.workshop.tick()
         kept = np.flatnonzero(slots["length"])
         lengths = slots["length"][kept].astype(np.int64)
@@ -68,19 +91,19 @@ class Annealer:
 
     def _is_over(self, slots: Array, cooled: float) -> bool:
         overrunning = np.count_nonzero(slots["overrun"])
-        if cooled > (1.7 if are_few(slots["overrun"]) else 1.1):
+        if cooled > (_END_WITH_FEW if are_few(slots["overrun"]) else _END_WITH_MANY):
             return True
         if self.by_cost:
             return cooled >= 1 and not overrunning
-        is_overfull = cooled > 0.2 and slots["totals"]["used"].sum() > 1.02 * self.full_s * len(slots)
-        is_stuck = cooled > 0.7 and overrunning > 10 + 3 * TUNING.few_overrun * len(slots)
+        is_overfull = cooled > _OVERFULL_FROM and slots["totals"]["used"].sum() > _OVERFULL * self.full_s * len(slots)
+        is_stuck = cooled > _STUCK_FROM and overrunning > _STUCK_DUTIES + _STUCK_SHARE * len(slots)
         return bool(is_overfull or is_stuck or not overrunning)
 
     def _sweep(self, board: Board, pairs: Array, temperature: float, calm_every: int) -> None:
         """Many duties are dealt into two halves, which exchange only within themselves and so can run side by side."""
         duties = len(board.slots) - 2 * TRIAL_SLOTS
         allowances = self.workshop.rng.exponential(temperature, len(pairs))
-        halves = 1 + (duties > 100)
+        halves = 1 + (duties > _SHARED_FROM)
         half_of_task = np.append(self.workshop.rng.integers(halves, size=duties), -1)[board.where[:, 0]]
 
         def sweep(half: int) -> None:
@@ -102,7 +125,7 @@ class Annealer:
 
 
 def are_few(overrun: Array) -> bool:
-    return bool(np.count_nonzero(overrun) <= max(2, TUNING.few_overrun * len(overrun)))
+    return bool(np.count_nonzero(overrun) <= max(_FEW_DUTIES, _FEW_SHARE * len(overrun)))
 
 
 def _between(first: float, last: float, progress: float) -> float:

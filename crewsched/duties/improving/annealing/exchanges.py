@@ -14,6 +14,8 @@ from crewsched.duties.model.hooks import overdue, overrun, unpaid_in, wage
 from crewsched.duties.model.labels import ILLEGAL, begin, capped_time, close, connect, perform, travel
 
 _NO_LINK = 10**8
+# One exchange in so many is chosen at random among those that pass, and not as the best.
+_RANDOM_ONE_IN = 4
 _TOTALS = np.dtype([("used", np.int32), ("unpaid", np.int32), ("extras", np.float32)])
 """Seconds so far. `used` is the capped time. `extras` is cost other than pay."""
 SLOT = np.dtype(
@@ -244,7 +246,7 @@ def anneal(
         if a == b or (at * calm_every >= len(pairs) and board.slots[a].overrun + board.slots[b].overrun == 0):
             continue
         room = _energy(board.slots[a]) + _energy(board.slots[b]) + allowances[at]
-        dice = int(allowances[at] * 1e12) * (at % 4 == 0)
+        dice = int(allowances[at] * 1e12) * (at % _RANDOM_ONE_IN == 0)
         stop_a, stop_b = _sides(board, a, first_a, b, first_b, room, dice)
         sides = (_Side(a, first_a, stop_a), _Side(b, first_b, stop_b))
         for side in range(2):

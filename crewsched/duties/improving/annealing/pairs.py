@@ -5,9 +5,12 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.duties.model.model import Model
 
+# About as many as a task has connections that a good duty might use.
 _DRAWS_A_TASK = 40
 # The scales of a proposed connection's move and wait.
 _MOVE_S, _WAIT_S = 240, 2400
+# For a task that overruns they are wider, and its partner is any of so many that start before or after the time drawn.
+_WIDE_MOVE_S, _WIDE_WAIT_S, _NEIGHBOURS = 720, 4800, 8
 _DAY_KEY = 2**32
 
 
@@ -39,9 +42,9 @@ def likely_pairs(model: Model, rng: np.random.Generator) -> Array:
 def pairs_with(chosen: Array, count: int, model: Model, rng: np.random.Generator) -> Array:
     """Of so many draws, the pairs of a chosen task and one before or after it, with a wait of any length."""
     tasks = model.tasks[0]
-    own, gap = rng.choice(chosen, count), rng.normal(0, 2 * _WAIT_S, count)
-    other = np.searchsorted(tasks["start"], tasks["start"][own] + gap) + rng.integers(-8, 8, count)
+    own, gap = rng.choice(chosen, count), rng.normal(0, _WIDE_WAIT_S, count)
+    other = np.searchsorted(tasks["start"], tasks["start"][own] + gap) + rng.integers(-_NEIGHBOURS, _NEIGHBOURS, count)
     one, other = np.sort([own, other.clip(0, model.size - 1)], axis=0)
     move = model.moves[tasks["destination"][one], tasks["origin"][other]]
-    near = (tasks["release"][one] + move <= tasks["start"][other]) & (move < rng.exponential(3 * _MOVE_S, count))
+    near = (tasks["release"][one] + move <= tasks["start"][other]) & (move < rng.exponential(_WIDE_MOVE_S, count))
     return np.column_stack([one[near], other[near]]).astype(np.int32)

@@ -5,11 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from crewsched.core.budget import Budget
-from crewsched.duties.improving.annealing.annealer import Annealed, Annealer, are_few
+from crewsched.duties.improving.annealing.annealer import Annealed, Annealer, Cooling, are_few
 from crewsched.duties.improving.greedy import completed
 from crewsched.duties.incumbent import Incumbent
-from crewsched.duties.tuning import TUNING
 from crewsched.partition.columns import Columns
+
+# Energy is seconds of driving here, so it runs cooler than the annealing on cost. Each try gets a share of the time.
+_COOLING, _TRY_SHARE = Cooling(320, (110.0, 20.0), (0.25, 5.0)), 0.6
+# After a near miss, the next try starts this far into the cooling.
+_REHEATED_TO = 0.45
+# The most tries, and the most of them that add no duty.
+_TRIES, _RETRIES = 12, 3
+# Besides those that the overrun would fill, a duty is added for each so many that overrun.
+_OVERRUNS_A_DUTY = 200
 
 
 class Repair:
@@ -22,19 +30,19 @@ class Repair:
         Each attempt offers the incumbent a legal schedule, and gives whether the duties were too few for the driving.
         """
         best, failed, retries, cooled = self.best, list[Annealed](), 0, 0.0
-        for _ in range(4 * TUNING.repair_retries):
-            last = self.annealer.annealed(duties, TUNING.repairing, budget.share(0.6), cooled)
+        for _ in range(_TRIES):
+            last = self.annealer.annealed(duties, _COOLING, budget.share(_TRY_SHARE), cooled)
             best.offer(completed(self.model, best.goal, self._trimmed(last.duties)))
             yield last.filled > last.duties.size
             failed = [each for each in (*failed, last) if each.duties.size < best.duties.size and each.overrun.any()]
             if budget.spent or best.has_fewest or not failed:
                 return
-            missing = last.overrun.sum() / self.annealer.full_s + np.count_nonzero(last.overrun) / 200
+            missing = last.overrun.sum() / self.annealer.full_s + np.count_nonzero(last.overrun) / _OVERRUNS_A_DUTY
             wanted = min(last.duties.size + missing if missing else last.filled, best.duties.size - 1)
             duties = self._with_room(failed[-1], wanted)
-            cooled = TUNING.reheated_to * are_few(failed[-1].overrun)
+            cooled = _REHEATED_TO * are_few(failed[-1].overrun)
             retries += duties.size == last.duties.size or duties.size >= best.duties.size
-            if retries > TUNING.repair_retries:
+            if retries > _RETRIES:
                 return
 
     def _trimmed(self, duties: Columns) -> Columns:

@@ -1,0 +1,72 @@
+"""What the search for the fewest duties keeps between its passes, and the steps that a pass is made of."""
+
+from functools import partial
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.duties.improving.dive import dives, pace_for
+from crewsched.duties.improving.neighbourhoods import improve
+from crewsched.duties.incumbent import Incumbent, whole_duties
+from crewsched.duties.master.relaxation import Workshop
+from crewsched.duties.master.root import Root
+from crewsched.duties.model.goal import PENALTY
+from crewsched.partition.columns import Columns
+
+# The LP leaves room for a duty less if its estimate, which runs a little high, is this far below the incumbent.
+_ROOM_FOR_A_DUTY = 0.97
+# A bound that is wanted alone gets a second pass unless it is within this of the estimate.
+_NEAR_ESTIMATE = 0.1
+
+
+class CountSearch:
+    """`pool` and `duals` are those of the last root LP for the count, and the next root starts from them."""
+
+    def __init__(self, best: Incumbent, pool: Columns, workshop: Workshop, duals: Array | None = None) -> None:
+        self.best, self.pool, self.workshop, self.duals = best, pool, workshop, duals
+        self.model = best.model
+        self.centred_root: Root | None = None
+
+    def new_root(self) -> Root:
+        return Root(self.best, self.best.goal, self.pool, self.workshop, self.duals)
+
+    def centre_on_averaged(self, budget: Budget) -> None:
+        """Where driving is known to set the count: a first bound, and the root that the passes will start from."""
+        self.centred_root = self.new_root()
+        self.centred_root.lp.centre_on_averaged(budget)
+        self.centred_root.give_bound()
+
+    def bound_alone(self, budget: Budget) -> None:
+        """The root LP, with no dive."""
+        root = self.new_root()
+        if not self.best.has_fewest:
+            self.settle(root, 0, budget)
+        if not self.best.has_fewest and self.best.duties_bound <= root.lp.estimate() - _NEAR_ESTIMATE:
+            self.settle(root, 1, budget)
+
+    def settle(self, root: Root, effort: int, budget: Budget) -> None:
+        root.settle(effort, partial(self.is_counted, root), budget)
+        root.give_bound()
+        self.pool, self.duals = root.lp.master.columns, root.lp.mean_duals
+
+    def dive(self, root: Root, effort: int, budget: Budget) -> None:
+        for duties in dives(root.lp, pace_for(effort), self.score, budget):
+            self.best.offer(duties)
+            if self.is_counted(root):
+                return
+
+    def improve(self, root: Root, effort: int, budget: Budget) -> None:
+        improve(self.best, root.lp, self.best.duties, effort, partial(self.is_counted, root), budget)
+
+    def is_counted(self, root: Root) -> bool:
+        """Whether the incumbent meets a bound: its own, or the LP's on duties and penalties together."""
+        root.give_bound()
+        meets_the_lp = self.score() <= whole_duties(root.lp.certificate.bound)
+        return self.best.has_fewest or (meets_the_lp and not self.best.goal.shortfall(self.best.duties))
+
+    def could_gain(self, root: Root) -> bool:
+        return root.lp.estimate() < self.score() - _ROOM_FOR_A_DUTY or not self.best.is_whole
+
+    def score(self) -> float:
+        """The incumbent's count, with the LP's penalties for what it leaves unmet."""
+        best = self.best
+        return best.duties.size + PENALTY * (best.left_out.sum() + best.goal.shortfall(best.duties))
