@@ -18,7 +18,8 @@ from ortools.sat.python import cp_model
 from scipy import sparse
 
 import crewsched
-from benchmarks.runner import SAMPLE, cases, print_header, print_row
+from benchmarks.runner import SAMPLE, cases
+from benchmarks.tables import Table
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.greedy import greedy_duties
 from crewsched.duties.listing.pipeline import matrix_of
@@ -156,22 +157,30 @@ def main():
     parser.add_argument("--pdlp", action="store_true")
     arguments = parser.parse_args()
     crewsched.solve(crewsched.read_day(SAMPLE), method="priced")
-    titles = ["duties", "seconds", "compact: duties", "seconds", "ratio", "textbook: duties", "seconds", "ratio"]
-    print_header("feed", "trips", *(["ours, ms", "PDLP, ms"] if arguments.pdlp else titles))
+    titles = [
+        "duties",
+        "seconds",
+        *(f"{name}: {what}" for name in ("compact", "textbook") for what in ("duties", "seconds", "ratio")),
+    ]
+    table = (
+        Table("master", "feed", "trips", "our ms", "PDLP ms")
+        if arguments.pdlp
+        else Table("baselines", "feed", "trips", *titles)
+    )
     for case in cases(arguments.data):
         if case["rules"] != "nine-hours" or not any(text in case["feed"] for text in arguments.only.split(",")):
             continue
         day = crewsched.read_day(arguments.data / "feeds" / f"{case['feed']}.zip", case["date"], route_types="all")
         workday = prepare(day, None, operations := crewsched.Operations(depots=[case["depot"]]))
         if arguments.pdlp:
-            print_row(case["feed"], len(day.trips), *(f"{each:.0f}" for each in masters(workday)))
+            table.add(case["feed"], len(day.trips), *(f"{each:.0f}" for each in masters(workday)))
             continue
         ours = crewsched.solve(day, None, operations, objective="duties", time_limit=None).summary()
         cells = [ours["duties"], f"{ours['seconds']:.1f}"]
         for baseline, least in ((compact, 0), (textbook, 11 * ours["seconds"])):
             duties, seconds = baseline(workday, ours["duties"], max(least, arguments.time_limit))
             cells += [duties, f"{seconds:.1f}", f"{'over ' * (duties > ours['duties'])}{seconds / ours['seconds']:.1f}"]
-        print_row(case["feed"], len(day.trips), *cells)
+        table.add(case["feed"], len(day.trips), *cells)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from collections import Counter
 from itertools import count
 
 import crewsched
-from benchmarks.runner import print_header, print_row
+from benchmarks.tables import Table
 from crewsched.vehicles.operations import prepare
 from tests import oracle
 from tests.random_days import PAIRS, random_problem
@@ -60,9 +60,10 @@ def main():
         tally.update(found := outcomes(seed))
         if faults := [name for name in found if name.split()[0].isupper()]:
             print(f"seed {seed}: {', '.join(faults)}", flush=True)
-    print_header("outcome", "days")
+    table = Table("bounds", "outcome", "days")
+    table.rows.clear()
     for row in tally.most_common():
-        print_row(*row)
+        table.add(*row)
 
 
 if __name__ == "__main__":

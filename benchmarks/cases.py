@@ -1,4 +1,4 @@
-"""The command line on real feeds. Prints Markdown tables.
+"""The command line on real feeds.
 
     python -m benchmarks.cases DATA [SUITE ...] [--only TEXT]
 
@@ -15,12 +15,11 @@ from benchmarks.runner import (
     compile_kernels,
     day_flags,
     passes_check,
-    print_header,
-    print_row,
     rules_flags,
     run,
     solved,
 )
+from benchmarks.tables import Table
 
 PRESETS = ["eu-561", "gb-domestic", "de-city", "japan", "us-union", "nz"]
 _MIDDLING = ("cairns", "umich", "saskatoon")
@@ -42,8 +41,19 @@ class Suites:
         return result, summary, "passes" if passes else "FAILS"
 
     def cost(self):
-        print_header(
-            "feed", "rules", "objective", "duties", "best known cost", "cost", "bound", "gap", "seconds", "checker"
+        table = Table(
+            "cost",
+            "feed",
+            "rules",
+            "objective",
+            "duties",
+            "best known cost",
+            "cost",
+            "bound",
+            "gap",
+            "seconds",
+            "checker",
+            keys=3,
         )
         rows = [(case, case["rules"], "duties-then-cost") for case in cases(self.data) if case["best_cost"]]
         rows += [(self.by_feed[feed], rules, "duties-then-cost") for rules in ("meal", "split") for feed in _MIDDLING]
@@ -52,7 +62,7 @@ class Suites:
                 result, found, check = self.solve(case, rules, search=["--objective", objective])
                 cost, bound = found["cost"], found["cost_lower_bound"] or float("nan")
                 known = case["best_cost"] if rules == "nine-hours" else ""
-                print_row(
+                table.add(
                     case["feed"],
                     rules,
                     objective,
@@ -66,23 +76,25 @@ class Suites:
                 )
 
     def presets(self):
-        print_header("feed", "preset", "duties", "bound", "seconds", "checker")
+        table = Table("presets", "feed", "preset", "duties", "bound", "seconds", "checker", keys=2)
         for feed in ("cairns", "saskatoon"):
             for preset in (preset for preset in PRESETS if self.wanted(feed, preset)):
                 result, found, check = self.solve(self.by_feed[feed], preset, search=["--objective", "duties"])
-                print_row(feed, preset, found["duties"], found["lower_bound"], f"{result.seconds:.1f}", check)
+                table.add(feed, preset, found["duties"], found["lower_bound"], f"{result.seconds:.1f}", check)
 
     def blocks(self):
         import tods_validate
 
-        print_header("feed", "vehicles", "buses", "duties", "bound", "seconds", "checker", "TODS errors")
+        table = Table(
+            "blocks", "feed", "vehicles", "buses", "duties", "bound", "seconds", "checker", "TODS errors", keys=2
+        )
         modes = dict.fromkeys(["kart", "gltc-lynchburg", "umich", "saskatoon", "kaunas"], "feed")
         for feed, mode in (modes | dict.fromkeys(["cairns", "jp-donan", "bullrunner"], "optimise")).items():
             if self.wanted(feed, mode):
                 search = ["--objective", "duties", "--time-limit", _allowed(case := self.by_feed[feed])]
                 result, found, check = self.solve(case, "meal", "--vehicles", mode, search=search)
                 errors = tods_validate.validate_feed(self.out / "tods", gtfs=day_flags(self.data, case)[0]).errors
-                print_row(
+                table.add(
                     feed,
                     mode,
                     found["buses"],
@@ -94,18 +106,20 @@ class Suites:
                 )
 
     def rosters(self):
-        print_header(
+        table = Table(
+            "rosters",
             "feed",
             "rules",
             "duties",
             "drivers",
             "bound",
             "rostering seconds",
-            "hours before",
-            "after",
-            "days off together before",
-            "after",
+            "hours as first found",
+            "hours",
+            "days off together as first found",
+            "days off together",
             "checker",
+            keys=2,
         )
         for feed in ("kart", "cairns", "saskatoon", "kaunas"):
             for rules in (rules for rules in ("nine-hours", "gb-domestic") if self.wanted(feed, rules)):
@@ -118,7 +132,7 @@ class Suites:
                 stages = found["lines_before_evening_out"], found["lines"]
                 hours = (f"{stage['least_weekly_hours']:.1f} to {stage['most_weekly_hours']:.1f}" for stage in stages)
                 together = (f"{stage['days_off_together_share']:.0%}" for stage in stages)
-                print_row(
+                table.add(
                     feed,
                     rules,
                     found["duties"],
@@ -133,14 +147,14 @@ class Suites:
     def defaults(self):
         """Every feed, with no flags. `check` verifies the weights too."""
         titles = ("feed", "trips", "in duties", "uncovered", "skipped", "duties", "bound", "status", "ended", "seconds")
-        print_header(*titles, "checker", "weights", "seconds")
+        table = Table("defaults", *titles, "checker", "weights", "seconds to check")
         for path in sorted((self.data / "feeds").glob("*.zip")):
             if self.wanted(path.stem):
                 result, found = solved(path, out=self.out)
                 events = csv.DictReader((self.out / "duty_events.csv").read_text(encoding="utf-8-sig").splitlines())
                 covered = sum(event["kind"] == "trip" for event in events)
                 checked = run("check", path, self.out / "duty_events.csv")
-                print_row(
+                table.add(
                     path.stem,
                     found["trips"],
                     covered,

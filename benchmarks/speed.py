@@ -1,8 +1,9 @@
-"""The time to the fewest duties on real feeds, beside its targets. Prints a Markdown table.
+"""The time to the fewest duties on real feeds, beside its targets.
 
-    python -m benchmarks.speed DATA [--only TEXT] [--seeds 3] [--mix-types]
+    python -m benchmarks.speed DATA [--only TEXT] [--seeds 3] [--mix-types] [--against CHECKOUT]
 
-Under break rules the time limit is set just inside the target, and the gap that is left decides.
+Under break rules the time limit is set just inside the target, and the gap that is left decides. With another
+checkout, each run is followed by the same run of that code, and a line that compares them is printed.
 """
 
 import argparse
@@ -15,11 +16,10 @@ from benchmarks.runner import (
     compile_kernels,
     day_flags,
     passes_check,
-    print_header,
-    print_row,
     rules_flags,
     solved,
 )
+from benchmarks.tables import Table
 
 # Up to so many trips: seconds to a proof under the nine-hour rule, and to within 0.5 % or one duty under break rules.
 TARGETS = {1_000: (4, 8), 3_000: (8, 25), 6_100: (13, 60), 11_000: (30, 120)}
@@ -35,32 +35,45 @@ def every_case(data):
     return sorted(listed + added, key=lambda case: (order.index(case["rules"]), int(case["trips"])))
 
 
-def measure(data, case, seeds, flags, out):
+def measure(case, arguments, table, out):
     is_plain, has_breaks = case["rules"] == "nine-hours", case["rules"] in ("meal", "split")
     target = next(both for trips, both in TARGETS.items() if int(case["trips"]) <= trips)[has_breaks]
-    day, runs, legal = [*day_flags(data, case), *rules_flags(data, case["rules"]), *flags], [], True
-    for seed in range(seeds):
+    data, runs, others, legal = arguments.data.resolve(), [], [], True
+    day = [*day_flags(data, case), *rules_flags(data, case["rules"])]
+    day += ["--set", "vehicles.mix_types=true"] * arguments.mix_types
+    for seed in range(arguments.seeds):
         limit = 0.97 * target if has_breaks else _WITHOUT_TARGET_S
-        runs.append(solved(*day, "--objective", "duties", "--time-limit", limit, "--seed", seed, out=out))
+        command = [*day, "--objective", "duties", "--time-limit", limit, "--seed", seed]
+        runs.append(solved(*command, out=out))
         legal &= runs[-1][1]["trips"] == int(case["trips"]) and (seed > 0 or passes_check(day, out))
-    seconds = sorted(result.seconds for result, _ in runs)
-    duties, bounds = ([found[name] for _, found in runs] for name in ("duties", "lower_bound"))
-    good = [
-        result.seconds <= target and count - bound <= has_breaks * max(1, 0.005 * bound)
-        for (result, _), count, bound in zip(runs, duties, bounds, strict=True)
-    ]
-    print_row(
+        if arguments.against:
+            others.append(solved(*command, out=out / "other", checkout=arguments.against))
+    good = sum(
+        result.seconds <= target
+        and found["duties"] - found["lower_bound"] <= has_breaks * max(1, 0.005 * found["lower_bound"])
+        for result, found in runs
+    )
+    seconds = [result.seconds for result, _ in runs]
+    table.add(
         case["feed"],
-        case["rules"],
+        case["rules"] + ", mixed" * arguments.mix_types,
         case["trips"],
-        case["best_duties"] if len(runs[0][1]["buses_by_kind"]) < 2 else "",
-        *(", ".join(map(str, each if len(set(each)) > 1 else each[:1])) for each in (duties, bounds)),
-        f"{statistics.median(seconds):.1f}",
-        f"{seconds[0]:.1f} to {seconds[-1]:.1f}",
-        f"{target}, {'met' if 2 * sum(good) > seeds else 'MISSED'}" if is_plain or has_breaks else "",
+        case["best_duties"] if len(runs[0][1]["buses_by_kind"]) < 2 or arguments.mix_types else "",
+        *figures(runs),
+        f"{min(seconds):.1f} to {max(seconds):.1f}",
+        f"{target}, {'met' if 2 * good > len(runs) else 'MISSED'}" if is_plain or has_breaks else "",
         f"{max(result.megabytes for result, _ in runs):.0f}",
         "passes" if legal else "FAILS",
     )
+    if others:
+        print("    the other checkout: {} duties, bound {}, {} s".format(*figures(others)), flush=True)
+
+
+def figures(runs):
+    """The duties and the bound, for each seed if they differ, and the median seconds."""
+    counts = ([found[name] for _, found in runs] for name in ("duties", "lower_bound"))
+    seconds = statistics.median(result.seconds for result, _ in runs)
+    return [*(", ".join(map(str, each if len(set(each)) > 1 else each[:1])) for each in counts), f"{seconds:.1f}"]
 
 
 def main():
@@ -69,16 +82,29 @@ def main():
     parser.add_argument("--only", default="", help='rows whose "feed rules" holds one of these comma-separated texts')
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--mix-types", action="store_true", help="let a bus be a trolleybus too, as the best known did")
+    parser.add_argument("--against", type=Path, help="another checkout of this project, to run side by side")
     arguments = parser.parse_args()
-    flags = ["--set", "vehicles.mix_types=true"] * arguments.mix_types
     with tempfile.TemporaryDirectory() as scratch:
-        compile_kernels(scratch)
-        print_header(
-            "feed", "rules", "trips", "best known", "duties", "bound", "seconds", "range", "target", "MB", "check"
+        for checkout in {None, arguments.against}:
+            compile_kernels(scratch, checkout)
+        table = Table(
+            "speed",
+            "feed",
+            "rules",
+            "trips",
+            "best known",
+            "duties",
+            "bound",
+            "seconds",
+            "range",
+            "target",
+            "MB",
+            "check",
+            keys=2,
         )
         for case in every_case(arguments.data):
             if any(text in f"{case['feed']} {case['rules']}" for text in arguments.only.split(",")):
-                measure(arguments.data, case, arguments.seeds, flags, Path(scratch))
+                measure(case, arguments, table, Path(scratch))
 
 
 if __name__ == "__main__":

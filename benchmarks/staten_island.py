@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 import crewsched
-from benchmarks.runner import cases, print_header, print_row
+from benchmarks.runner import cases
+from benchmarks.tables import Table
 from crewsched.feed.values import parse_time
 from crewsched.vehicles.operations import prepare
 
@@ -75,9 +76,9 @@ def main():
     print("Within all three:", (theirs <= (14, 10, 6)).all(axis=1).mean().round(3), flush=True)
     schedule = crewsched.solve(day, rules, operations, time_limit=arguments.time_limit)
     spreads = schedule.duties.spread_minutes / 60
-    print_header("", "duties", "bound", "spread hours", "median spread", "uncovered tasks")
-    print_row("MTA", len(theirs), "", f"{theirs[:, 0].sum():.0f}", f"{np.median(theirs[:, 0]):.1f}", 0)
-    print_row(
+    table = Table("staten_island", "whose", "duties", "bound", "spread hours", "median spread", "uncovered tasks")
+    table.add("MTA", len(theirs), "", f"{theirs[:, 0].sum():.0f}", f"{np.median(theirs[:, 0]):.1f}", 0)
+    table.add(
         "crewsched",
         len(spreads),
         schedule.lower_bound,

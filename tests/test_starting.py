@@ -14,7 +14,7 @@ from crewsched.duties.improving.annealing import exchanges
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing import proof
 from crewsched.vehicles.operations import prepare
-from tests.conftest import ROOT, SAMPLE
+from tests.conftest import ROOT
 
 ONE_KERNEL = """import sys, numpy
 from crewsched.partition.columns import Columns
@@ -27,17 +27,6 @@ def python(script, *arguments, cwd=ROOT, **environment):
     return subprocess.run(
         command, cwd=cwd, env=inherited | environment, capture_output=True, text=True, check=True
     ).stdout.split("\n")[:-1]
-
-
-def test_gtfs_kits_maps_are_not_imported_to_read_a_day_and_still_work():
-    script = """import sys, crewsched
-crewsched.read_day(sys.argv[1])
-print(sorted({"folium", "geopandas", "requests"} & set(sys.modules)))
-import gtfs_kit, folium, geopandas
-feed = gtfs_kit.read_feed(sys.argv[1], "km")
-feed.stops["stop_code"] = ""
-print(type(feed.map_stops(["garage"])) is folium.Map, type(feed.get_stops(as_gdf=True)) is geopandas.GeoDataFrame)"""
-    assert python(script, SAMPLE) == ["[]", "True True"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache folder as Linux does")

@@ -20,7 +20,7 @@ class StoppedWhileCompiling(KeyboardInterrupt):
 
 
 class Compile(threading.Thread):
-    """Gets one kernel ready. Whatever does the work sets `missed_cache`, and gives up once `abandoned` is set."""
+    """Gets one kernel ready. Whatever does the work calls `note_compiling` often, unless the cache has it."""
 
     def __init__(self, work: Callable[[], Any]) -> None:
         super().__init__(name="crewsched-compile", daemon=False)  # A normal exit under LLVM's feet would crash it.
@@ -73,6 +73,14 @@ def when_compiled(work: Callable[[], Any]) -> Any:
         return job.outcome.result()
     finally:
         job.abandoned = True
+
+
+def note_compiling() -> None:
+    """From a compiler at work. Raises if it works for a kernel that nobody waits for."""
+    if isinstance(job := threading.current_thread(), Compile):
+        job.missed_cache = True
+        if job.abandoned:
+            raise StoppedWhileCompiling
 
 
 def _is_done(job: Compile) -> bool:

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from crewsched.core.errors import InputError, counted, some
-from crewsched.core.lazy import deferring
 from crewsched.feed.agencies import note_several_operators, time_zone, trips_by_operator
 from crewsched.feed.calendar_rows import WEEKDAYS
 from crewsched.feed.choice import Choice, Selection, choose_trips
@@ -170,9 +169,7 @@ def _default_date(timetable: Timetable, trips: pd.DataFrame) -> dt.date:
 
 
 def _running_on(timetable: Timetable, date: dt.date) -> np.ndarray:
-    # Its libraries for maps and downloads take longer to import than a small day takes to solve.
-    with deferring("folium", "folium.plugins", "geopandas", "pyproj", "requests"):
-        import gtfs_kit
+    import gtfs_kit  # Here, as it takes half a second.
 
     feed = gtfs_kit.Feed(dist_units="km", trips=timetable.trips, **timetable.calendar.as_gtfs(date))
     return timetable.trips.index.isin(feed.get_trips(date.isoformat().replace("-", "")).index)
