@@ -33,7 +33,7 @@ def duty_violations(workday: Workday, duty: Duty) -> list[Violation]:
         activities = activities_of(workday, duty)
         found += movement_violations(workday, duty, activities)
         if not workday.on_blocks and len(fleets := fleets_of(workday, duty.events)) > 1:
-            detail = f"the driver keeps one vehicle, which would be a {' and a '.join(fleets)}"
+            detail = f"the driver keeps one vehicle, which would be of several kinds ({', '.join(fleets)})"
             found.append(Violation("mix_types", detail, trip_id=list(fleets.values())[1]))
         if kind := workday.types.get(duty.duty_type, workday.types.get("")):
             found += labour_violations(workday, activities, kind)

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from crewsched.checking.duties import drivers_of_tasks, least_violations, unbroken_run, violations, with_types
+from crewsched.checking.duties import describe, drivers_of_tasks, least_violations, unbroken_run, violations, with_types
 from crewsched.checking.findings import Findings
 from crewsched.checking.reading.duties import read_duties, read_task_table, read_weights
 from crewsched.checking.reading.saved_files import events_file
 from crewsched.checking.reading.saved_places import with_saved_places
+from crewsched.checking.reading.saved_summary import other_flags
 from crewsched.checking.violation import Violation
 from crewsched.checking.weighing.search import weigh
 from crewsched.core.arrays import Array
@@ -20,7 +21,7 @@ from crewsched.core.errors import InputError, counted, some
 from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
-from crewsched.schedule.claim import conditions, duties_proven
+from crewsched.schedule.claim import UNSTRETCHED, conditions, duties_proven
 from crewsched.schedule.events import Duty
 from crewsched.schedule.solved_day import SolvedDay
 from crewsched.vehicles.operations import Operations, prepare
@@ -42,8 +43,9 @@ def check(
     """
     budget = Budget.of(time_limit)
     day, operations, notes = with_saved_places(day, events, rules, operations)
-    findings = check_day(prepare(day, rules, operations), events, weights, budget)[0]
-    return replace(findings, notes=(*notes, *findings.notes))
+    workday = prepare(day, rules, operations)
+    findings = check_day(workday, events, weights, budget)[0]
+    return replace(findings, notes=(*notes, *findings.notes, *([] if findings.ok else other_flags(events, workday))))
 
 
 def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tuple[Findings, list[Duty]]:
@@ -65,9 +67,9 @@ def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tu
         )
     ]
     if excused:
+        tasks = sorted((workday.tasks[index] for index in sorted(excused)), key=lambda task: task.kind != "trip")
         notes.append(
-            "Uncovered, as listed, and illegal alone: "
-            f"{some((workday.tasks[index].trip_id or 'an empty run' for index in sorted(excused)), 5)}."
+            f"Uncovered, as listed, and illegal alone: {some((task.trip_id or describe(task) for task in tasks), 5)}."
         )
     findings = Findings(tuple(found), tuple(notes))
     if weights is not None:
@@ -111,15 +113,17 @@ def _with_weights(
         return replace(findings, violations=(*findings.violations, violation))
     of_covered = np.delete(weights, list(excused))
     claimed, proven = duties_proven(of_covered), duties_proven(of_covered, weighing.at_most)
-    given = conditions(workday.vehicles, 0, len(excused), len(workday.day.skipped))
+    given = conditions(workday.blocks, 0, *workday.trips_and_empty_runs(excused), len(workday.day.skipped))
     given += ["with the trips of no length in the order assumed"] * workday.order_is_assumed
     needed = f"at least {counted(proven, 'duty is', 'duties are')} needed {', '.join(given)}".strip()
     if weighing.verdict == "verified":
-        note = f"The weights prove that {needed}. They are verified: no legal duty weighs over 1."
+        note = f"The weights prove that {needed}. They are verified: no legal duty weighs over 1, with {UNSTRETCHED}."
     else:
+        in_time = " in the time given" * budget.spent
         note = (
-            f"The weights, which claim {counted(claimed, 'duty', 'duties')}, are not verified in the time given. No "
-            f"legal duty over 1 was found{f', and the search so far shows that {needed}' if proven else ''}. A longer "
-            "--time-limit may settle it."
+            f"The weights, which claim {counted(claimed, 'duty', 'duties')}, are not verified{in_time}. No "
+            f"legal duty over 1 was found{f', and the search so far shows that {needed}' if proven else ''}."
+            + " A longer --time-limit may settle it."
+            * budget.spent
         )
     return replace(findings, notes=(*findings.notes, note), lower_bound=proven)

@@ -78,7 +78,7 @@ def check_roster(
     )
     note = (
         f"Checked {counted(len(lines), 'driver')} and {counted(len(shifts), 'duty', 'duties')} in the week from "
-        f"{week.dates[0]}."
+        f"{week.dates[0]}. No bound is verified: for a day's trip weights, check its folder."
     )
     return Findings(tuple(found), (note,), tuple(dict.fromkeys(warnings)))
 

@@ -155,7 +155,7 @@ class Run:
             self.method, count = choose_method(model, asked, budget)
             self.feasible = str(count)
             how = "priced without being listed" if self.method == "priced" else "all listed"
-            self._tell(f"There are {count} feasible duties, so they are {how}.")
+            self._tell(f"Feasible duties: {count}, so they are {how}.")
             if self.method != "priced":
                 self._begin("listing duties")
                 self.listed = listed_duties(self.workday, model, budget)
@@ -169,10 +169,11 @@ class Run:
                 self._tell(self.warnings[-1], "warning")
 
     def _is_settled(self, search: CountSearch) -> bool:
-        """Whether all that the objective asks for is proven."""
+        """Whether the search has nothing left to look for. Priced duties stop near the least cost, and listed at it."""
         best, objective = search.best, self.options.objective
         is_counted = best.is_whole if objective == "cost" else best.has_fewest
-        return is_counted and (objective == "duties" or best.cost_is_within(COST_GAP * (self.listed is None)))
+        gap = COST_GAP if self.listed is None else 0
+        return is_counted and (objective == "duties" or best.cost_is_within(gap))
 
     def _outcome(self, best: Incumbent, ended: str) -> Search:
         best.require_sound_bounds()
@@ -189,7 +190,10 @@ class Run:
                 "keep them, and there is no trip_weights.csv."
             )
         if not best.is_whole:
-            notes.append("Some uncovered trips fit in a legal duty, and it is not proven that they must be left out.")
+            notes.append(
+                "Some uncovered trips may fit in a legal duty, and it is not proven that they must be left out."
+                + " A longer --time-limit may cover them." * (ended != "done")
+            )
         self._note_change()
         return Search(
             objective=self.options.objective,

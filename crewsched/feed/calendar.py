@@ -107,8 +107,9 @@ class Calendar:
                 kinds.setdefault(key, KindOfDay([], int(trips[running].sum()))).dates.append(dt.date.fromordinal(day))
         return list(kinds.values())
 
-    def no_service(self, date: dt.date, trips_by_service: pd.Series) -> str:
+    def no_service(self, date: dt.date, trips_by_service: pd.Series, are_all: bool = True) -> str:
         served = [day for kind in self.kinds_of_day(trips_by_service, date) for day in kind.dates]
         nearest = sorted(sorted(served, key=lambda day: (abs(day - date), day))[:3])
         mend = "The nearest dates with service are " + ", ".join(f"{day} ({day:%a})" for day in nearest)
-        return f"No trips run on {date} ({date:%A}). {mend if nearest else 'No date has service: check the calendar'}."
+        none = "No trips run" if are_all else "None of the chosen trips runs"
+        return f"{none} on {date} ({date:%A}). {mend if nearest else 'No date has service: check the calendar'}."

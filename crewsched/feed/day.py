@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crewsched.core.arrays import Array
 from crewsched.core.errors import InputError, counted, some
 from crewsched.feed.agencies import note_several_operators, time_zone, trips_by_operator
 from crewsched.feed.calendar_rows import WEEKDAYS
@@ -22,7 +23,9 @@ from crewsched.feed.values import one_row_each, parse_date
 
 
 class NoService(InputError):
-    """No trips run on the date."""
+    """None of the chosen trips runs on the date. `others` is a sentence on those that do, if any."""
+
+    others = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,8 +148,7 @@ def _trips_on(
     calendar.refuse_doubts(trips.service_id[wanted], date)
     running = _running_on(timetable, date)
     if not (running & wanted).any():
-        nearest = calendar.no_service(date, timetable.trips_by_service(trips[wanted]))
-        raise NoService(nearest + timetable.why_no_service(trips[wanted]))
+        raise _no_service(timetable, date, wanted, running, selection)
     if default_types:
         others = trips[running & ~wanted & choose_trips(timetable, selection.of_all_types())[0]]
         count = timetable.departures(others.drop_duplicates("trip_id")).sum()
@@ -154,6 +156,22 @@ def _trips_on(
         notes.append(f"Route types are the default: {default_types}.{left_out if count else ''}")
     one_row_each(trips, ["trip_id"], ["route_id", "service_id", "block_id"], running & wanted)
     return date, trips[running & wanted].drop_duplicates("trip_id")
+
+
+def _no_service(timetable: Timetable, date: dt.date, wanted: Array, running: Array, selection: Selection) -> NoService:
+    trips, others = timetable.trips, ""
+    if running.any():
+        of_other_modes = running & choose_trips(timetable, selection.of_all_types())[0]
+        left_out = of_other_modes if of_other_modes.any() else running
+        count = counted(timetable.departures(trips[left_out].drop_duplicates("trip_id")).sum(), "trip")
+        mend = (
+            "of other modes, which --route-types all takes" if of_other_modes.any() else "of other routes or operators"
+        )
+        others = f"{date} has only {count} {mend}."
+    nearest = timetable.calendar.no_service(date, timetable.trips_by_service(trips[wanted]), are_all=not others)
+    refusal = NoService(f"{nearest}{timetable.why_no_service(trips[wanted])} {others}".strip())
+    refusal.others = others
+    return refusal
 
 
 def _default_date(timetable: Timetable, trips: pd.DataFrame) -> dt.date:

@@ -9,13 +9,20 @@ from crewsched.feed.calendar import KindOfDay
 
 _FULL_DAYS_SHARE = 1 / 3
 _WEEKDAYS_A_YEAR = 260
+# With under this share of the dates, the weekdays are only the holidays of a weekend service.
+_LEAST_WEEKDAYS_SHARE = 0.2
 _ONE_OFF_DAYS = 2
 _ALIKE_WITHIN = 0.1
 
 
 def ordinary_date(kinds: list[KindOfDay]) -> dt.date:
-    """The first weekday with the commonest full service. Weekends count only where no weekday has service."""
-    kinds = [KindOfDay(kind.weekdays, kind.trips) for kind in kinds if kind.weekdays] or kinds
+    """The first weekday with the commonest full service. Weekends count only where few weekdays have service."""
+    on_weekdays = sum(len(kind.weekdays) for kind in kinds)
+    if on_weekdays >= _LEAST_WEEKDAYS_SHARE * sum(len(kind.dates) for kind in kinds):
+        kinds = [KindOfDay(kind.weekdays, kind.trips) for kind in kinds if kind.weekdays]
+    else:
+        weekends = (KindOfDay([day for day in kind.dates if day.weekday() > 4], kind.trips) for kind in kinds)
+        kinds = [kind for kind in weekends if kind.dates]
     dates_with: Counter[int] = Counter()
     for kind in kinds:
         dates_with[kind.trips] += len(kind.dates)

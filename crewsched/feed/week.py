@@ -2,10 +2,10 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from crewsched.core.errors import InputError
+from crewsched.core.errors import InputError, counted
 from crewsched.feed.choice import Choice, Selection
 from crewsched.feed.day import Day, NoService, find_day, nothing_left
 from crewsched.feed.timetable import read_timetable
@@ -53,4 +53,7 @@ def read_week(
         raise InputError(f"The week from {first} has no service. {refusals[0]}")
     if all(day.trips.empty for day in days.values()):
         raise nothing_left(next(iter(days.values())))
+    if others := [refusal.others for refusal in refusals if refusal.others]:
+        note = f"None of the chosen trips runs on {counted(len(others), 'day')} with other service: {others[0]}"
+        days = {date: replace(day, notes=(*day.notes, note)) for date, day in days.items()}
     return Week(dates, days)

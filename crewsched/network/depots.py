@@ -23,6 +23,7 @@ class Depot:
     stop_id: str
     routes: frozenset[str] | None = None
     quotas: tuple[Quota, ...] = ()
+    is_default: bool = False
 
     def works(self, route_id: str) -> bool:
         return self.routes is None or not route_id or route_id in self.routes

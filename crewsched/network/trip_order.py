@@ -8,11 +8,11 @@ from crewsched.network.travel import Travel
 from crewsched.network.workday import Task
 
 
-def trip_tasks(day: Day, travel: Travel, mix_types: bool = False) -> tuple[list[Task], list[Task]]:
+def trip_tasks(day: Day, travel: Travel, mix_types: bool, on_blocks: bool) -> tuple[list[Task], list[Task]]:
     """The tasks, and those among them whose order had to be assumed.
 
     Time orders all but trips of zero length at one instant. Those are ordered by which leads to which, and only
-    where they lead round in a circle through different stops is an order assumed.
+    where they lead round in a circle is an order assumed, unless they are interchangeable: on blocks none are.
     """
     columns = ["trip_id", "route_id", "block_id", "from_stop_id", "to_stop_id", "start_s", "end_s", "end_s", "start_s"]
     fleets = ["" if mix_types else family_of(kind) for kind in day.trips.route_id.map(day.routes.route_type).tolist()]
@@ -22,7 +22,8 @@ def trip_tasks(day: Day, travel: Travel, mix_types: bool = False) -> tuple[list[
     for (start, end), group in groupby(tasks, key=lambda task: (task.start_s, task.end_s)):
         together = list(group)
         for circle in _circles(together, travel) if start == end and len(together) > 1 else []:
-            assumed += circle if len({(task.from_stop_id, task.to_stop_id) for task in circle}) > 1 else []
+            distinct = circle if on_blocks else {(task.from_stop_id, task.to_stop_id) for task in circle}
+            assumed += circle if len(distinct) > 1 else []
             together = [task for task in together if task not in circle] + circle
         ordered += together
     return ordered, assumed

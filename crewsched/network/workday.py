@@ -45,7 +45,10 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Workday:
-    """`tasks` are in order of start, and a task can only follow one before it. `inputs` are its files."""
+    """`tasks` are in order of start, and a task can only follow one before it. `inputs` are its files.
+
+    `blocks` says where any blocks come from: "given", "built" or "given and built".
+    """
 
     day: Day
     rules: Rules
@@ -57,6 +60,7 @@ class Workday:
     warnings: tuple[str, ...] = ()
     order_is_assumed: bool = False
     inputs: tuple[Path, ...] = ()
+    blocks: str | None = None
 
     @property
     def on_blocks(self) -> bool:
@@ -112,6 +116,12 @@ class Workday:
     @cached_property
     def fleet_of_route(self) -> dict[str, str]:
         return {task.route_id: task.fleet for task in self.tasks if task.kind == "trip"}
+
+    def trips_and_empty_runs(self, indices: Iterable[int]) -> tuple[int, int]:
+        """How many of each those tasks are, or are parts of."""
+        tasks = [self.tasks[index] for index in indices]
+        trips = {(task.trip_id, task.trip_start_s) for task in tasks if task.kind == "trip"}
+        return len(trips), sum(task.kind != "trip" for task in tasks)
 
     def depot_times(self, depot: Depot) -> tuple[Array, Array]:
         """Seconds from the depot to each task's start, and from each task's end back."""

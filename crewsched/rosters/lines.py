@@ -108,8 +108,8 @@ def _cost(line: Array, following: Array, shifts: Any, terms: Terms) -> float:
         last = index if day < 7 else -1
         if day < 7:
             days, paid, driving = days + 1, paid + shifts[index].paid, driving + shifts[index].driving
-    if last >= 0:  # The next line is a week off.
-        longest_rest = terms.week
+    if last >= 0:  # The next line is a week off. The one after it may sign on in the evening before its week.
+        longest_rest = max(longest_rest, 2 * terms.week - 24 * _HOUR - shifts[last].end)
     if not (in_order or terms.rotating):
         breach, longest_rest = _rests_by_start(line, shifts, terms)
     breach += (

@@ -7,7 +7,12 @@ from crewsched.core.arrays import Array
 from crewsched.core.errors import counted
 
 MOST_WEIGHT = 1 + 1e-9
-_ON_BLOCKS = {"feed": "on the given blocks", "optimise": "on the blocks that were built"}
+ON_BLOCKS = {
+    "given": "on the given blocks",
+    "built": "on the blocks that were built",
+    "given and built": "on the given blocks and those that were built",
+}
+UNSTRETCHED = "no signing or move made longer than it need be"
 
 
 class Claim(NamedTuple):
@@ -18,22 +23,23 @@ class Claim(NamedTuple):
     meaning: str
 
 
-def conditions(vehicles: str, kept: int, uncovered: int, skipped: int) -> list[str]:
-    """What a day's bounds take as given, besides the rules. `uncovered` counts trips and empty runs."""
+def conditions(blocks: str | None, kept: int, uncovered: int, empty_runs: int, skipped: int) -> list[str]:
+    """What a day's bounds take as given, besides the rules. `empty_runs` counts those that are uncovered."""
     left_out = [f"{count:,} {how}" for count, how in ((uncovered, "uncovered"), (skipped, "skipped")) if count]
+    left_out += [counted(empty_runs, "uncovered empty run")] if empty_runs else []
     return [
         *([f"with the {counted(kept, 'kept duty', 'kept duties')}"] if kept else []),
-        *([_ON_BLOCKS[vehicles]] if vehicles in _ON_BLOCKS else []),
+        *([ON_BLOCKS[blocks]] if blocks else []),
         *([f"for the trips covered, without the {' and '.join(left_out)}"] if left_out else []),
     ]
 
 
 def conditions_of(summary: dict[str, Any]) -> list[str]:
-    uncovered = summary["uncovered"] + summary["uncovered_empty_runs"]
+    left_out = [summary[name] for name in ("uncovered", "uncovered_empty_runs", "skipped")]
     if "drivers" in summary:
         duties = f"for these {counted(summary['duties'], 'duty', 'duties')}"
-        return [f"{duties}, which leave trips out" if uncovered or summary["skipped"] else duties]
-    return conditions(summary["vehicles"], summary["kept_duties"], uncovered, summary["skipped"])
+        return [f"{duties}, which leave trips out" if any(left_out) else duties]
+    return conditions(summary["blocks"], summary["kept_duties"], *left_out)
 
 
 def claim_of(summary: dict[str, Any]) -> Claim:
@@ -50,11 +56,12 @@ def claim_of(summary: dict[str, Any]) -> Claim:
     if is_week:
         meaning += " Other duties for the same trips might need fewer."
     elif summary["vehicles"] == "driver":
-        meaning += " That is with these depots and travel times, and with each driver keeping one bus."
+        meaning += f" That is with these depots and travel times, {UNSTRETCHED}, and each driver keeping one bus."
     else:
-        meaning += " That is with these depots and travel times. Other blocks might need fewer."
+        meaning += f" That is with these depots and travel times, and {UNSTRETCHED}. Other blocks might need fewer."
     return Claim(f"{counted(count, *nouns)} ({proven})", f"{proven[0].upper()}{proven[1:]}.", meaning)
 
 
-def duties_proven(weights: Array, heaviest: float = 1) -> int:
-    return max(0, math.ceil(math.fsum(weights) / (heaviest if heaviest > MOST_WEIGHT else 1) - 1e-6))
+def duties_proven(weights: Array, at_most: float = 1) -> int:
+    """By weights under which a legal duty weighs `at_most` so much."""
+    return max(0, math.ceil(math.fsum(weights) / (at_most if at_most > MOST_WEIGHT else 1) - 1e-6))

@@ -9,7 +9,7 @@ import numpy as np
 
 from crewsched.core.errors import counted
 from crewsched.rules.describe import in_words
-from crewsched.schedule.claim import claim_of, conditions_of, duties_proven
+from crewsched.schedule.claim import ON_BLOCKS, claim_of, conditions_of, duties_proven
 from crewsched.schedule.figures import fleets_of
 from crewsched.schedule.tables import driving_by_block
 from crewsched.vehicles.blocks import Absence, fewest_buses
@@ -40,7 +40,7 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
     paid, platform, empty = (
         sum(getattr(each, name) for each in schedule._figures) for name in ("paid_s", "platform_s", "empty_running_s")
     )
-    lost = [workday.tasks[index] for index in schedule._uncovered]
+    uncovered, uncovered_empty_runs = workday.trips_and_empty_runs(schedule._uncovered)
     rate, buses = workday.rules.pay.hourly_rate, _buses(schedule)
     return {
         "format_version": FORMAT_VERSION,
@@ -48,8 +48,8 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
         "date": day.date.isoformat(),
         "trips": len(day.trips),
         "skipped": len(day.skipped),
-        "uncovered": len({(task.trip_id, task.trip_start_s) for task in lost if task.kind == "trip"}),
-        "uncovered_empty_runs": sum(task.kind != "trip" for task in lost),
+        "uncovered": uncovered,
+        "uncovered_empty_runs": uncovered_empty_runs,
         "duties": len(schedule._duties),
         "kept_duties": search.kept,
         "lower_bound": search.lower_bound,
@@ -72,6 +72,7 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
         "method": search.method,
         "feasible_duties": search.feasible_duties,
         "vehicles": workday.vehicles,
+        "blocks": workday.blocks,
         "ended": search.ended,
         "repeatable": search.is_repeatable,
         "seconds": round(search.seconds, 2),
@@ -103,7 +104,7 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
     fleets = f" ({fleets})" if set(found["buses_by_kind"]) - {"bus"} else ""
     modes = {
         "driver": "each driver keeps one bus",
-        "feed": "on the given blocks",
+        "feed": ON_BLOCKS.get(found["blocks"]),
         "optimise": "on blocks built for the fewest buses",
     }
     ended = {"done": "", "time limit": "; stopped by the time limit", "interrupted": "; interrupted"}[found["ended"]]

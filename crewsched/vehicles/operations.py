@@ -59,39 +59,38 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     depots, stops = named_depots(day, list(map(str, named)), rules.depots)
     travel = Travel(stops, rules.travel, read_travel_times(operations.travel_times, stops, warnings))
     if not depots:
-        depots = [Depot(central_terminal(day, travel))]
-        notes.append(
-            f"Depot {depots[0].stop_id} is the default: the terminal nearest to all trip ends. Give the real "
-            "one with --depot."
-        )
+        depots = [Depot(central_terminal(day, travel), is_default=True)]
+        notes.append(_default_depot_note(depots[0]))
     elif len(depots) < len(rules.depots):
         notes.append("--depot replaces the depots in the rules.")
     warnings += doubts_about_travel(day, travel, [depot.stop_id for depot in depots])
-    tasks, assumed = trip_tasks(day, travel, rules.vehicles.mix_types)
+    tasks, assumed = trip_tasks(day, travel, rules.vehicles.mix_types, vehicles != "driver")
     if len(fleets := sorted({task.fleet for task in tasks})) > 1:
         notes.append(
             f"Each vehicle is of one kind ({', '.join(fleets)}). If one can serve them all, give "
             "--set vehicles.mix_types=true."
         )
+    origin = None
     if vehicles != "driver":
         if operations.blocks is not None:
             tasks = with_blocks_from(operations.blocks, tasks, warnings)
         yards = [depot.stop_id for depot in depots]
-        units, chains = fused(tasks, day.links, operations.blocks is not None, warnings)
+        units, chains = fused(tasks, day.links, operations.blocks is not None, travel, warnings)
         blocks = given_blocks(units, yards, travel, warnings) if vehicles == "feed" else {}
         loose = [unit for unit in units if not (blocks and unit.block_id)]
         built = optimal_blocks(loose, yards, travel, rules, taken={*blocks, *day.trips.block_id})
         if loose and vehicles == "feed":
             trips = counted(sum(len(chains.get(unit, [unit])) for unit in loose), "trip")
             notes.append(f"{trips} without a block went onto {counted(len(built), 'new block')}.")
+        origin = "given and built" if blocks and built else "given" if blocks else "built"
         tasks = block_tasks(unfused(blocks | built, chains), tasks, day, travel, rules.relief, yards)
     elif day.links:
         warnings.append(
             f"transfers.txt puts {counted(len(day.links), 'pair')} of trips on one vehicle, which is not heeded where "
             "each driver keeps one bus. Give --vehicles feed or optimise to keep them together."
         )
-    elif operations.vehicles is None and (reason := _reason_for_blocks(day)):
-        notes.append(f"Each driver keeps one bus, which is the default. As {reason}, try --vehicles feed.")
+    elif operations.vehicles is None and (advice := _advice_on_blocks(day)):
+        notes.append(f"Each driver keeps one bus, which is the default. {advice}")
     if assumed := assumed if rules.connection.min_layover == 0 else []:
         trips = some(task.trip_id for task in assumed)
         warnings.append(
@@ -100,7 +99,17 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
         )
     inputs = paths_among(day.source, operations.travel_times, operations.blocks)
     return Workday(
-        day, rules, tuple(depots), travel, vehicles, tuple(tasks), tuple(notes), tuple(warnings), bool(assumed), inputs
+        day,
+        rules,
+        tuple(depots),
+        travel,
+        vehicles,
+        tuple(tasks),
+        tuple(notes),
+        tuple(warnings),
+        bool(assumed),
+        inputs,
+        origin,
     )
 
 
@@ -108,18 +117,24 @@ def paths_among(*sources: object) -> tuple[Path, ...]:
     return tuple(Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
 
 
-def _reason_for_blocks(day: Day) -> str:
+def _default_depot_note(depot: Depot) -> str:
+    return (
+        f"Depot {depot.stop_id} is the default: the terminal nearest to all trip ends. Give the real one with --depot."
+    )
+
+
+def _advice_on_blocks(day: Day) -> str:
     if (day.trips.block_id != "").any():
-        return "the feed has blocks"
+        return "As the feed has blocks, try --vehicles feed."
     modes = day.routes.route_type[day.routes.index.isin(day.trips.route_id)].dropna()
-    return "some routes are not road modes" if not ROAD_MODES.issuperset(modes) else ""
+    return "" if ROAD_MODES.issuperset(modes) else "As some routes are not road modes, try --vehicles optimise."
 
 
 def workdays_of(week: Week, rules: Rules, operations: Operations | None) -> dict[dt.date, Workday]:
     """The default depot is that of the busiest day, all week."""
     operations = operations or Operations()
     busiest = prepare(max(week.days.values(), key=lambda day: len(day.trips)), rules, operations)
-    default = [note for note in busiest.notes if note.startswith("Depot ")]
+    default = [_default_depot_note(depot) for depot in busiest.depots if depot.is_default]
     if default:
         operations = replace(operations, depots=[busiest.depots[0].stop_id])
     workdays = {

@@ -30,6 +30,7 @@ _TODS_NAMES = {
 }
 _NEEDED = ["duty_id", "kind", "from_stop_id", "to_stop_id", "start_time", "end_time", "trip_id"]
 _COLUMNS = Columns([], [*_NEEDED, "sequence", "block_id", "duty_type", "service_id", "job_type", *_TODS_NAMES.values()])
+_LARGEST_WEIGHT = 1e12
 _SYNONYMS = {"pull_back": "pull_in", "meal": "break", "lunch": "break", "operator": "trip", "revenue": "trip"}
 
 
@@ -147,6 +148,8 @@ def read_weights(source: Any, workday: Workday, warnings: list[str]) -> Array:
     for line, tasks, weight in zip(
         table.index, meant, required(table, "weight", parse_number, "a number"), strict=True
     ):
+        if abs(weight) > _LARGEST_WEIGHT:
+            raise InputError(f"{place(table, line)}: the weight {weight:g} is far too large. A whole duty weighs 1.")
         free = [at for at in tasks if np.isnan(weights[at])]
         if free:
             weights[free[0]] = weight

@@ -24,6 +24,7 @@ from crewsched.schedule.events import Duty
 from crewsched.schedule.figures import activities_of
 
 _MOST_DUTIES_HELD = 4_000_000  # About 400 MB.
+_NO_DUTY, _GAVE_UP = (), None
 Verdict = Literal["verified", "refuted", "not verified"]
 
 
@@ -67,20 +68,20 @@ def weigh(workday: Workday, weights: Array, budget: Budget, given: Iterable[Duty
                 in_doubt.append((highest, ceilings, tallies, firsts))
     at_most = 1.0
     for highest, ceilings, tallies, firsts in sorted(in_doubt, key=lambda doubt: -doubt[0]):
-        chain = None if budget.spent else _heavy_duty(ceilings, tallies, ceilings.window(firsts), budget)
+        chain = _GAVE_UP if budget.spent else _heavy_duty(ceilings, tallies, ceilings.window(firsts), budget)
         if chain and not least_violations(workday, chain):
             return Weighing(math.inf, chain)
-        if chain != ():
+        if chain != _NO_DUTY:
             at_most = max(at_most, highest)
     return Weighing(at_most)
 
 
 def _heavy_duty(ceilings: Ceilings, tallies: Tallies, window: Window, budget: Budget) -> tuple[int, ...] | None:
-    """The tasks of a duty that signs on in the window and weighs over 1, none if there is none, or None if unknown."""
+    """The tasks of a duty that signs on in the window and weighs over 1, or else one of the two outcomes above."""
     held, count = np.zeros(1024, tallies.dtype), 0
     for index in np.flatnonzero((window.ceiling > -np.inf).any(axis=1)).tolist():
         if budget.spent or count > _MOST_DUTIES_HELD:
-            return None
+            return _GAVE_UP
         ceiling = window.ceiling[index]
         parents = np.flatnonzero(held["weight"][:count] + ceiling[held["lane"][:count]] > MOST_WEIGHT)
         fits, move, standing = ceilings.connections.between(held["task"][parents], index)
@@ -101,7 +102,7 @@ def _heavy_duty(ceilings: Ceilings, tallies: Tallies, window: Window, budget: Bu
             held = np.resize(held, 2 * (count + len(duties)))
         held[count : count + len(duties)] = duties
         count += len(duties)
-    return ()
+    return _NO_DUTY
 
 
 def _unbeaten(burdens: Array, budget: Budget) -> list[int]:

@@ -1,6 +1,7 @@
 """Duties so far, many at once: what each has on the clocks that the rules limit.
 
-A rule that is not read here can only make the search meet a duty that the checker then rejects. It hides none.
+A rule that only forbids duties, and is not read here, can make the search meet one that the checker rejects. The
+search then leaves that window of sign-on times unverified, so such a rule hides no duty.
 """
 
 import numpy as np

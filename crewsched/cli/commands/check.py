@@ -8,13 +8,14 @@ from typer import Argument, Exit, Option
 from crewsched.cli import flags
 from crewsched.cli.statuses import VIOLATIONS
 from crewsched.cli.terminal import say, warn
+from crewsched.core.errors import InputError
 
 
 def check(
     *,
     feed: flags.Feed,
     events: Annotated[Path, Argument(metavar="FILE", help="A duty_events.csv, a TODS run_events.txt or a roster.csv.")],
-    date: flags.Date = None,
+    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The service day. Default: as it was saved.")] = None,
     week: Annotated[
         str | None, Option(metavar="YYYY-MM-DD", help="A roster's first day. Default: as it was saved.")
     ] = None,
@@ -34,10 +35,13 @@ def check(
     """
     import crewsched
     from crewsched.checking.reading.saved_files import events_file, is_roster
+    from crewsched.checking.reading.saved_summary import saved_date
     from crewsched.checking.saved_roster import first_date_of
 
     labour, operations = conditions.rules(), conditions.operations()
     if is_roster(events):
+        if weights is not None:
+            raise InputError("--weights are for one day, and this is a roster. Check that day's folder with them.")
         findings = crewsched.check_roster(
             crewsched.read_week(feed, week or first_date_of(events), **vars(reading)), events, labour, operations
         )
@@ -45,7 +49,7 @@ def check(
         beside = events_file(events).with_name("trip_weights.csv")
         weights = None if no_weights else weights or (beside if beside.is_file() else None)
         findings = crewsched.check(
-            crewsched.read_day(feed, date, **vars(reading)),
+            crewsched.read_day(feed, date or saved_date(events), **vars(reading)),
             events,
             labour,
             operations,

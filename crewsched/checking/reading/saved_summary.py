@@ -1,0 +1,42 @@
+"""What the summary.json beside a saved schedule says of how it was made. It is a hint, and no check depends on it."""
+
+import datetime as dt
+import json
+import os
+from contextlib import suppress
+from typing import Any
+
+from crewsched.checking.reading.saved_files import events_file
+from crewsched.core.errors import some
+from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
+
+_UNREADABLE = (OSError, ValueError, KeyError, TypeError, RecursionError)
+
+
+def _summary(events: str | os.PathLike[str]) -> Any:
+    folder = events_file(os.fspath(events)).resolve().parent
+    return json.loads(((folder.parent if folder.name == "tods" else folder) / "summary.json").read_bytes())
+
+
+def saved_date(events: str | os.PathLike[str]) -> dt.date | None:
+    with suppress(*_UNREADABLE):
+        return dt.date.fromisoformat(_summary(events)["date"])
+    return None
+
+
+def other_flags(events: Any, workday: Workday) -> list[str]:
+    """A note, if the schedule was made for another date, vehicle mode or rules than it is checked by."""
+    differences = []
+    with suppress(*_UNREADABLE):
+        summary = _summary(events)
+        for name, used in (("date", workday.day.date.isoformat()), ("vehicles", workday.vehicles)):
+            differences += [f"--{name} {summary[name]}"] if summary[name] != used else []
+        saved, given = Rules.from_dict(summary["rules"]).to_dict(), workday.rules.to_dict()
+        if sections := [f"[{name}]" for name in given if saved[name] != given[name]]:
+            differences.append(f"other rules, in {some(sections, 6)}")
+    if not differences:
+        return []
+    return [
+        f"Its summary.json says that it was made with {' and '.join(differences)}. Give the same flags to check it."
+    ]
