@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import crewsched
+from tests.feeds import DATE, zipped
 
 ROOT = Path(__file__).parent.parent
 SAMPLE = ROOT / "sample_gtfs"
@@ -27,6 +28,11 @@ def shared():
     if not (folder / "feeds").is_dir():
         pytest.skip("needs the folder of real feeds: set CREWSCHED_DATA")
     return folder
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda files, date=DATE, **more: crewsched.read_day(zipped(tmp_path / "feed.zip", files), date, **more)
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,7 @@ from crewsched.checking.duties import duty_violations
 from crewsched.schedule.events import Duty, events_of
 from crewsched.schedule.figures import activities_of, figures_of
 from tests.feeds import day_of
+from tests.random_days import rules_with
 
 
 def chains(tasks, so_far=()):
@@ -66,10 +67,6 @@ def optima(workday, duties):
     return (min(schedules), min(schedules, key=lambda schedule: schedule[2])) if schedules else None
 
 
-def maybe(*values):
-    return st.sampled_from([None, *values])
-
-
 @st.composite
 def days(draw, most_trips=7, blocks=False):
     """Times fall on a coarse grid, so that limits are often met exactly. Some have seconds, and some trips no
@@ -101,74 +98,8 @@ def operations(draw, vehicles=None):
     return crewsched.Operations(travel_times=times, vehicles=vehicles)
 
 
-SPREAD_RULES = {
-    "duty.max_spread": st.sampled_from([150, 240, 300, 540]),
-    "duty.sign_on": st.sampled_from([0, 15]),
-    "duty.sign_off": st.sampled_from([0, 5]),
-    "connection.min_layover": st.sampled_from([0, 0, 15]),
-    "connection.max_deadhead": st.sampled_from([60, 15, 0]),
-    "connection.max_wait": maybe(None, 30, 90),
-    "pay.empty_running_weight": st.sampled_from([1, 0, 2.5]),
-    "depot": st.just([{"at": "A"}]),
-}
-_RESTARTS = [
-    {"patterns": [[30]]},
-    {"patterns": [[45], [15, 30]]},
-    {"patterns": [[30], [20, 20], [15, 15, 15]]},
-    {"total": 40, "min_part": 10},
-]
-_BREAK = st.builds(
-    lambda clock, after, way: {"clock": clock, "after": after} | way,
-    st.sampled_from(["driving", "work"]),
-    st.sampled_from([90, 150]),
-    st.sampled_from(_RESTARTS),
-)
-_TYPES = [
-    [{"name": "straight", "max_splits": 0, "min_share": 0.5}, {"name": "split", "min_splits": 1, "max_spread": 480}],
-    [{"name": "full"}, {"name": "long", "max_spread": 600, "max_count": 1, "guarantee": 0}],
-    [
-        {"name": "early", "latest_sign_on": "9:00", "min_count": 1},
-        {"name": "any", "earliest_sign_on": "7:00", "max_share": 0.7},
-    ],
-]
-LABOUR_RULES = {
-    "duty.min_spread": maybe(60, 120),
-    "duty.max_driving": maybe(120, 180),
-    "duty.max_work": maybe(180),
-    "duty.layover_is_driving": st.booleans(),
-    "duty.break_places": maybe(["A", "B"]),
-    "break": st.lists(_BREAK, max_size=2),
-    "break_total": st.sampled_from([[], [{"over": 180, "total": 45}], [{"length": "work", "over": 120, "total": 30}]]),
-    "split.paid_share": st.sampled_from([0, 0.5, 0.3]),
-    "split.max_splits": maybe(0, 1),
-    "pay.guarantee": st.sampled_from([0, 180]),
-    "pay.paid_breaks": st.booleans(),
-    "pay.overtime_after": maybe(150),
-    "pay.spread_premium_after": maybe(200),
-    "pay.stack_premiums": st.booleans(),
-    "pay.duty_cost": st.sampled_from([0, 60]),
-    "duty_type": st.sampled_from(_TYPES),
-    "depot": st.sampled_from(
-        [[{"at": "A", "max_duties": 2}, {"at": "C"}], [{"at": "A"}, {"at": "B", "routes": ["r"], "min_duties": 1}]]
-    ),
-}
-RELIEF_RULES = {
-    "relief.places": maybe(["B"], ["B", "C"]),
-    "relief.max_unattended": maybe(10),
-    "relief.change_time": st.sampled_from([0, 15]),
-    "relief.min_piece": maybe(30),
-    "relief.max_pieces": maybe(1, 2),
-}
-
-
 @st.composite
-def rules(draw, *optional):
-    """The spread rules, and some keys from each of the other tables."""
-    values = draw(st.fixed_dictionaries(SPREAD_RULES))
-    for table in optional:
-        values |= {
-            key: draw(table[key]) for key in draw(st.lists(st.sampled_from(list(table)), max_size=8, unique=True))
-        }
-    if any("split" in key or key == "duty_type" for key in values):
-        values["split.threshold"] = 45
-    return crewsched.Rules().changed(values)
+def rules(draw, keys):
+    """Some of those keys, with values from the one table that every test draws on."""
+    chosen = draw(st.lists(st.sampled_from(keys), min_size=min(3, len(keys)), max_size=10, unique=True))
+    return rules_with(chosen, lambda values: draw(st.sampled_from(values)))

@@ -1,4 +1,4 @@
-"""Days on which any two rules bind together: larger and rougher than those of `oracle.days`, and from a plain seed."""
+"""Values for every rule key, and days from a plain seed on which any two of them bind together."""
 
 import random
 from functools import lru_cache
@@ -7,24 +7,25 @@ from itertools import combinations, permutations
 import pandas as pd
 
 import crewsched
-from tests.feeds import day_of
+from tests.feeds import DATE, feed_of
 
 _CLOCKS = [
     {"clock": clock, "after": after} | way
     for clock in ("driving", "work")
-    for after in (75, 130)
+    for after in (75, 90, 130)
     for way in (
         {"patterns": [[30]]},
         {"patterns": [[45], [15, 30]]},
         {"patterns": [[30], [20, 20], [10, 10, 10]]},
         {"total": 40, "min_part": 10},
+        {"total": 30, "min_part": 20},
     )
 ]
 VALUES = {
     "duty.sign_on": [5, 15],
     "duty.sign_off": [5, 12],
     "duty.min_spread": [60, 150],
-    "duty.max_driving": [100, 160],
+    "duty.max_driving": [100, 120, 160],
     "duty.max_work": [120, 150, 200],
     "duty.layover_is_driving": [True],
     "duty.min_break": [5, 20, 70],
@@ -62,13 +63,25 @@ VALUES = {
     "relief.max_pieces": [1, 2, 3],
     "relief.change_cost": [0, 30],
     "vehicles.depot_return": [20],
+    "vehicles.mix_types": [True],
     "depot": [
         [{"at": "A", "max_duties": 3}, {"at": "C"}],
         [{"at": "A"}, {"at": "B", "routes": ["r"], "min_duties": 1}],
     ],
-    "duty.max_spread": [180, 420],
+    "duty.max_spread": [150, 180, 240, 420, 540],
 }
 """Values that bind on these days, for each key or repeating section that bears on a day's duties."""
+ROSTER_VALUES = {
+    "min_rest": [480, 900],
+    "max_days": [2, 3, 4, 6, 7],
+    "max_weekly_paid": [1500, None],
+    "max_weekly_driving": [1200],
+    "weekly_rest": [1440, 2700],
+    "max_days_in_a_row": [2, 6],
+    "days_off_together": [True],
+    "rotating": [True],
+}
+OF_BLOCKS = [key for key in VALUES if key.startswith(("relief", "vehicles.depot"))]
 PAIRS = list(combinations(VALUES, 2))
 _NEEDS = {
     "duty.min_break": "duty.max_work",
@@ -93,16 +106,24 @@ def random_day(seed, trips):
         start, length = rng.randrange(6 * 3600, 13 * 3600, grain), rng.randrange(2 * grain, 3600, grain)
         origin, middle, destination = rng.choices(["A", "A2", "B", "C"], k=3)
         rows.append((origin, start, middle, start + length // 2, destination, start + length))
-    return day_of(*rows, blocks=rng.choices(["x", "y", "z", ""], k=trips), routes=rng.choices("rs", k=trips))
+    feed = feed_of(rows, blocks=rng.choices(["x", "y", "z", ""], k=trips), routes=rng.choices("rs", k=trips))
+    feed.routes["route_type"] = [3, rng.choice([3, 3, 3, 11])]
+    return crewsched.read_day(feed, DATE)
+
+
+def rules_with(keys, choose):
+    """Those keys, and any that they need, each with one of its values."""
+    keys = [*keys, *(needed for key in keys for needed in _NEEDS.get(key, "").split())]
+    values = {"duty.max_spread": 330, "depot": [{"at": "A"}]} | {key: choose(VALUES[key]) for key in keys}
+    return crewsched.Rules().changed(values)
 
 
 def random_problem(seed, keys=(), trips=16, days=40):
     """A day with rules and operations, in which those keys are on, and a few others."""
     rng = random.Random(seed)
     keys = [*keys, *rng.sample(list(VALUES), rng.randrange(7))]
-    keys += [needed for key in keys for needed in _NEEDS.get(key, "").split()]
-    values = {"duty.max_spread": 330, "depot": [{"at": "A"}]} | {key: rng.choice(VALUES[key]) for key in keys}
-    on_blocks = any(key.startswith(("relief", "vehicles")) for key in keys) or rng.random() < 0.1
+    rules = rules_with(keys, rng.choice)
+    on_blocks = any(key in OF_BLOCKS for key in keys) or rng.random() < 0.1
     # Times of our own break the triangle inequality, and make trips illegal alone.
     times = [
         (*pair, rng.choice([1, 5, 61, 120])) for pair in rng.sample(list(permutations("ABC", 2)), rng.randrange(4))
@@ -112,4 +133,4 @@ def random_problem(seed, keys=(), trips=16, days=40):
         travel_times=pd.DataFrame(times, columns=["from_stop_id", "to_stop_id", "minutes"]),
     )
     day = random_day(rng.randrange(days), trips // 2 if on_blocks else trips)
-    return day, crewsched.Rules().changed(values), operations
+    return day, rules, operations

@@ -7,6 +7,7 @@ from pydantic.fields import FieldInfo
 
 from crewsched.core.clock import hm
 from crewsched.rules.rules import Rules, preset_names, sections
+from crewsched.rules.schema import LIMITS_OF_EVERY_TYPE
 
 
 def _is_off(field: FieldInfo) -> bool:
@@ -59,6 +60,7 @@ def in_words(rules: Rules, on_blocks: bool = False) -> list[str]:
         "max_driving": "driving up to {clock}",
         "max_work": "work up to {clock}",
     }
+    limits |= {key: f"{key.replace('_', ' ')} {{:g}}" for key in LIMITS_OF_EVERY_TYPE if key not in limits}
     words = _phrases(
         rules.duty,
         **limits,

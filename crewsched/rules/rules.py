@@ -116,7 +116,7 @@ class Rules(Section):
     @property
     def types(self) -> tuple[DutyType, ...]:
         """The duty types with the general limits filled in, or one unnamed type where there are none."""
-        general = {name: getattr(self.duty, name) for name in ("min_spread", "max_spread", "max_driving", "max_work")}
+        general = {name: getattr(self.duty, name) for name in schema.LIMITS_OF_EVERY_TYPE}
         general |= {"max_splits": self.split.max_splits, "guarantee": self.pay.guarantee}
         own = [kind.model_dump(exclude_none=True) for kind in self.duty_types] or [{"name": ""}]
         return tuple(DutyType.model_construct(**general | limits) for limits in own)

@@ -161,6 +161,9 @@ class DutyType(Section):
     max_share: Share | None = key(None, "Greatest share of the day's duties", 0.25)
 
 
+LIMITS_OF_EVERY_TYPE = [name for name in DutyRules.model_fields if name in DutyType.model_fields]
+
+
 class PayRules(Section):
     """Paid time and cost, both in minutes."""
 

@@ -215,3 +215,20 @@ def test_ctrl_c_writes_a_legal_schedule(run, tmp_path):
     child.communicate()
     assert child.returncode == 130
     assert run("check", feed, "out/duty_events.csv")[0] == 0
+
+
+def test_check_takes_the_saved_date_and_names_other_flags(run):
+    assert run(*SMALL, "--date", "2026-01-10", "--vehicles", "optimise", "--set", "duty.max_spread=600")[0] == 0
+    same = ["--vehicles", "optimise", "--set", "duty.max_spread=600"]
+    status, out, _ = run("check", SAMPLE, "crewsched-out", *SMALL[1:], *same)
+    assert (status, "of 2026-01-10" in out) == (0, True)
+    status, out, _ = run("check", SAMPLE, "crewsched-out", *SMALL[1:])
+    assert (status, "made with --vehicles optimise and other rules, in [duty]" in " ".join(out.split())) == (1, True)
+
+
+def test_weights_are_refused_for_a_roster_and_when_absurd(run, tmp_path):
+    run("roster", *SMALL, "--week", "2026-01-05")
+    (tmp_path / "weights.csv").write_text("trip_id,weight\nany,-1e308\n")
+    for folder, words in (("crewsched-out", "are for one day"), ("crewsched-out/2026-01-05", "far too large")):
+        status, _, error = run("check", SAMPLE, folder, *SMALL[1:], "--weights", "weights.csv")
+        assert (status, words in error) == (2, True)

@@ -12,12 +12,14 @@ from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.vehicles.operations import prepare
 from tests import oracle
+from tests.random_days import OF_BLOCKS, VALUES
 
-SPREAD_ONLY = st.tuples(oracle.days(), oracle.rules(), oracle.operations())
-LABOUR = st.tuples(oracle.days(), oracle.rules(oracle.LABOUR_RULES), oracle.operations())
+_OF_SPREAD = [key for key in VALUES if key.startswith(("connection", "duty.sign", "duty.max_spread", "pay.empty"))]
+SPREAD_ONLY = st.tuples(oracle.days(), oracle.rules(_OF_SPREAD), oracle.operations())
+LABOUR = st.tuples(oracle.days(), oracle.rules([key for key in VALUES if key not in OF_BLOCKS]), oracle.operations())
 BLOCKS = st.tuples(
     oracle.days(4, blocks=True),
-    oracle.rules(oracle.LABOUR_RULES, oracle.RELIEF_RULES),
+    oracle.rules([*OF_BLOCKS, *(key for key in VALUES if key not in OF_BLOCKS)]),
     st.sampled_from(["feed", "optimise"]).flatmap(oracle.operations),
 )
 every_kind_of_day = pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import crewsched
 from crewsched import InputError
 from crewsched.cli import main
 from crewsched.feed.modes import family_of
-from tests.feeds import DATE, TINY, day_of, tiny, warned, zipped
+from tests.feeds import DATE, TINY, day_of, feed_of, tiny, warned, zipped
 
 TWO_OPERATORS = tiny(
     agency='agency_id,agency_name,agency_timezone\nx,Tiny,Europe/Berlin\ny,"Lane, Ward & Co",Europe/Lisbon\nz,Idle,\n',
@@ -129,3 +129,16 @@ def test_a_path_that_the_system_refuses_is_bad_input(tmp_path, capsys):
 def test_a_route_of_no_operator_among_several_is_reported(read):
     files = TWO_OPERATORS | {"routes.txt": "route_id,agency_id,route_type\n1,x,3\ns,,3\n"}
     assert warned(read(files, agency="x"), "route s has no agency_id")
+
+
+def test_a_date_with_only_other_trips_is_not_said_to_have_none():
+    feed = feed_of([("A", "7:00", "B", "8:00")] * 2, days=["0000011", "1111100"], routes=["r", "s"])
+    feed.routes["route_type"] = [3, 2]
+    with pytest.raises(
+        InputError, match=r"None of the chosen trips runs.*only 1 trip of other modes.*--route-types all"
+    ):
+        crewsched.read_day(feed, DATE)
+    with pytest.raises(InputError, match="only 1 trip of other routes or operators"):
+        crewsched.read_day(feed, DATE, routes="r")
+    [saturday, _] = crewsched.read_week(feed, DATE).days.values()
+    assert "on 5 days with other service" in saturday.notes[-1]

@@ -34,6 +34,7 @@ def one_day(trips, day):
             "2026-05-04",
             id="a service for each day",
         ),
+        pytest.param([(4, 20260501, 20260630, "0000011"), one_day(4, 25)], "2026-05-02", id="weekends and a holiday"),
         pytest.param([one_day(2, 1), one_day(9, 4)], "2026-05-04", id="two days"),
         pytest.param(
             [(2, 20260501, 20260531, "0000001"), (5, 20260504, 20260531, "0000010")], "2026-05-09", id="weekends"

@@ -14,6 +14,7 @@ from crewsched import Operations
 from tests import oracle
 from tests.feeds import DATE, day_of, feed_of, from_a, rules_of, zipped
 from tests.output.test_files import assert_valid_tods
+from tests.random_days import OF_BLOCKS
 
 AWKWARD_IDS = ["=x", "'=x", "''=x", "007", "7", "1e5", "-a", "-5", "@b", 'a,"b', "前橋", "NA", "bus-1", "t@060000"]
 STOP_IDS = {"B": "=B", "C": "'=B"}
@@ -52,10 +53,10 @@ def early_feeds(draw):
 
 @st.composite
 def early_rules(draw):
-    relief = oracle.RELIEF_RULES | {"relief.places": oracle.maybe(["=B"], ["=B", "'=B"])}
-    labour = {key: oracle.LABOUR_RULES[key] for key in ("break", "duty.max_work", "duty.min_spread")}
+    keys = [key for key in OF_BLOCKS if key != "relief.places"] + ["break", "duty.max_work", "duty.min_spread"]
+    places = draw(st.sampled_from([None, ["=B"], ["=B", "'=B"]]))
     depots = draw(st.sampled_from([["A"], ["50.02,8.0"], ["A", "50.08,8.0"]]))
-    return draw(oracle.rules(relief, labour)).changed({"depot": [{"at": at} for at in depots]})
+    return draw(oracle.rules(keys)).changed({"relief.places": places, "depot": [{"at": at} for at in depots]})
 
 
 @pytest.mark.parametrize("vehicles", ["driver", "feed", "optimise"])

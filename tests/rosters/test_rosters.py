@@ -16,19 +16,12 @@ from crewsched.rules.schema import RosterRules
 from crewsched.schedule.shifts import Shift
 from tests.conftest import SAMPLE
 from tests.feeds import DATE, feed_of, rules_of
-from tests.oracle import maybe
+from tests.random_days import ROSTER_VALUES
 
 WEEK_S, DATES = 7 * 86_400, [dt.date(2026, 1, 5 + day) for day in range(7)]
 ROSTER_RULES = st.builds(
     RosterRules,
-    min_rest=st.sampled_from([480, 660, 900]),
-    max_days=st.integers(2, 7),
-    max_weekly_paid=maybe(1500, 2880),
-    max_weekly_driving=maybe(1200),
-    weekly_rest=maybe(1440, 2700),
-    max_days_in_a_row=maybe(2, 6),
-    days_off_together=st.booleans(),
-    rotating=st.booleans(),
+    **{key: st.sampled_from([getattr(RosterRules(), key), *values]) for key, values in ROSTER_VALUES.items()},
 )
 # Some duties start after those of the next service day, or before those of the last.
 SIGN_ON_HOURS = st.integers(4, 22) | st.sampled_from([-1, 0, 38, 44])
@@ -190,3 +183,11 @@ def test_in_a_rotation_the_rules_hold_from_one_line_into_the_next():
     assert [
         each.rule for each in roster_violations(lines, [late, early], RosterRules(rotating=True), DATES, WEEK_S)
     ] == ["min_rest"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_week_off_is_shorter_after_a_duty_far_past_midnight(seed):
+    hours = [("2:00", "3:00"), ("54:00", "62:00"), ("35:00", "37:00"), ("4:00", "12:00")]
+    feed = feed_of([("A", start, "A", end) for start, end in hours], days=["1000000", *["0000001"] * 3])
+    rules = rules_of(roster__rotating=True, roster__weekly_rest=8000)
+    assert crewsched.roster(crewsched.read_week(feed, DATE), rules, seed=seed).summary()["duties"] == 4

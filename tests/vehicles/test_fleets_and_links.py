@@ -25,7 +25,8 @@ def test_a_vehicle_serves_one_family(vehicles, other_type, buses):
     assert schedule.summary()["buses"] == schedule.blocks.block_id.nunique() == buses
     # On blocks a driver may change from one kind to another.
     assert (len(schedule.duties), schedule.status) == (buses if vehicles == "driver" else 1, "optimal")
-    assert crewsched.check(day, schedule, None, operations, weights=schedule.trip_weights).ok
+    findings = crewsched.check(day, schedule, None, operations, weights=schedule.trip_weights)
+    assert (findings.ok, findings.weights) == (True, "verified")
     assert crewsched.solve(day, MIXED, operations).summary()["buses"] == 1
 
 
@@ -52,8 +53,8 @@ CROSSING = [
 ]
 
 
-def linked(*pairs, blocks=None):
-    feed = feed_of(CROSSING, blocks=blocks)
+def linked(*pairs, blocks=None, trips=CROSSING):
+    feed = feed_of(trips, blocks=blocks)
     feed.transfers = pd.DataFrame(pairs, columns=["from_trip_id", "to_trip_id"]).assign(transfer_type=4)
     return crewsched.read_day(feed, DATE)
 
@@ -82,6 +83,20 @@ def test_linked_trips_share_a_bus(vehicles, blocks, pairs):
 )
 def test_a_link_that_is_not_kept_is_named(pairs, operations, words):
     assert words in buses_and_warnings(linked(*pairs), **operations)[1]
+
+
+def test_a_chain_of_links_does_not_join_two_of_the_users_blocks():
+    day = linked(("t0", "t1"), ("t1", "t2"), trips=[("A", f"{hour}:00", "A", f"{hour}:30") for hour in (6, 7, 8)])
+    buses, warnings = buses_and_warnings(day, blocks=pd.DataFrame({"trip_id": ["t0", "t2"], "block_id": ["x", "y"]}))
+    assert buses == [["t0", "t1"], ["t2"]]
+    assert "--blocks has the trips on different blocks (t1 to t2)" in warnings
+
+
+def test_a_link_with_no_time_for_its_empty_run_is_kept_and_named():
+    day = linked(("t0", "t1"), trips=[("A", "6:00", "C", "7:00"), ("A", "7:10", "A", "8:00")])
+    buses, warnings = buses_and_warnings(day, vehicles="optimise")
+    assert buses == [["t0", "t1"]]
+    assert "less time than the empty run is taken to need (t0 to t1)" in warnings
 
 
 def test_a_day_with_too_many_tasks_and_stops_is_refused(monkeypatch):

@@ -11,7 +11,7 @@ from crewsched.rules.schema import MAX_BREAK_TOTALS, DutyType, seconds
 
 
 def _read(limits: np.void, workday: Workday, _: DutyType) -> None:
-    limits["totals"] = len(workday.rules.break_totals)
+    limits["break_totals"] = len(workday.rules.break_totals)
     for at, total in enumerate(workday.rules.break_totals):
         limits["total_over"][at], limits["total_least"][at] = seconds(total.over), seconds(total.total)
         limits["total_on_work"][at] = total.length == "work"
@@ -27,7 +27,7 @@ def _stand(label: Any, limits: Any, length: int, is_break: bool, is_split: bool)
 @step
 def _overrun(label: Any, limits: Any, spread: int) -> int:
     overrun = 0
-    for total in range(limits.totals):
+    for total in range(limits.break_totals):
         length = label.work if limits.total_on_work[total] else spread
         overrun += max(0, min(length - limits.total_over[total], limits.total_least[total] - label.rested))
     return overrun
@@ -52,7 +52,7 @@ def _phase(label: Any, limits: Any, now: int) -> int:
 RESOURCE = Resource(
     limits={"total_over": [UNLIMITED] * MAX_BREAK_TOTALS},
     settings={
-        "totals": 0,
+        "break_totals": 0,
         "total_least": [0] * MAX_BREAK_TOTALS,
         "total_on_work": [0] * MAX_BREAK_TOTALS,
         "most_rest": 0,

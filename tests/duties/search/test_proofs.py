@@ -1,9 +1,6 @@
-"""A proof is true, is found where it can be, and is worded with its conditions."""
-
-import html
+"""A proof is true, and is found where it can be."""
 
 import numpy as np
-import openpyxl
 import pytest
 
 import crewsched
@@ -11,7 +8,6 @@ from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import Incumbent
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
-from crewsched.schedule.summary import lines
 from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a, rules_of
 
@@ -50,31 +46,11 @@ def test_a_trip_that_two_duties_would_like_to_share_does_not_weaken_the_bound(mo
     assert schedule.trip_weights.weight.min() < 0
 
 
-TWO_AND_A_LONG_ONE = [("A", "6:00", "A", "7:00"), ("A", "8:00", "A", "9:00"), ("A", "10:00", "A", "22:00")]
-
-
-@pytest.mark.parametrize(
-    ("trips", "vehicles", "keep", "claim"),
-    [
-        (TWO_AND_A_LONG_ONE[:2], "driver", False, "1 duty (proven minimum)"),
-        (TWO_AND_A_LONG_ONE[:2], "driver", True, "2 duties (proven minimum with the 1 kept duty)"),
-        (TWO_AND_A_LONG_ONE[:2], "feed", False, "1 duty (proven minimum on the given blocks)"),
-        (TWO_AND_A_LONG_ONE[:2], "optimise", False, "1 duty (proven minimum on the blocks that were built)"),
-        (
-            [*TWO_AND_A_LONG_ONE, ("A", "8:00")],
-            "driver",
-            False,
-            "1 duty (proven minimum for the trips covered, without the 1 uncovered and 1 skipped)",
-        ),
-    ],
-)
-def test_the_terminal_the_report_and_the_workbook_make_one_claim(tmp_path, trips, vehicles, keep, claim):
-    day, operations = day_of(*trips), from_a(vehicles=vehicles)
-    kept = crewsched.solve(day, None, operations, objective="cost").events.query("duty_id == 'D01'") if keep else None
-    schedule = crewsched.solve(day, None, operations, keep=kept)
-    schedule.write(tmp_path)
-    assert repr(schedule).startswith(claim)
-    assert dict(lines(schedule))["Duties"] == claim
-    assert dict(openpyxl.load_workbook(tmp_path / "schedule.xlsx")["Summary"].values)["Duties"] == claim
-    verdict = claim[claim.index("(") + 1 : -1].capitalize()
-    assert f"<strong>{verdict}.</strong>" in html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+@pytest.mark.parametrize("blocks", ["xyxy", "xxyy"])
+def test_trips_of_no_length_on_two_blocks_are_not_interchangeable(blocks):
+    """One duty can do it all, but only in the order that keeps it to two pieces."""
+    instant = ("A", "7:00", "A2", "7:00")
+    day = day_of(("A", "6:00", "A", "7:00"), instant, instant, ("A", "7:00", "A", "8:00"), blocks=list(blocks))
+    schedule = crewsched.solve(day, rules_of(relief__max_pieces=2), from_a(vehicles="feed"))
+    assert schedule.lower_bound == 1
+    assert any("could run in any order" in warning for warning in schedule.summary()["warnings"])

@@ -1,4 +1,4 @@
-"""The compiled runtime in a hard world: other threads, signals, damaged caches, and a parent that is killed."""
+"""The compiled runtime in a hard world: other threads, signals and damaged caches."""
 
 import os
 import signal
@@ -224,24 +224,3 @@ def test_disabling_the_compiler_gives_one_message(tmp_path):
     done = subprocess.run(command, cwd=ROOT, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True)
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
     assert done.stderr.startswith(b"error: NUMBA_DISABLE_JIT is set")
-
-
-def test_the_helper_dies_with_a_parent_that_is_killed(tmp_path):
-    # The helper gets the parent's standard error, which therefore closes only when both are gone.
-    script = """import contextlib, os, subprocess, sys, crewsched
-from crewsched.duties import model, warming
-from crewsched.vehicles.operations import prepare
-day = model.Model.of(prepare(crewsched.read_day(sys.argv[1]), crewsched.Rules.preset("eu-561"), None))
-os.environ["NUMBA_CACHE_DIR"] = sys.argv[2]
-start = subprocess.Popen
-subprocess.Popen = lambda *command, **options: start(*command, **options | {"stderr": sys.stderr})
-with contextlib.ExitStack() as stack:
-    warming.start_helper(day, stack)
-    print("started", flush=True)
-    input()"""
-    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen([sys.executable, "-c", script, SAMPLE, tmp_path], cwd=ROOT, **pipes) as parent:
-        assert parent.stdout.readline().strip() == b"started"
-        parent.kill()
-        assert parent.stderr.read() == b""
-    assert not list(tmp_path.rglob("*anneal*.nbc"))

@@ -1,4 +1,4 @@
-"""What keeps the start of a run short, and a package folder that cannot be written."""
+"""Numba's private parts: that they are there, what they do, and that kernels run without them."""
 
 import os
 import shutil
@@ -8,13 +8,8 @@ import sys
 import pytest
 
 import crewsched
-from crewsched.duties import warming
-from crewsched.duties.improving import rematch
-from crewsched.duties.improving.annealing import exchanges
-from crewsched.duties.model.model import Model
-from crewsched.duties.pricing import proof
-from crewsched.vehicles.operations import prepare
-from tests.conftest import ROOT
+from crewsched.core import kernels, numba_internals
+from tests.conftest import ROOT, SAMPLE
 
 ONE_KERNEL = """import sys, numpy
 from crewsched.partition.columns import Columns
@@ -41,10 +36,25 @@ def test_kernels_run_where_the_package_cannot_be_written(tmp_path, has_user_cach
     assert (first, second) == (["[[3]] True"], [f"[[3]] {not has_user_cache}"])
 
 
-def test_the_helper_compiles_the_very_kernels_that_a_search_calls(sample_day):
-    rules = crewsched.Rules.preset("eu-561")
-    warming.call_late_kernels(Model.of(prepare(sample_day, rules, None)))
-    kernels = (rematch._pair_costs, exchanges.anneal, exchanges.work_through, proof._search)
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4
-    crewsched.solve(sample_day, rules, method="priced", time_limit=3)
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4
+def doubled(value):
+    return 2 * value
+
+
+def test_this_numba_has_every_part(monkeypatch):
+    has, answers = numba_internals._has, []
+    monkeypatch.setattr(numba_internals, "_has", lambda *asked: answers.append(has(*asked)) or answers[-1])
+    numba_internals.without_runtime(), kernels.kernel(doubled), kernels.step(doubled)
+    assert set(answers) == {True}
+    assert not has(object(), "_cache.load_overload")
+
+
+def test_duties_are_listed_on_plain_numba(tmp_path):
+    script = """import sys
+from crewsched.core import numba_internals
+numba_internals._has = lambda *_: False
+import crewsched
+from crewsched.duties.improving import greedy
+graph = crewsched.connection_graph(crewsched.read_day(sys.argv[1], routes="1"))
+print(len(crewsched.list_duties(graph)), "compile" in vars(greedy._greedy), "_nrt" in greedy._greedy.targetoptions)"""
+    duties = crewsched.list_duties(crewsched.connection_graph(crewsched.read_day(SAMPLE, routes="1")))
+    assert python(script, SAMPLE, NUMBA_CACHE_DIR=str(tmp_path)) == [f"{len(duties)} False False"]

@@ -9,7 +9,6 @@ from crewsched.duties.listing.pipeline import duties_in
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.network.connections import graph_of
-from crewsched.rules.rules import sections
 from crewsched.vehicles.operations import prepare
 from tests.random_days import PAIRS, VALUES, random_problem
 
@@ -46,10 +45,7 @@ def test_with_each_other_key(key):
             assert_bounds_hold(random_problem(seed, pair), seed)
 
 
-def test_every_key_that_bears_on_a_duty_has_values():
-    drawn = {*VALUES, "pay.hourly_rate", "vehicles.mix_types"}  # Those two change no duty of one mode's trips.
-    for name, (section, repeats) in sections().items():
-        for key in section.model_fields if name != "roster" else ():
-            assert (
-                any(key in entry for value in VALUES[name] for entry in value) if repeats else f"{name}.{key}" in drawn
-            )
+@pytest.mark.parametrize("seed", range(0, len(PAIRS), 25))
+def test_a_rule_that_gives_the_tables_no_track_is_still_bounded(monkeypatch, seed):
+    monkeypatch.setattr("crewsched.duties.pricing.tracks._offered", lambda _: [])
+    assert_bounds_hold(random_problem(seed, PAIRS[seed]), seed)

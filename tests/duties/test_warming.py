@@ -1,0 +1,44 @@
+"""The second process that compiles on a first run."""
+
+import subprocess
+import sys
+
+import crewsched
+from crewsched.duties import warming
+from crewsched.duties.improving import rematch
+from crewsched.duties.improving.annealing import exchanges
+from crewsched.duties.model.model import Model
+from crewsched.duties.pricing import proof
+from crewsched.vehicles.operations import prepare
+from tests.conftest import ROOT, SAMPLE
+
+
+def test_the_helper_compiles_the_very_kernels_that_a_search_calls(sample_day):
+    rules = crewsched.Rules.preset("eu-561")
+    warming.call_late_kernels(Model.of(prepare(sample_day, rules, None)))
+    kernels = (rematch._pair_costs, exchanges.anneal, exchanges.work_through, proof._search)
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4
+    crewsched.solve(sample_day, rules, method="priced", time_limit=3)
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4
+
+
+def test_the_helper_dies_with_a_parent_that_is_killed(tmp_path):
+    # The helper gets the parent's standard error, which therefore closes only when both are gone.
+    script = """import contextlib, os, subprocess, sys, crewsched
+from crewsched.duties import warming
+from crewsched.duties.model import model
+from crewsched.vehicles.operations import prepare
+day = model.Model.of(prepare(crewsched.read_day(sys.argv[1]), crewsched.Rules.preset("eu-561"), None))
+os.environ["NUMBA_CACHE_DIR"] = sys.argv[2]
+start = subprocess.Popen
+subprocess.Popen = lambda *command, **options: start(*command, **options | {"stderr": sys.stderr})
+with contextlib.ExitStack() as stack:
+    warming.start_helper(day, stack)
+    print("started", flush=True)
+    input()"""
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", script, SAMPLE, tmp_path], cwd=ROOT, **pipes) as parent:
+        assert parent.stdout.readline().strip() == b"started"
+        parent.kill()
+        assert parent.stderr.read() == b""
+    assert not list(tmp_path.rglob("*anneal*.nbc"))

@@ -1,0 +1,123 @@
+"""A walk through the schema: brute force draws each key, and both the checker and the search read it.
+
+A new key fails here until it has values in `tests/random_days.py` that change the result on some small day.
+"""
+
+import datetime as dt
+import random
+from functools import cache, partial
+
+import numpy as np
+import pytest
+
+import crewsched
+from crewsched.checking.lines import roster_violations
+from crewsched.core.budget import Budget
+from crewsched.rosters.solve import assign
+from crewsched.rules.rules import sections
+from crewsched.rules.schema import RosterRules
+from crewsched.schedule.shifts import Shift
+from crewsched.vehicles.operations import prepare
+from tests import oracle
+from tests.random_days import ROSTER_VALUES, VALUES, random_problem
+
+ONLY_REPORTED = {"duty_type.name", "pay.hourly_rate", "roster.spare_share"}
+KEYS = [
+    (name, key)
+    for name, (section, _) in sections().items()
+    for key in section.model_fields
+    if f"{name}.{key}" not in ONLY_REPORTED
+]
+DAYS, MOST_TASKS = 400, 10
+
+
+def drawn_values(name, key):
+    if sections()[name][1]:
+        return [entry[key] for entries in VALUES.get(name, []) for entry in entries if key in entry]
+    return VALUES.get(f"{name}.{key}", [])
+
+
+def variants(rules, name, key):
+    """The rules with that key alone at its default, or at another of its values."""
+    section, repeats = sections()[name]
+    field = section.model_fields[key]
+    default = [] if field.is_required() else [field.default]
+    if not repeats:
+        changes = [(f"{name}.{key}", value) for value in default]
+    else:
+        values = default + list({repr(each): each for each in drawn_values(name, key)}.values())
+        changes = [(f"{name}.{at}.{key}", value) for at, _ in enumerate(rules.to_dict()[name], 1) for value in values]
+    for path, value in changes:
+        try:
+            if (other := rules.changed({path: value})) != rules:
+                yield other
+        except crewsched.InputError:  # Such as a total with no min_part.
+            continue
+
+
+def by_search(problem, whole):
+    """Every legal duty with its cost or, for the `whole` day, the best schedule's figures."""
+    if not whole:
+        listed = crewsched.list_duties(crewsched.connection_graph(*problem))
+        return sorted(zip(listed, np.round(listed.costs * 60, 3), strict=True))
+    try:
+        schedule = crewsched.solve(*problem, method="certified", threads=1)
+    except crewsched.InputError:
+        return None
+    return len(schedule.duties), round(schedule.cost * 60, 3)
+
+
+def by_checker(problem, whole):
+    legal = oracle.legal_duties(workday := prepare(*problem))
+    if not whole:
+        return sorted((chain, round(cost, 3)) for (chain, *_), cost in legal.items())
+    optima = oracle.optima(workday, legal)
+    return optima and (optima[0][1], round(optima[0][2], 3))
+
+
+@pytest.mark.parametrize(("name", "key"), [each for each in KEYS if each[0] != "roster"])
+def test_a_key_of_the_day_is_drawn_and_read_by_both(name, key):
+    drawn = name if sections()[name][1] else f"{name}.{key}"
+    assert drawn_values(name, key), "give it values in tests/random_days.py"
+    for seed in range(DAYS):
+        day, rules, operations = problem = random_problem(seed, [drawn], trips=8)
+        if len((workday := prepare(*problem)).tasks) > MOST_TASKS:
+            continue
+        searched = cache(partial(by_search, problem))
+        for other in ((day, each, operations) for each in variants(rules, name, key)):
+            changed = prepare(*other)
+            whole = changed.quotas != workday.quotas and changed.tasks == workday.tasks
+            if len(changed.tasks) > MOST_TASKS:
+                continue
+            if (found := searched(whole)) != (without := by_search(other, whole)):
+                assert (by_checker(problem, whole), by_checker(other, whole)) == (found, without)
+                return
+    pytest.fail("the search does not read it, or its values never bind")
+
+
+def random_week(rng):
+    shifts = []
+    for number in range(12):
+        day, clock, length = rng.randrange(7), rng.randrange(4, 22) * 3600, rng.randrange(4, 13) * 3600
+        start = day * 86_400 + clock
+        shifts.append(Shift(day, f"D{number}", start, start + length, length, length, clock, "A"))
+    return sorted(shifts)
+
+
+@pytest.mark.parametrize("key", [key for name, key in KEYS if name == "roster"])
+def test_a_key_of_the_week_is_drawn_and_read_by_both(key):
+    """Lines that are made without the key break it, and those that are made with it do not."""
+    assert key in ROSTER_VALUES, "give it values in tests/random_days.py"
+    dates, week_s = [dt.date(2026, 1, 5 + day) for day in range(7)], 7 * 86_400
+
+    def is_legal(shifts, made_under, judged_by):
+        lines = assign(shifts, made_under, week_s, 0, Budget())[0]
+        return not roster_violations({str(at): line for at, line in enumerate(lines)}, shifts, judged_by, dates, week_s)
+
+    for rng in map(random.Random, range(DAYS)):
+        base = {"max_days": 7, "max_weekly_paid": None}
+        shifts, rules = random_week(rng), RosterRules(**base | {key: rng.choice(ROSTER_VALUES[key])})
+        if not is_legal(shifts, RosterRules(**base), rules):
+            assert is_legal(shifts, rules, rules)
+            return
+    pytest.fail("the checker does not read it, or its values never bind")
