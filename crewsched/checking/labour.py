@@ -12,7 +12,7 @@ from crewsched.schedule.figures import Activity, Figures, Spell, figures_of, pie
 def labour_violations(workday: Workday, activities: list[Activity], kind: DutyType) -> Iterator[Violation]:
     figures = figures_of(workday, activities, kind)
     trips = [activity.event.trip_id for activity in activities if activity.event.trip_id]
-    yield from _limits(figures, kind, trips[-1] if trips else "")
+    yield from _limits(figures, kind, trips)
     for rule in workday.rules.breaks:
         yield from _break_clock(rule, list(spells_of(workday, activities)))
     for total in workday.rules.break_totals:
@@ -28,7 +28,7 @@ def labour_violations(workday: Workday, activities: list[Activity], kind: DutyTy
         yield from _pieces(workday, pieces_of(workday, activities))
 
 
-def _limits(figures: Figures, kind: DutyType, last_trip: str) -> Iterator[Violation]:
+def _limits(figures: Figures, kind: DutyType, trips: list[str]) -> Iterator[Violation]:
     def named(key: str) -> str:
         return f"{key} of {kind.name} duties" if kind.name else key
 
@@ -37,14 +37,19 @@ def _limits(figures: Figures, kind: DutyType, last_trip: str) -> Iterator[Violat
         "driving": figures.driving_s,
         "work": figures.work_s,
         "splits": figures.splits,
+        "trips": len(trips),
     }
+    counts, last_trip = (
+        {"splits": "the number of split gaps", "trips": "the number of trips"},
+        trips[-1] if trips else "",
+    )
     for what, value in totals.items():
         for key, sign in ((f"max_{what}", 1), (f"min_{what}", -1)):
             if (limit := getattr(kind, key, None)) is not None:
-                limit = limit if what == "splits" else seconds(limit)
+                limit = limit if what in counts else seconds(limit)
                 if sign * value > sign * limit:
-                    noun = "the number of split gaps" if what == "splits" else f"the {what}"
-                    yield missed(named(key), noun, value, limit, last_trip, count=what == "splits")
+                    noun = counts.get(what, f"the {what}")
+                    yield missed(named(key), noun, value, limit, last_trip, count=what in counts)
     for key, sign in (("latest_sign_on", 1), ("earliest_sign_on", -1)):
         if (limit := getattr(kind, key)) is not None and (by := sign * (figures.sign_on_s - seconds(limit))) > 0:
             detail = (

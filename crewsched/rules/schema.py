@@ -70,6 +70,9 @@ class DutyRules(Section):
     min_spread: Minutes | None = key(None, "Shortest spread", 390)
     max_driving: Limit | None = key(None, "Most driving: trips and empty running", 450)
     max_work: Limit | None = key(None, "Most work: the spread less breaks and split gaps", 600)
+    max_trips: Annotated[Count, Field(ge=1)] | None = key(
+        None, "Most trips, those that are driven only in part too", 12
+    )
     layover_is_driving: bool = key(False, "Whether standing time that is no break counts as driving")
     min_break: Length | None = key(
         None, "Shortest standing time that is a break; if off, the shortest part in any [[break]], or else 15", 15
@@ -150,6 +153,7 @@ class DutyType(Section):
     max_spread: Annotated[Limit, Field(le=2880)] | None = key(None, "Longest spread", 300)
     max_driving: Limit | None = key(None, "Most driving", 270)
     max_work: Limit | None = key(None, "Most work", 300)
+    max_trips: Annotated[Count, Field(ge=1)] | None = key(None, "Most trips", 6)
     min_splits: Count | None = key(None, "Fewest split gaps", 0)
     max_splits: Count | None = key(None, "Most split gaps", 0)
     earliest_sign_on: Minutes | None = key(None, "Earliest start of sign-on, on the service day's clock", "5:00")

@@ -11,7 +11,7 @@ from crewsched.network.depots import Depot
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import MAX_PATTERNS, DutyType, seconds
 
-_COUNTS = ("task", "parent", "lane", "sign_on", "driving", "work", "rested", "splits", "pieces", "piece_start")
+_COUNTS = ("task", "parent", "lane", "sign_on", "driving", "work", "rested", "splits", "pieces", "piece_start", "trips")
 
 
 def _limit(minutes: float | None) -> float:
@@ -40,6 +40,7 @@ class Tallies:
         duty, start = np.zeros(1, self.dtype), self.workday.tasks[index].start_s
         duty["sign_on"] = start - self.out[index] - seconds(self.rules.duty.sign_on)
         duty["parent"], duty["pieces"], duty["piece_start"] = -1, 1, start
+        duty["trips"] = self.workday.tasks[index].kind == "trip"
         self._spend(duty, seconds(self.rules.duty.sign_on), is_driving=False)
         self._spend(duty, self.out[index], is_driving=not self.workday.on_blocks)
         return duty
@@ -48,6 +49,8 @@ class Tallies:
         """Those of the duties that can go on to the start of a task."""
         task, changes = self.workday.tasks[index], self.stay[duties["task"]] != index
         legal = self._leave(duties, changes, move)
+        if task.kind == "trip":
+            duties["trips"] += changes | (task.start_s == task.trip_start_s)
         if self.workday.on_blocks:
             duties["pieces"] += changes
             duties["piece_start"][changes] = task.start_s
@@ -95,6 +98,8 @@ class Tallies:
             rows.append(duties["splits"])
         if kind.min_splits:
             rows.append(-np.minimum(duties["splits"], kind.min_splits))
+        if kind.max_trips is not None:
+            rows.append(duties["trips"])
         if self.max_pieces is not None:
             rows.append(duties["pieces"])
         if self.min_piece:
@@ -131,6 +136,10 @@ class Tallies:
 
     def _are_within_limits(self, duties: Array) -> Array:
         legal = (duties["driving"] <= _limit(self.kind.max_driving)) & (duties["work"] <= _limit(self.kind.max_work))
-        for count, most in (("splits", self.kind.max_splits), ("pieces", self.max_pieces)):
+        for count, most in (
+            ("splits", self.kind.max_splits),
+            ("pieces", self.max_pieces),
+            ("trips", self.kind.max_trips),
+        ):
             legal &= most is None or duties[count] <= most
         return legal & (duties["clock"] <= [seconds(rule.after) for rule in self.rules.breaks]).all(axis=1)
