@@ -9,6 +9,7 @@ import argparse
 import math
 from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -20,8 +21,8 @@ from crewsched.duties.incumbent import costed
 from crewsched.duties.master.root import Root
 from crewsched.duties.pricing.tracks import TRACK
 from crewsched.duties.search.cost_search import CostSearch
+from crewsched.rules.rules import parse_setting
 
-_TIME_LIMIT = 20
 _FIGURES = ("duties", "lower_bound", "cost", "cost_lower_bound", "seconds")
 _ANNEAL = CostSearch.anneal
 
@@ -40,74 +41,83 @@ def unanchored(best, loose):
     return Root(best, loose.goal, loose.master.columns, loose.workshop)
 
 
-# A group's objective, its days as "feed rules [vehicles]", and what to put in place of each heuristic.
-GROUPS = {
-    "plain": (
-        "duties",
-        ["cairns nine-hours", "umich nine-hours", "saskatoon nine-hours", "nyc-staten-island nine-hours"],
-        {
-            "variety among traces": {"pricing.pricer._VARIETY": 0.0},
-            "coarse first rounds": {"master.root._COARSE_ROUNDS": 0},
-            "steadying the root": {"master.root.SETTLING_GAIN": 0},
-            "full duties in a dive": {"master.relaxation._FULLNESS": 0},
-            "chance in a dive": {"improving.dive._LEAST_OF_USE": 1},
-            "a dive's end again": {"improving.dive._FEWEST_FREED": math.inf},
-        },
-    ),
-    "breaks": (
-        "duties",
-        ["gltc-lynchburg meal", "cairns us-union", "gltc-lynchburg meal feed", "kart contract feed", "umich meal feed"],
-        {
-            "cell search": {"pricing.pricer._Job.search_cells": nothing},
-            "guiding tracks": {"pricing.pricer.guiding_tracks": lambda *_: np.zeros(0, TRACK)},
-            "neighbourhoods": {"search.count_search.improve": nothing},
-        },
-    ),
-    "caps": (
-        "duties",
-        ["cairns split", "umich split", "cairns gb-domestic", "saskatoon eu-561"],
-        {
-            "toll on driving": {"pricing.pricer.takes_toll": nothing},
-            "shading the toll": {"pricing.pricer._LEAST_OF_TOLL": 1},
-            "looser limits": {"search.methods.search_loosened": nothing},
-            "dropping the breaks": {"search.looser_limits._WIDE_GAP": math.inf},
-            "centring": {"master.relaxation.Relaxation.centre_on_averaged": nothing},
-            "focus on overruns": {f"improving.annealing.annealer._FEW_{name}": 0 for name in ("SHARE", "DUTIES")},
-            "giving a repair up": {
-                f"improving.annealing.annealer._{name}_FROM": math.inf for name in ("OVERFULL", "STUCK")
-            },
-        },
-    ),
-    "cost": (
-        "duties-then-cost",
-        ["nyc-m34 nine-hours", "cairns nine-hours", "cairns meal"],
-        {
-            "rematching": {"search.cost_search.polished": lambda best, duties, *_: costed(best.model, duties)},
-            "early annealing": {"search.cost_search.CostSearch.anneal": annealing_only(True)},
-            "annealing after a dive": {"search.cost_search.CostSearch.anneal": annealing_only(False)},
-            "anchoring": {"search.cost_search.AnchoredRoot": unanchored},
-            "a dive again within the cap": {"improving.dive._TRIED_AGAIN": ()},
-            "neighbourhoods": {"search.cost_search.improve": lambda _, __, duties, *___: duties},
-            "listing the gap": {"search.least_cost.close_gap": nothing},
-        },
-    ),
+# What to put in place of each heuristic.
+OF_DIVES = {
+    "variety among traces": {"pricing.pricer._VARIETY": 0.0},
+    "coarse first rounds": {"master.root._COARSE_ROUNDS": 0},
+    "steadying the root": {"master.root.SETTLING_GAIN": 0},
+    "full duties in a dive": {"master.relaxation._FULLNESS": 0},
+    "chance in a dive": {"improving.dive._LEAST_OF_USE": 1},
+    "a dive's end again": {"improving.dive._FEWEST_FREED": math.inf},
+}
+OF_RULES = {
+    "cell search": {"pricing.pricer._Job.search_cells": nothing},
+    "guiding tracks": {"pricing.pricer.guiding_tracks": lambda *_: np.zeros(0, TRACK)},
+    "neighbourhoods": {"search.count_search.improve": nothing},
+}
+OF_CAPS = {
+    "toll on driving": {"pricing.pricer.takes_toll": nothing},
+    "shading the toll": {"pricing.pricer._LEAST_OF_TOLL": 1},
+    "looser limits": {"search.methods.search_loosened": nothing},
+    "dropping the breaks": {"search.looser_limits._WIDE_GAP": math.inf},
+    "centring": {"master.relaxation.Relaxation.centre_on_averaged": nothing},
+    "focus on overruns": {f"improving.annealing.annealer._FEW_{name}": 0 for name in ("SHARE", "DUTIES")},
+    "giving a repair up": {f"improving.annealing.annealer._{name}_FROM": math.inf for name in ("OVERFULL", "STUCK")},
+}
+OF_COST = {
+    "rematching": {"search.cost_search.polished": lambda best, duties, *_: costed(best.model, duties)},
+    "early annealing": {"search.cost_search.CostSearch.anneal": annealing_only(True)},
+    "annealing after a dive": {"search.cost_search.CostSearch.anneal": annealing_only(False)},
+    "anchoring": {"search.cost_search.AnchoredRoot": unanchored},
+    "a dive again within the cap": {"improving.dive._TRIED_AGAIN": ()},
+    "neighbourhoods": {"search.cost_search.improve": lambda _, __, duties, *___: duties},
+    "listing the gap": {"search.least_cost.close_gap": nothing},
 }
 
 
-def problem(data, feed, rules, vehicles="driver"):
+class Group(NamedTuple):
+    """A day is "feed rules", and may go on with a vehicle mode and with changes to the rules."""
+
+    heuristics: dict
+    days: list
+    seconds: int = 20
+    objective: str = "duties"
+
+
+GROUPS = {
+    "plain": Group(OF_DIVES, [f"{feed} nine-hours" for feed in ("cairns", "umich", "saskatoon", "nyc-staten-island")]),
+    "large plain": Group(OF_DIVES, ["saopaulo nine-hours", "nyc-manhattan nine-hours"], 60),
+    "breaks": Group(
+        OF_RULES,
+        ["gltc-lynchburg meal", "cairns us-union", "gltc-lynchburg meal feed", "kart contract feed", "umich meal feed"],
+    ),
+    "contract": Group(OF_RULES, ["gltc-lynchburg contract feed", "bullrunner meal optimise"], 30),
+    "caps": Group(OF_CAPS, ["cairns split", "umich split", "cairns gb-domestic", "saskatoon eu-561"]),
+    "large caps": Group(OF_CAPS, ["kaunas split", "ortools-large ortools"], 60),
+    "tight caps": Group(OF_CAPS, [f"{feed} split driver duty.max_driving=330" for feed in ("cairns", "nyc-m34")]),
+    "cost": Group(OF_COST, ["nyc-m34 nine-hours", "cairns nine-hours", "cairns meal"], 20, "duties-then-cost"),
+    "hard cost": Group(OF_COST, ["cairns split", "umich meal", "saskatoon nine-hours"], 25, "duties-then-cost"),
+}
+
+
+def problem(data, feed, rules, vehicles="driver", *settings):
     case = next(case for case in cases(data) if case["feed"] == feed)
     day = crewsched.read_day(data / "feeds" / f"{feed}.zip", case["date"], route_types="all")
     operations = crewsched.Operations(depots=[case["depot"]], vehicles=vehicles)
-    return day, crewsched.Rules.load(rules_flags(data, rules)[1]), operations
+    return (
+        day,
+        crewsched.Rules.load(rules_flags(data, rules)[1]).changed(dict(map(parse_setting, settings))),
+        operations,
+    )
 
 
-def totals(problems, objective, seeds, replacements):
+def totals(problems, group, seeds, replacements):
     with ExitStack() as stack:
         for name, replacement in replacements.items():
             stack.enter_context(patch(f"crewsched.duties.{name}", replacement))
-        search = {"objective": objective, "method": "priced", "threads": 1, "time_limit": _TIME_LIMIT}
+        search = {"objective": group.objective, "method": "priced", "threads": 1, "time_limit": group.seconds}
         runs = [crewsched.solve(*each, seed=seed, **search).summary() for each in problems for seed in range(seeds)]
-    figures = ["duties", "lower_bound", "seconds", *["cost", "cost_lower_bound"] * (objective != "duties")]
+    figures = ["duties", "lower_bound", "seconds", *["cost", "cost_lower_bound"] * (group.objective != "duties")]
     return [round(sum(run[name] or 0 for run in runs)) if name in figures else "" for name in _FIGURES]
 
 
@@ -115,7 +125,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument(
-        "--only", default="", help='rows whose "group heuristic" holds one of these comma-separated texts'
+        "--only", default="", help='rows whose "group heuristic" starts with one of these comma-separated texts'
     )
     parser.add_argument("--seeds", type=int, default=2)
     arguments = parser.parse_args()
@@ -124,11 +134,11 @@ def main():
     table = Table(
         "ablation", "group", "without", "seeds", "duties", "bound", "cost", "bound on cost", "seconds", keys=2
     )
-    for group, (objective, days, heuristics) in GROUPS.items():
-        problems = [problem(arguments.data, *day.split()) for day in days]
-        for name, replacements in {"nothing": {}, **heuristics}.items():
-            if any(text in f"{group} {name}" for text in arguments.only.split(",")):
-                table.add(group, name, arguments.seeds, *totals(problems, objective, arguments.seeds, replacements))
+    for title, group in GROUPS.items():
+        for name, replacements in {"nothing": {}, **group.heuristics}.items():
+            if any(f"{title} {name}".startswith(text) for text in arguments.only.split(",")):
+                problems = [problem(arguments.data, *day.split()) for day in group.days]
+                table.add(title, name, arguments.seeds, *totals(problems, group, arguments.seeds, replacements))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,6 @@ import pandas as pd
 
 import crewsched
 from benchmarks.runner import cases
-from benchmarks.tables import Table
 from crewsched.feed.values import parse_time
 from crewsched.vehicles.operations import prepare
 
@@ -76,15 +75,10 @@ def main():
     print("Within all three:", (theirs <= (14, 10, 6)).all(axis=1).mean().round(3), flush=True)
     schedule = crewsched.solve(day, rules, operations, time_limit=arguments.time_limit)
     spreads = schedule.duties.spread_minutes / 60
-    table = Table("staten_island", "whose", "duties", "bound", "spread hours", "median spread", "uncovered tasks")
-    table.add("MTA", len(theirs), "", f"{theirs[:, 0].sum():.0f}", f"{np.median(theirs[:, 0]):.1f}", 0)
-    table.add(
-        "crewsched",
-        len(spreads),
-        schedule.lower_bound,
-        f"{spreads.sum():.0f}",
-        f"{spreads.median():.1f}",
-        len(schedule.unscheduled),
+    print(f"MTA: {len(theirs)} duties, {theirs[:, 0].sum():.0f} spread hours, median {np.median(theirs[:, 0]):.1f}")
+    print(
+        f"crewsched: {len(spreads)} duties (bound {schedule.lower_bound}), {spreads.sum():.0f} spread hours, "
+        f"median {spreads.median():.1f}, {len(schedule.unscheduled)} tasks uncovered"
     )
 
 

@@ -67,7 +67,7 @@ VALUES = {
     "vehicles.depot_return": [20],
     "vehicles.mix_types": [True],
     "depot": [
-        [{"at": "A", "max_duties": 3}, {"at": "C"}],
+        [{"at": "A", "max_duties": 1}, {"at": "C"}],
         [{"at": "A"}, {"at": "B", "routes": ["r"], "min_duties": 1}],
     ],
     "duty.max_spread": [150, 180, 240, 420, 540],

@@ -155,7 +155,8 @@ class Run:
             self.method, count = choose_method(model, asked, budget)
             self.feasible = str(count)
             how = "priced without being listed" if self.method == "priced" else "all listed"
-            self._tell(f"Feasible duties: {count}, so they are {how}.")
+            if count.most > 1:
+                self._tell(f"There are {count} feasible duties, so they are {how}.")
             if self.method != "priced":
                 self._begin("listing duties")
                 self.listed = listed_duties(self.workday, model, budget)

@@ -4,7 +4,8 @@ import pytest
 
 import crewsched
 from crewsched.core.budget import Stopwatch
-from crewsched.duties import listing, run
+from crewsched.duties import run
+from crewsched.duties.listing import depth_first
 from tests.conftest import SAMPLE
 from tests.feeds import DATE
 
@@ -62,11 +63,11 @@ def test_a_roster_gives_the_time_that_is_left_to_the_days(clock, monkeypatch, ti
 
 
 def test_a_list_that_cannot_be_made_in_time_gives_way_to_pricing(sample_day, clock, monkeypatch):
-    def slowly(*arguments, real=listing._list):
+    def slowly(*arguments, real=depth_first._list):
         clock[0] += 1
         return real(*arguments)
 
-    monkeypatch.setattr(listing, "_list", slowly)
+    monkeypatch.setattr(depth_first, "_list", slowly)
     summary = crewsched.solve(sample_day, method="certified", objective="duties", time_limit=60).summary()
     assert (summary["method"], summary["status"]) == ("priced", "optimal")
     assert "priced instead" in summary["warnings"][0]
@@ -76,6 +77,6 @@ def test_a_list_that_cannot_be_made_in_time_gives_way_to_pricing(sample_day, clo
 def test_a_listing_goes_on_where_it_paused(sample_day, monkeypatch):
     graph = crewsched.connection_graph(sample_day).subgraph(range(30))
     at_once = list(crewsched.list_duties(graph))
-    monkeypatch.setattr(listing, "_DUTIES_AT_ONCE", 3)
+    monkeypatch.setattr(depth_first, "_DUTIES_AT_ONCE", 3)
     assert list(crewsched.list_duties(graph)) == at_once
     assert len(at_once) > 100
