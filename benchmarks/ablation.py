@@ -44,32 +44,26 @@ def unanchored(best, loose):
 # What to put in place of each heuristic.
 OF_DIVES = {
     "variety among traces": {"pricing.pricer._VARIETY": 0.0},
-    "coarse first rounds": {"master.root._COARSE_ROUNDS": 0},
     "steadying the root": {"master.root.SETTLING_GAIN": 0},
     "full duties in a dive": {"master.relaxation._FULLNESS": 0},
-    "chance in a dive": {"improving.dive._LEAST_OF_USE": 1},
     "a dive's end again": {"improving.dive._FEWEST_FREED": math.inf},
 }
 OF_RULES = {
     "cell search": {"pricing.pricer._Job.search_cells": nothing},
     "guiding tracks": {"pricing.pricer.guiding_tracks": lambda *_: np.zeros(0, TRACK)},
-    "neighbourhoods": {"search.count_search.improve": nothing},
 }
 OF_CAPS = {
     "toll on driving": {"pricing.pricer.takes_toll": nothing},
-    "shading the toll": {"pricing.pricer._LEAST_OF_TOLL": 1},
     "looser limits": {"search.methods.search_loosened": nothing},
     "dropping the breaks": {"search.looser_limits._WIDE_GAP": math.inf},
     "centring": {"master.relaxation.Relaxation.centre_on_averaged": nothing},
     "focus on overruns": {f"improving.annealing.annealer._FEW_{name}": 0 for name in ("SHARE", "DUTIES")},
-    "giving a repair up": {f"improving.annealing.annealer._{name}_FROM": math.inf for name in ("OVERFULL", "STUCK")},
 }
 OF_COST = {
     "rematching": {"search.cost_search.polished": lambda best, duties, *_: costed(best.model, duties)},
     "early annealing": {"search.cost_search.CostSearch.anneal": annealing_only(True)},
     "annealing after a dive": {"search.cost_search.CostSearch.anneal": annealing_only(False)},
     "anchoring": {"search.cost_search.AnchoredRoot": unanchored},
-    "a dive again within the cap": {"improving.dive._TRIED_AGAIN": ()},
     "neighbourhoods": {"search.cost_search.improve": lambda _, __, duties, *___: duties},
     "listing the gap": {"search.least_cost.close_gap": nothing},
 }
@@ -86,17 +80,14 @@ class Group(NamedTuple):
 
 GROUPS = {
     "plain": Group(OF_DIVES, [f"{feed} nine-hours" for feed in ("cairns", "umich", "saskatoon", "nyc-staten-island")]),
-    "large plain": Group(OF_DIVES, ["saopaulo nine-hours", "nyc-manhattan nine-hours"], 60),
     "breaks": Group(
         OF_RULES,
         ["gltc-lynchburg meal", "cairns us-union", "gltc-lynchburg meal feed", "kart contract feed", "umich meal feed"],
     ),
-    "contract": Group(OF_RULES, ["gltc-lynchburg contract feed", "bullrunner meal optimise"], 30),
     "caps": Group(OF_CAPS, ["cairns split", "umich split", "cairns gb-domestic", "saskatoon eu-561"]),
     "large caps": Group(OF_CAPS, ["kaunas split", "ortools-large ortools"], 60),
     "tight caps": Group(OF_CAPS, [f"{feed} split driver duty.max_driving=330" for feed in ("cairns", "nyc-m34")]),
-    "cost": Group(OF_COST, ["nyc-m34 nine-hours", "cairns nine-hours", "cairns meal"], 20, "duties-then-cost"),
-    "hard cost": Group(OF_COST, ["cairns split", "umich meal", "saskatoon nine-hours"], 25, "duties-then-cost"),
+    "cost": Group(OF_COST, ["cairns split", "umich meal", "saskatoon nine-hours"], 25, "duties-then-cost"),
 }
 
 

@@ -12,9 +12,8 @@ from crewsched.duties.improving.greedy import completed
 from crewsched.duties.master.relaxation import Relaxation
 from crewsched.partition.columns import Columns
 
-# A duty that is used this much is as good as whole. Others are ranked by their use, less up to a tenth at random, so
-# that a second try goes another way.
-_SURE, _LEAST_OF_USE = 0.95, 0.9
+# A duty that is used this much is as good as whole.
+_SURE = 0.95
 # A cell search takes as long as a few rounds of traces.
 _CELLS_EVERY = 4
 # So few tasks need only so many rounds.
@@ -25,8 +24,6 @@ _LARGEST_KEPT = 6000
 _HOPEFUL, _HOPELESS = 0.05, 0.5
 # Another try frees at least so many duties, this much more than the last try, and than the last hopeful stage.
 _FEWEST_FREED, _OVER_LAST_TRY, _OVER_HOPEFUL = 10, 1.25, 1.3
-# A dive on cost that needs a duty too many is tried again with these shares of the tasks free.
-_TRIED_AGAIN = (0.12, 0.25, 0.5)
 # Another try fixes this much as many duties at a step, and prices so many more rounds.
 _SLOWER_SHARE, _SLOWER_ROUNDS = 0.7, 2
 
@@ -60,18 +57,6 @@ class _Stage(NamedTuple):
 def dive(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
     """Duties for the root's tasks. When time is up, the rest of the LP is rounded and then covered greedily."""
     return _first_descent(root, pace, budget)[0]
-
-
-def dive_within_cap(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
-    """A dive on cost. If it needs more duties than the goal allows, its end is tried again from further back."""
-    duties, stages = _first_descent(root, pace, budget)
-    for share in _TRIED_AGAIN:
-        if budget.spent or not root.goal.shortfall(duties):
-            break
-        stages = [stage for stage in stages if stage.rest.model.size >= share * root.model.size]
-        again = _descend(stages, pace.slower(), budget, math.inf) or duties
-        duties = min(again, duties, key=root.goal.shortfall)
-    return duties
 
 
 def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Budget) -> Iterator[Columns]:
@@ -123,11 +108,10 @@ def _most_used(relaxation: Relaxation, wanted: float) -> Columns:
     """That many disjoint duties of the largest values, and any that are as good as whole."""
     master = relaxation.master
     columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), list[int]()
-    merit = master.values * relaxation.workshop.rng.uniform(_LEAST_OF_USE, 1, columns.size)
     needs, side = master.rows.at_least.copy(), master.rows.side
     # A row that caps a count cannot be mended once it is broken.
     caps = (side <= 0).all(axis=0)
-    for column in np.argsort(-merit, kind="stable")[: int((master.values > 1e-4).sum())].tolist():
+    for column in np.argsort(-master.values, kind="stable")[: int((master.values > 1e-4).sum())].tolist():
         if len(chosen) >= max(1, wanted) and master.values[column] < _SURE:
             break
         rows = columns.rows[columns.bounds[column] : columns.bounds[column + 1]]

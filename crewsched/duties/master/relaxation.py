@@ -17,7 +17,7 @@ from crewsched.partition.first_order import FirstOrderMaster, Rows
 
 # The tables add in float32. This covers their rounding, for each unit of the values that they hold.
 ROUNDING = 2e-5
-# Sign-on times are priced in lanes this wide: coarse while the duals are rough, and then by the minute.
+# Sign-on times are priced in lanes this wide: coarse in a dive, and by the minute where a bound is wanted.
 COARSE_LANE_S, FINE_LANE_S = 120, 60
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import COST_GAP, Incumbent, Prices, whole_duties
-from crewsched.duties.master.relaxation import COARSE_LANE_S, FINE_LANE_S, Relaxation, Workshop
+from crewsched.duties.master.relaxation import FINE_LANE_S, Relaxation, Workshop
 from crewsched.duties.model.goal import Goal
 from crewsched.partition.columns import Columns
 
@@ -29,8 +29,8 @@ _CALM_GAIN = 0.01  # About solved.
 # Rounds that are enough in the first pass, twice as many for cost. Each further pass has as many more. An LP that is
 # still unfit for a dive gets so many times that, and one whose bound is in hand only 1 in so many.
 ROUNDS, _OVERTIME, _ONE_IN_FOR_A_DIVE = 50, 4, 6
-# The first rounds, whose duals are too rough for fine lanes, and too low to be steadied.
-_COARSE_ROUNDS, _UNSTEADY_ROUNDS = 12, 9
+# The first rounds, whose duals are too low to be steadied.
+_UNSTEADY_ROUNDS = 9
 # If the LP is not near after so many rounds, the cap on driving may be what holds it back. Centring gets this share.
 _ADRIFT_AFTER, CENTRING_SHARE = 10, 0.4
 # A cell search takes as long as a few rounds of traces.
@@ -106,7 +106,7 @@ class Root:
         lp = self.lp
         is_near = effort > 0 or lp.seen_gain < _NEAR_GAIN
         with_cells = lp.centre is not None or (is_near and (number + 1) % CELLS_EVERY == 0)
-        lp.round(budget, with_cells, COARSE_LANE_S if number < _COARSE_ROUNDS and not effort else FINE_LANE_S)
+        lp.round(budget, with_cells, FINE_LANE_S)
         is_adrift = lp.age == _ADRIFT_AFTER and lp.centre is None and not (self.by_cost or is_near)
         if is_adrift and lp.pricer.driving_binds:
             lp.centre_on_averaged(budget.share(CENTRING_SHARE))

@@ -31,8 +31,6 @@ _BINDING_TIMES = 0.2
 _TOLL_PERIOD_S, _USUAL_TOLL_QUANTILE = 7200, 0.8
 # A toll is tried this far from the last, in duties for a full day's driving, and judged by the highest 1 in 8 bounds.
 _TOLL_STEP, _JUDGED_ONE_IN = 0.2, 8
-# A trace pays between this share of the toll and all of it, so that among equals the fuller duty wins.
-_LEAST_OF_TOLL = 0.6
 # Where driving binds, exact sign-on times gain little, and each table is filled three times.
 _TOLLED_LANE_S = 240
 
@@ -102,7 +100,6 @@ class _Job:
                 self.most[lanes.firsts] = np.inf
                 continue
             toll, bounds = self._tune_toll(table, lanes) if tolled else (0.0, np.inf)
-            toll *= self.rng.uniform(_LEAST_OF_TOLL, 1.0)
             toll = float(model.limits[kind]["toll"]) or toll
             guides["toll"] = toll
             self.most[lanes.firsts] = hopes = np.minimum(fill(table, model, kind, weights, lanes, toll), bounds)

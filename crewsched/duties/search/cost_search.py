@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.annealing.annealer import Annealer
 from crewsched.duties.improving.annealing.cheapening import cheapened
-from crewsched.duties.improving.dive import dive_within_cap, pace_for
+from crewsched.duties.improving.dive import dive, pace_for
 from crewsched.duties.improving.neighbourhoods import improve
 from crewsched.duties.improving.rematch import AFTER_A_DIVE, polished
 from crewsched.duties.incumbent import COST_GAP, Incumbent
@@ -57,7 +57,7 @@ class CostSearch:
     def dive_and_improve(self, root: Root, effort: int, budget: Budget) -> None:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         best, lp, began, done = self.best, root.lp, budget.elapsed, partial(self.is_close, root)
-        duties = dive_within_cap(lp, pace_for(effort + (not self.is_plain)), budget.share(_DIVE_SHARE))
+        duties = dive(lp, pace_for(effort + (not self.is_plain)), budget.share(_DIVE_SHARE))
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)
         best.offer(duties)
         if lp.goal.shortfall(duties):

@@ -54,7 +54,8 @@ class CountSearch:
             if self.is_counted(root):
                 return
 
-    def improve(self, root: Root, effort: int, budget: Budget) -> None:
+    def mend(self, root: Root, effort: int, budget: Budget) -> None:
+        """Solve neighbourhoods again, for the tasks that a dive left out or the quotas that it missed."""
         improve(self.best, root.lp, self.best.duties, effort, partial(self.is_counted, root), budget)
 
     def is_counted(self, root: Root) -> bool:

@@ -24,7 +24,7 @@ def fewest_duties(search: CountSearch, budget: Budget) -> None:
 
 
 def passes(search: CountSearch, budget: Budget) -> Iterator[Root]:
-    """Bound, dive and improve, with ever more effort, until the count is proven or stops falling.
+    """Bound and dive, with ever more effort, until the count is proven or stops falling.
 
     Gives the root after each pass that leaves a gap.
     """
@@ -40,8 +40,8 @@ def passes(search: CountSearch, budget: Budget) -> Iterator[Root]:
             return
         if stalled or search.could_gain(root):
             search.dive(root, effort, budget)
-            if effort or not best.is_whole:
-                search.improve(root, effort, budget)
+            if not best.is_whole:
+                search.mend(root, effort, budget)
         if not search.is_counted(root):
             yield root
         stalled = stalled + 1 if before == (search.score(), best.duties_bound) else 0

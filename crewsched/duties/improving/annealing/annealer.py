@@ -29,10 +29,6 @@ _FOCUSED_ONE_IN, _CALM_ONE_IN = 8, 4
 _WEIGHT_GROWTH, _WEIGHT_DECAY, _MOST_WEIGHT = 1.05, 0.98, 30
 # How far it may go, as a share of the cooling: while few overrun, and otherwise.
 _END_WITH_FEW, _END_WITH_MANY = 1.7, 1.1
-# A repair is given up early if, this far on, the driving is that many times what the duties hold,
-_OVERFULL_FROM, _OVERFULL = 0.2, 1.02
-# or if, this far on, so many duties and such a share of them still overrun.
-_STUCK_FROM, _STUCK_DUTIES, _STUCK_SHARE = 0.7, 10, 0.12
 
 
 class Cooling(NamedTuple):
@@ -90,14 +86,9 @@ class Annealer:
         return Annealed(annealed, slots["overrun"][kept], slots["totals"]["used"].sum() / self.full_s)
 
     def _is_over(self, slots: Array, cooled: float) -> bool:
-        overrunning = np.count_nonzero(slots["overrun"])
         if cooled > (_END_WITH_FEW if are_few(slots["overrun"]) else _END_WITH_MANY):
             return True
-        if self.by_cost:
-            return cooled >= 1 and not overrunning
-        is_overfull = cooled > _OVERFULL_FROM and slots["totals"]["used"].sum() > _OVERFULL * self.full_s * len(slots)
-        is_stuck = cooled > _STUCK_FROM and overrunning > _STUCK_DUTIES + _STUCK_SHARE * len(slots)
-        return bool(is_overfull or is_stuck or not overrunning)
+        return not slots["overrun"].any() and (cooled >= 1 or not self.by_cost)
 
     def _sweep(self, board: Board, pairs: Array, temperature: float, calm_every: int) -> None:
         """Many duties are dealt into two halves, which exchange only within themselves and so can run side by side."""
