@@ -54,9 +54,9 @@ OF_RULES = {
 }
 OF_CAPS = {
     "toll on driving": {"pricing.pricer.takes_toll": nothing},
-    "looser limits": {"search.methods.search_loosened": nothing},
+    "looser limits": {"search.methods.search_under_looser_limits": nothing},
     "dropping the breaks": {"search.looser_limits._WIDE_GAP": math.inf},
-    "centring": {"master.relaxation.Relaxation.centre_on_averaged": nothing},
+    "centring": {"master.relaxation.Relaxation.centre_on_mean_driving": nothing},
     "focus on overruns": {f"improving.annealing.annealer._FEW_{name}": 0 for name in ("SHARE", "DUTIES")},
 }
 OF_COST = {

@@ -8,6 +8,7 @@ tasks to the checker, and then tries every schedule. A day with too many tasks f
 
 import argparse
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from itertools import count
 
 import crewsched
@@ -56,10 +57,14 @@ def main():
     parser.add_argument("--days", type=int, default=5000)
     parser.add_argument("--first-seed", type=int, default=0)
     arguments, tally = parser.parse_args(), Counter()
-    for seed in range(arguments.first_seed, arguments.first_seed + arguments.days):
-        tally.update(found := outcomes(seed))
-        if faults := [name for name in found if name.split()[0].isupper()]:
-            print(f"seed {seed}: {', '.join(faults)}", flush=True)
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.days)
+    with ProcessPoolExecutor() as pool:
+        for seed, found in zip(seeds, pool.map(outcomes, seeds, chunksize=10), strict=True):
+            tally.update(found)
+            if faults := [name for name in found if name.split()[0].isupper()]:
+                print(f"seed {seed}: {', '.join(faults)}", flush=True)
+            if (seed + 1) % 500 == 0:
+                print(f"{seed + 1} days", flush=True)
     table = Table("bounds", "outcome", "days")
     table.rows.clear()
     for row in tally.most_common():

@@ -32,24 +32,21 @@ def _limits(figures: Figures, kind: DutyType, trips: list[str]) -> Iterator[Viol
     def named(key: str) -> str:
         return f"{key} of {kind.name} duties" if kind.name else key
 
-    totals = {
-        "spread": figures.spread_s,
-        "driving": figures.driving_s,
-        "work": figures.work_s,
-        "splits": figures.splits,
-        "trips": len(trips),
-    }
-    counts, last_trip = (
-        {"splits": "the number of split gaps", "trips": "the number of trips"},
-        trips[-1] if trips else "",
-    )
-    for what, value in totals.items():
-        for key, sign in ((f"max_{what}", 1), (f"min_{what}", -1)):
-            if (limit := getattr(kind, key, None)) is not None:
-                limit = limit if what in counts else seconds(limit)
-                if sign * value > sign * limit:
-                    noun = counts.get(what, f"the {what}")
-                    yield missed(named(key), noun, value, limit, last_trip, count=what in counts)
+    last_trip = trips[-1] if trips else ""
+    for key, what, value in (
+        ("max_spread", "the spread", figures.spread_s),
+        ("min_spread", "the spread", figures.spread_s),
+        ("max_driving", "the driving", figures.driving_s),
+        ("max_work", "the work", figures.work_s),
+        ("max_splits", "the number of split gaps", figures.splits),
+        ("min_splits", "the number of split gaps", figures.splits),
+        ("max_trips", "the number of trips", len(trips)),
+    ):
+        if (limit := getattr(kind, key)) is not None:
+            is_count = what.startswith("the number")
+            limit = limit if is_count else seconds(limit)
+            if value > limit if key.startswith("max_") else value < limit:
+                yield missed(named(key), what, value, limit, last_trip, count=is_count)
     for key, sign in (("latest_sign_on", 1), ("earliest_sign_on", -1)):
         if (limit := getattr(kind, key)) is not None and (by := sign * (figures.sign_on_s - seconds(limit))) > 0:
             detail = (

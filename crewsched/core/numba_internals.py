@@ -35,7 +35,7 @@ def without_runtime() -> dict[str, bool]:
 def compile_once(step: Any) -> None:
     """Numba would compile a step again for every constant and every width of integer that it is called with.
 
-    @ONCE@
+    That takes a fifth longer.
     """
 
     def plain(kind: Any) -> Any:

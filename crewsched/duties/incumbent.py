@@ -15,6 +15,8 @@ from crewsched.partition.columns import Columns
 
 # A cost this near to its bound is left as it is: the travel times are far less exact.
 COST_GAP = 0.001
+# The rounding of sums: of a bound in duties, and of a cost in seconds.
+_ROUNDING, _ROUNDING_S = 1e-6, 1e-3
 
 
 class Rank(NamedTuple):
@@ -41,7 +43,7 @@ def costed(model: Model, duties: Columns) -> Columns:
 
 
 def whole_duties(bound: float) -> int:
-    return max(0, math.ceil(bound - 1e-6))
+    return max(0, math.ceil(bound - _ROUNDING))
 
 
 class Prices(NamedTuple):
@@ -81,6 +83,8 @@ class Incumbent:
         running = np.searchsorted(start, start, side="right") - np.searchsorted(np.sort(end), start, side="right")
         moment = start[running.argmax()] if len(start) else 0
         self.weightings["peak"] = Prices(((start <= moment) & (moment < end)).astype(np.float64))
+        for number, weights in enumerate(self.model.weights_of_rules()):
+            self.weightings[f"rule {number}"] = Prices(weights)
 
     @property
     def weights(self) -> Array:
@@ -127,7 +131,7 @@ class Incumbent:
         """A bound above a legal schedule is false, and would pass for a proof."""
         if self.duties_bound > self.duties.size:
             raise InternalError(f"The bound of {self.duties_bound} duties is above the {self.duties.size} in hand")
-        if self.cost_bound_s > self.cost_s * (1 + 1e-9) + 1e-3:
+        if self.cost_bound_s > self.cost_s + _ROUNDING_S * max(1, self.duties.size):
             bound, cost = self.cost_bound_s / 60, self.cost_s / 60
             raise InternalError(f"The bound of {bound:.2f} on cost is above the {cost:.2f} in hand")
 
@@ -154,7 +158,7 @@ class Incumbent:
         return self.is_whole and self.duties.size <= self.duties_bound
 
     def cost_is_within(self, gap: float) -> bool:
-        return self.cost_s <= self.cost_bound_s * (1 + gap) + 1e-3
+        return self.cost_s <= self.cost_bound_s * (1 + gap) + _ROUNDING_S
 
     def offer(self, duties: Columns | None) -> bool:
         """Take those duties if they are legal and better, and say whether they were."""

@@ -1,6 +1,7 @@
 """A walk through the schema: brute force draws each key, and both the checker and the search read it.
 
 A new key fails here until it has values in `tests/random_days.py` that change the result on some small day.
+The search here is the listing. `test_pairs_of_rules.py` holds pricing to that, with the same values.
 """
 
 import datetime as dt

@@ -14,6 +14,8 @@ from crewsched.partition.columns import Columns
 
 # A duty that is used this much is as good as whole.
 _SURE = 0.95
+# PDHG leaves this much on duties that are not in use.
+_UNUSED = 1e-4
 # A cell search takes as long as a few rounds of traces.
 _CELLS_EVERY = 4
 # So few tasks need only so many rounds.
@@ -111,7 +113,7 @@ def _most_used(relaxation: Relaxation, wanted: float) -> Columns:
     needs, side = master.rows.at_least.copy(), master.rows.side
     # A row that caps a count cannot be mended once it is broken.
     caps = (side <= 0).all(axis=0)
-    for column in np.argsort(-master.values, kind="stable")[: int((master.values > 1e-4).sum())].tolist():
+    for column in np.argsort(-master.values, kind="stable")[: int((master.values > _UNUSED).sum())].tolist():
         if len(chosen) >= max(1, wanted) and master.values[column] < _SURE:
             break
         rows = columns.rows[columns.bounds[column] : columns.bounds[column + 1]]

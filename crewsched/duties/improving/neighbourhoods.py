@@ -23,6 +23,8 @@ _PATIENCE, _MOST_PATIENT_EFFORT = 4, 2
 _LEAST_GAIN = COST_GAP / 4
 # One in so many of the freed duties is taken for its waste alone, if that is over this much of a duty.
 _WASTEFUL_ONE_IN, _LEAST_WASTE = 4, 0.02
+# A duty with no waste counts as having this, so that any can be drawn.
+_LEAST_CHANCE = 1e-4
 # The others are drawn by lot, with up to these handicaps for being a spread apart and for being far away.
 _APART_WEIGHT, _AWAY_WEIGHT, _FAR_S = 2, 3, 3600
 
@@ -77,7 +79,7 @@ def _to_free(root: Relaxation, duties: Columns, size: int) -> Array:
         - duties.sums(duals)
         - (root.master.rows.side @ duals[model.size :])[duties.kind]
     )
-    waste = waste.clip(1e-4)
+    waste = waste.clip(_LEAST_CHANCE)
     tasks = model.tasks[0]
     first, last = duties.rows[duties.bounds[:-1]], duties.rows[duties.bounds[1:] - 1]
     left_out = np.flatnonzero(~duties.covers(model.size))

@@ -16,7 +16,8 @@ from crewsched.partition.columns import Columns
 LISTING_SHARE = 0.12
 # A listing gives up after this many steps for each duty that it may hold, as rules can make most steps dead ends.
 _STEPS_A_DUTY = 100
-_DUTIES_AT_ONCE, _STEPS_AT_ONCE = 32_768, 2_000_000
+# A batch, of duties with so many tasks on average, ends soon enough for the clock to be looked at.
+_DUTIES_AT_ONCE, _TASKS_A_DUTY, _STEPS_AT_ONCE = 32_768, 16, 2_000_000
 _NOT_BEGUN = -2
 
 
@@ -59,7 +60,7 @@ class _Lister:
         self.model, self.most, self.keep, self.budget = model, most, keep, budget
         self.count, self.steps = 0, 0
         self.batches: list[Columns] = []
-        self._room = Columns.blank(_DUTIES_AT_ONCE, 16 * _DUTIES_AT_ONCE + model.size)
+        self._room = model.room_for(_DUTIES_AT_ONCE, _TASKS_A_DUTY)
         self._stack = np.zeros(model.size + 2, LABEL), np.zeros((model.size + 1, 2), np.int64)
 
     def from_task(self, kind: int, arcs: Arcs, first: int, wanted: _Wanted) -> bool:

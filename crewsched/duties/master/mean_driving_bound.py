@@ -27,7 +27,7 @@ _FIRST_TOLL, _TOLL_RANGE, _FIXED_TOLL_ROUNDS = 0.8, (0.05, 0.99), 6
 _TOLL_RESPONSE, _LARGEST_STEP = 2, 0.2
 
 
-def averaged_duals(
+def mean_driving_duals(
     model: Model, duals: Array, rng: np.random.Generator, run: Map, budget: Budget
 ) -> tuple[Array, Array, float]:
     """Duals, the most that a duty from each first task can weigh under them, and the toll on a whole day's driving.

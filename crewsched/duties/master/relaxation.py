@@ -8,10 +8,11 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.master.mean_driving_bound import averaged_duals
+from crewsched.duties.master.mean_driving_bound import mean_driving_duals
 from crewsched.duties.model.goal import PENALTY, Goal
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import BINDING_TOLL, Map, Priced, Pricer
+from crewsched.duties.pricing.spread import NOISE
 from crewsched.partition.columns import Columns
 from crewsched.partition.first_order import FirstOrderMaster, Rows
 
@@ -106,7 +107,7 @@ class Relaxation:
         duals = self.master.duals
         if self.centre is not None:
             duals = duals + self._settings.smoothing * (self.centre - duals)
-        thresholds = self.thresholds(duals) + 1e-5
+        thresholds = self.thresholds(duals) + NOISE
         self._learn(duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, with_cells, budget))
         if self.centre is not None:
             # The nearer these duals were to feasible, the further the centre follows them.
@@ -129,10 +130,10 @@ class Relaxation:
             return _STEADY_WEIGHT
         return min(_LAST_WEIGHT, _FIRST_WEIGHT * _WEIGHT_GROWTH**self.age)
 
-    def centre_on_averaged(self, budget: Budget) -> None:
+    def centre_on_mean_driving(self, budget: Budget) -> None:
         """Start again from the duals of the relaxation in which the limit on driving holds on average."""
         size, workshop = self.model.size, self.workshop
-        duals, most, toll = averaged_duals(
+        duals, most, toll = mean_driving_duals(
             self.model, self.mean_duals[:size].clip(0, 1), workshop.rng, workshop.run, budget
         )
         duals = np.append(duals, np.zeros(len(self.goal.at_least)))

@@ -109,7 +109,7 @@ class Root:
         lp.round(budget, with_cells, FINE_LANE_S)
         is_adrift = lp.age == _ADRIFT_AFTER and lp.centre is None and not (self.by_cost or is_near)
         if is_adrift and lp.pricer.driving_binds:
-            lp.centre_on_averaged(budget.share(CENTRING_SHARE))
+            lp.centre_on_mean_driving(budget.share(CENTRING_SHARE))
 
     def _is_calm(self, value: float, estimate: float, effort: int) -> bool:
         tolerance = max(_AGREEING_SHARE * value, 0 if self.by_cost else _AGREEING_DUTIES) / (1 + effort)

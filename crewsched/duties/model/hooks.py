@@ -32,6 +32,10 @@ def _most(one: Step, other: Step) -> Step:
     return step(lambda *given: max(one(*given), other(*given)))
 
 
+def _alone(one: Step, other: Step) -> Step:
+    raise TypeError(f"{one.__module__} and {other.__module__} both set pay. It belongs in one resource.")
+
+
 def _joined(name: str, join: Callable[[Step, Step], Step]) -> Step:
     return reduce(join, filter(None, (getattr(resource, name) for resource in RESOURCES)))
 
@@ -44,9 +48,9 @@ on_stand = _joined("stand", _all)
 on_close = _joined("close", _all)
 room = _joined("room", _least)
 all_dominate = _joined("dominates", _all)
-wage = _joined("wage", _sum)
-unpaid_in = _joined("unpaid_in", _sum)
-extra_wage = _joined("extra_wage", _sum)
+wage = _joined("wage", _alone)
+unpaid_in = _joined("unpaid_in", _alone)
+extra_wage = _joined("extra_wage", _alone)
 overdue = _joined("overdue", _sum)
 overrun = _joined("overrun", _sum)
 bars_longer_waits = _joined("bars_longer_waits", _any)

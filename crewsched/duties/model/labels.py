@@ -54,12 +54,6 @@ def _spend(label: Any, limits: Any, work: int, driving: int) -> None:
 
 
 @step
-def is_work(limits: Any, standing: int, rests: bool) -> bool:
-    """Whether standing so long is neither a break nor a split gap."""
-    return standing <= limits.split_over and not (rests and standing >= limits.min_break)
-
-
-@step
 def stand(label: Any, limits: Any, length: int, rests: bool) -> bool:
     is_break, is_split = rests and length >= limits.min_break, length > limits.split_over
     if is_break or is_split:

@@ -10,6 +10,7 @@ from crewsched.core.kernels import kernel
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model.limits import limits_of
 from crewsched.duties.model.resource import UNLIMITED
+from crewsched.duties.model.resources import RESOURCES
 from crewsched.duties.model.tasks import task_array
 from crewsched.duties.model.timeline import Reach, Timeline, targets_after, timeline_of
 from crewsched.network.workday import Workday
@@ -17,6 +18,8 @@ from crewsched.partition.columns import Columns
 
 # Up to so many tasks, a proof takes seconds, and the duties near the LP's optimum can be few enough to list.
 _SMALL_DAY = 700
+# More than the duties of almost any day have on average.
+_TASKS_A_DUTY = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +88,18 @@ class Model:
         costs = np.empty(columns.size)
         _cost_each(self.priced(1).limits, self.tasks, self.moves, columns, np.zeros(1, LABEL), costs)
         return costs
+
+    def weights_of_rules(self) -> list[Array]:
+        """Weights that the resources know without a search, under which no duty of any kind weighs over 1."""
+        return [
+            np.min([resource.weights(*kind) for kind in zip(self.limits, self.tasks, strict=True)], axis=0)
+            for resource in RESOURCES
+            if resource.weights and all(map(resource.is_binding, self.limits))
+        ]
+
+    def room_for(self, duties: int, tasks_each: int = _TASKS_A_DUTY) -> Columns:
+        """Blank columns for a kernel to fill, with room for one more duty of any length."""
+        return Columns.blank(duties, tasks_each * duties + self.size)
 
     def singles(self) -> Columns:
         """The legal duties of one task or, on blocks, of one stretch between two reliefs."""

@@ -1,10 +1,10 @@
 """What a kind of rule tells the engine. Each file in `resources/` ends with one `RESOURCE`.
 
 A duty so far is a *label*, and one duty type's rules are a record of *limits*. Both are NumPy records, to which each
-resource adds its fields. Times are seconds.
+resource adds its fields. Those that all share are in `labels.py`, `limits.py` and `tasks.py`. Times are seconds.
 
 A resource's steps write only its own state, and only ever forbid a duty. So the pricing tables, which ignore it unless
-it gives them a `Track`, stay upper bounds: they make a bound weaker, and never wrong.
+it gives them a `Track`, stay upper bounds: they make a bound weaker, and never wrong. Pay is the one exception.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -45,10 +45,10 @@ class Track(NamedTuple):
     """If UNLIMITED, the track keeps only its `layers`."""
     long_from: int
     """Shorter standing counts in full if `counts_standing`, or else not at all."""
-    counts: str = "driving"
+    counts: str
     """Seconds of "driving", "work" or "paid" time, or else the name of a field of the tasks."""
-    reads: tuple[str, int] = ("driving", 0)
-    """The label's field, and the item of it, that holds the sum so far. Paid time needs none."""
+    reads: tuple[str, int] | None
+    """The label's field, and the item of it, that holds the sum so far. None for paid time, or with no limit."""
     counts_standing: bool = False
     restarts: bool = False
     """Whether long standing at a break place restarts it. Otherwise that counts at `long_rate`."""
@@ -95,7 +95,7 @@ class Resource:
     """(one, other, limits, now) -> whether this rule lets `one` finish in every way that `other` can, at no more cost.
     Both end with one task, at `now`, and `one` signed on no earlier. It answers for every field that the steps read."""
 
-    # What it adds to the pay.
+    # Pay. Only one resource may give these, as its track must agree with all that goes unpaid.
     wage: Step | None = None
     """(limits, spread, clocked) -> paid time, which never falls as the spread or the clocked time grows."""
     unpaid_in: Step | None = None
@@ -116,10 +116,14 @@ class Resource:
     overrun: Step | None = None
     """(label, limits, spread) -> the seconds by which a whole duty is over."""
 
-    # Help for pricing. Without it, pricing is slower or the bound is weaker.
+    # Short cuts. Leaving one out makes pricing slower or a bound weaker, but a wrong one makes the bound wrong.
     tracks: Callable[[np.void], Iterable[Track]] | None = None
+    weights: Callable[[np.void, Array], Array] | None = None
+    """(limits, tasks) -> a weight of 0 or more for each task, such that no legal duty weighs over 1: a first bound."""
     bars_longer_waits: Step | None = None
-    """(label, limits) -> whether the wait that has just failed would fail too if it were longer."""
+    """(label, limits) -> after a failed connection, whether its state shows that every longer wait would fail too."""
+
+    # Hints for the cell search, which bear on no bound.
     standings: Callable[[np.void], Iterable[int]] | None = None
     """The lengths of a wait at which its state changes."""
     phase: Step | None = None

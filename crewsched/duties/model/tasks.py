@@ -7,8 +7,19 @@ from crewsched.duties.model.resources import RESOURCES
 from crewsched.network.depots import Depot
 from crewsched.network.workday import Workday
 
-_ADDED = {name: find for resource in RESOURCES for name, find in resource.of_tasks.items()}
-_WHOLE = ("start", "end", "release", "origin", "destination", "empty", "stay", "out", "back", *_ADDED)
+_ADDED = [field for resource in RESOURCES for field in resource.of_tasks.items()]
+_WHOLE = (
+    "start",
+    "end",
+    "release",
+    "origin",
+    "destination",
+    "empty",
+    "stay",
+    "out",
+    "back",
+    *(name for name, _ in _ADDED),
+)
 TASK = np.dtype(
     [(name, np.int32) for name in _WHOLE] + [(name, np.bool_) for name in ("can_join", "can_leave", "rests", "allowed")]
 )
@@ -25,6 +36,6 @@ def task_array(workday: Workday, depot: Depot) -> Array:
     tasks["out"], tasks["back"] = workday.depot_times(depot)
     tasks["rests"] = table.from_stop_id.isin(workday.break_stops)
     tasks["allowed"] = [depot.works(route) for route in table.route_id]
-    for name, find in _ADDED.items():
+    for name, find in _ADDED:
         tasks[name] = find(workday)
     return tasks

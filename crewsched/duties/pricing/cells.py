@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewsched.core.arrays import Array
+from crewsched.core.clock import DAY_S
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.hooks import fullness, on_leave, phase, pressure, room
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, capped_time, close, connect, perform, stand, write_duty
@@ -24,7 +25,7 @@ from crewsched.partition.columns import Columns
 # A search gives at most this many duties: about half of what the traces do.
 _DUTIES_A_TASK, _MORE_DUTIES = 0.35, 20
 # The guide takes two passes of the spread table for the whole day.
-_GUIDE_LANES = 2 * LANES - 2
+_GUIDE_LANES, _NARROWEST_LANE_S = 2 * LANES - 2, 60
 # The sign-on decides most, so it has this many times the bins of another axis, and at least this many.
 _SIGN_ON_BINS = 4
 _MOST_PHASES = 4
@@ -112,14 +113,14 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, r
     ends = np.flatnonzero(closed[:count] > wish.threshold)
     ends = ends[np.argsort(-closed[ends], kind="stable")]
     most = int(model.size * _DUTIES_A_TASK) + _MORE_DUTIES
-    found = Columns.blank(most, 64 * most + model.size)
+    found = model.room_for(most)
     found.kind[:] = kind
     return found.head(_collect(labels, closed, ends, wish, found))
 
 
 def _guide(model: Model, kind: int, weights: Array, rng: np.random.Generator) -> _Guide:
     start = model.tasks[kind]["start"]
-    width = int(start[-1] - start[0]) // _GUIDE_LANES + 60
+    width = int(start[-1] - start[0]) // _GUIDE_LANES + _NARROWEST_LANE_S
     vectors, table = lanes_of(model, kind, width, int(rng.integers(width))), SpreadTable.blank(model.size)
     guide = _Guide(np.full((model.size, len(vectors) * LANES), ILLEGAL, np.float32), np.full(model.size, -1))
     for number, lanes in enumerate(vectors):
@@ -136,7 +137,7 @@ def _place(label: Any, limits: Any, grid: Grid, now: int) -> tuple[int, float]:
     used, full = capped_time(label, limits), fullness(label, limits)
     # Time not used varies less among the labels at one task than time used, and so gives finer bins.
     spare = label.unpaid if label.unpaid and grid.unpaid_worth else now - label.sign_on - used
-    cell = int((label.sign_on + 86_400) / grid.sign_on_width + grid.shift) % grid.sign_on_bins
+    cell = int((label.sign_on + DAY_S) / grid.sign_on_width + grid.shift) % grid.sign_on_bins
     cell = cell * grid.fullness_bins + min(int(full * (grid.fullness_bins - 1) + grid.shift), grid.fullness_bins - 1)
     use_bin = int(spare / _MOST_SPARE / limits.max_spread * grid.use_bins + grid.shift)
     cell = cell * grid.use_bins + min(use_bin, grid.use_bins - 1)

@@ -15,7 +15,7 @@ from crewsched.duties.model.hooks import bars_longer_waits
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, dominates, perform, write_duty
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.timeline import Timeline
-from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, link_cost, sign_on_times
+from crewsched.duties.pricing.spread import NOISE, Lanes, SpreadTable, fill, link_cost, sign_on_times
 from crewsched.duties.pricing.track_tables import (
     TrackTables,
     blank_tables,
@@ -34,6 +34,9 @@ _EARLY_SHARE = 0.25
 _MOST_CELLS = 1000
 # A step of the search takes about as long as comparing so many labels.
 _COMPARISONS_A_STEP = 4
+# Room for the duties found, at so many tasks each on average. Any beyond it still count in the bound.
+_TASKS_A_DUTY = 8
+_TRIAL_LABELS = 1
 _DROPPED, _FOUND = 0, 1
 # Once a duty beats the threshold, those that could beat it by only this share more are not looked for.
 _NEAR_ENOUGH = 0.25
@@ -73,7 +76,10 @@ class Prover:
         self._sign_on = sign_on_times(model, kind)
         self._tracks = blank_tables(model, kind, tracks_of(model, kind, _MOST_CELLS), _WINDOW_S)
         rows = self._tracks.best.shape[1]
-        self._labels, self._hope = np.empty(rows * effort.labels + 3, LABEL), np.empty((rows, effort.labels))
+        self._labels, self._hope = (
+            np.empty(rows * effort.labels + _TRIAL_LABELS, LABEL),
+            np.empty((rows, effort.labels)),
+        )
 
     def cover(self, lanes: Lanes, toll: float) -> None:
         """Bound the duties that sign on in these lanes. Any toll is valid."""
@@ -111,7 +117,7 @@ class Prover:
         model, tasks, limits = self.model, self.model.tasks[self.kind], self.model.limits[self.kind]
         rows = int(firsts.min()), fill_tracks(self._tracks, model, self.kind, self.weights, firsts)
         beam = _Beam(self._labels, self._hope, np.zeros(len(self._hope), np.int64), np.full(2, self.threshold), *rows)
-        found = Columns.blank(len(self._hope), 8 * len(self._hope) + model.size)
+        found = model.room_for(len(self._hope), _TASKS_A_DUTY)
         found.kind[:] = self.kind
         network = (tasks, model.moves, model.timeline(self.kind))
         count = _search(
@@ -180,7 +186,9 @@ def _search(
     trial = labels[len(labels) - 1]
     for at in range(len(firsts)):
         index = firsts[at]
-        begin(trial, limits, tasks[index])
+        if not begin(trial, limits, tasks[index]):
+            hopes[at] = ILLEGAL
+            continue
         trial.lane = lanes[at]
         hopes[at] = min(hopes[at], trial.value + gain_at(trial, limits, index, tasks[index].start, tracks))
         if hopes[at] > beam.bound[_DROPPED] and perform(trial, limits, tasks, index, weights[index]):
@@ -193,7 +201,7 @@ def _search(
             value = close(trial, limits, task)
             if value > best_value:
                 best, best_value = parent, value
-                beam.bound[_FOUND] = max(beam.bound[_FOUND], value + _NEAR_ENOUGH * (value - threshold) + 1e-5)
+                beam.bound[_FOUND] = max(beam.bound[_FOUND], value + _NEAR_ENOUGH * (value - threshold) + NOISE)
             if steps < 0:
                 beam.bound[_DROPPED] = max(beam.bound[_DROPPED], hope)
             to_beat = max(beam.bound[_DROPPED], beam.bound[_FOUND])

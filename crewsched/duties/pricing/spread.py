@@ -17,6 +17,9 @@ from crewsched.duties.model.resource import off_work_s
 from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.vectors import LANES, raise_to
 
+# Values that differ by less are taken as equal, as the tables add in float32.
+NOISE = 1e-5
+
 
 class Lanes(NamedTuple):
     """Lane k stands for the sign-on times from `earliest[k]` to `latest[k]`, and allows what any of them would.

@@ -10,12 +10,14 @@ from crewsched.duties.model.hooks import bars_longer_waits
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.timeline import Timeline
-from crewsched.duties.pricing.spread import SpreadTable, link_cost, refund
+from crewsched.duties.pricing.spread import NOISE, SpreadTable, link_cost, refund
 from crewsched.duties.pricing.track_tables import TrackTables, gain_at, gain_from
 from crewsched.partition.columns import Columns
 
 # Among equals, the shorter deadhead wins: this much value a second.
 TIE_BREAK = 1e-8
+# A gain must be greater by this, or every equal departure would be looked at.
+_BETTER_BY = 1e-6
 # So many departures at a place are looked at for being less used. Beyond them, only for a greater gain.
 _LOOKS = 6
 _DUTY, _TRIAL, _BEST = range(3)
@@ -41,7 +43,7 @@ class Guide(NamedTuple):
 
 def trace(model: Model, kind: int, guide: Guide, firsts: Array, lane: Array, wish: Wish) -> Columns:
     """A legal duty from each of the first tasks for which one is found. `cost` holds its value."""
-    found = Columns.blank(len(firsts), 64 * len(firsts) + model.size)
+    found = model.room_for(len(firsts))
     found.kind[:] = kind
     network = (model.tasks[kind], model.moves, model.timeline(kind))
     return found.head(_trace(model.limits[kind], *network, guide, firsts, lane, wish, np.zeros(3, LABEL), found))
@@ -110,7 +112,7 @@ def _advance(
     best_score, best_gain, to_beat = ILLEGAL, needed, needed
     own = wish.weights[index] - limits.price * limits.empty_weight * tasks[index].empty
     own -= guide.toll * (tasks[index].end - tasks[index].start)
-    as_good_as_any, settled = table.best[index, lane] - own + refunded - penalty / 2 - 1e-5, False
+    as_good_as_any, settled = table.best[index, lane] - own + refunded - penalty / 2 - NOISE, False
     # The step before the first arc is to stay on the bus.
     for arc in range(timeline.first[index] - 1, timeline.last[index]):
         if settled:
@@ -137,7 +139,7 @@ def _advance(
                         and perform(trial, limits, tasks, target, wish.weights[target])
                     ):
                         labels[_BEST], best_score = trial, gain - crowding
-                        best_gain, to_beat = gain + 1e-6, max(needed, best_score)
+                        best_gain, to_beat = gain + _BETTER_BY, max(needed, best_score)
                         settled = gain >= as_good_as_any and wish.used[target] <= wish.used[index]
                 elif bars_longer_waits(trial, limits):
                     break

@@ -8,17 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewsched.core.arrays import Array
+from crewsched.core.clock import DAY_S
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.model.hooks import extra_wage, wage
-from crewsched.duties.model.labels import ILLEGAL, is_work
+from crewsched.duties.model.hooks import extra_wage, unpaid_in, wage
+from crewsched.duties.model.labels import ILLEGAL
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import UNLIMITED
 from crewsched.duties.model.timeline import Timeline
 from crewsched.duties.pricing.spread import link_cost, refund
 from crewsched.duties.pricing.vectors import LANES, raise_to
-
-# Added to a time before it is rounded down, as a sign-on can be before midnight.
-_DAY_S = 86_400
 
 
 class TrackTables(NamedTuple):
@@ -52,7 +50,8 @@ def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, fi
         firsts.min(),
         int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right")),
     )
-    tables.tracks["paid_from"] = -UNLIMITED if limits["may_go_unpaid"] else sign_on
+    spread_sets_pay = (tables.tracks["is_paid"] == 0) & (not limits["may_go_unpaid"])
+    tables.tracks["paid_from"] = np.where(spread_sets_pay, sign_on, -UNLIMITED)
     for number, track in enumerate(tables.tracks):
         long_from = int(track["long_from"])
         # Where waiting costs the track nothing, a chain of it would pass a long wait off as a short one.
@@ -98,17 +97,19 @@ def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) 
 def gain_from(label: Any, limits: Any, task: Any, index: int, standing: int, tables: TrackTables) -> float:
     """The same for that task or any later departure at its place, after `standing` for it, by the tracks that can tell.
 
-    A longer wait can be better: standing that has counted as work no longer does once it grows into a break or a split
-    gap. So whatever of it has counted is taken off again.
+    A longer wait can be better: standing that has counted as work, or was paid, may no longer be once it grows into a
+    break or a split gap. So whatever the label may have counted of it, beyond the track's rate, is taken off again.
     """
     gain, row = -ILLEGAL, index - tables.first[0]
-    worked = standing * is_work(limits, standing, task.rests)
+    is_break, is_split = task.rests and standing >= limits.min_break, standing > limits.split_over
+    worked, paid = standing * (not (is_break or is_split)), standing - unpaid_in(limits, standing, is_break, is_split)
     for number in range(len(tables.tracks)):
         track = tables.tracks[number]
         # Before a wait is long, it may yet move the label to another layer, go unpaid, or restart the track.
         can_tell = standing >= track.long_from or not (track.restarts or track.is_paid or track.layer >= 0)
         if can_tell and _is_for(label, track):
-            reading = 0 if track.restarts else _reading(label, track, task.start) - worked * track.counts_standing
+            counted = paid - int(track.long_rate * standing) if track.is_paid else worked * track.reads_standing
+            reading = 0 if track.restarts else _reading(label, track, task.start) - counted
             # A chain of long waits is rounded from a fixed moment, which can add a cell.
             cell = min(max(0, reading // track.cell - (track.long_rate > 0)), track.cells)
             beyond = _beyond_table(label, limits, track, task.start) + track.toll * worked * limits.layover_drives
@@ -136,14 +137,14 @@ def _after_long(row: Array, track: Any, other: Array, shift: int, ready: int, ta
     if track.restarts and task.rests:
         _raise_below(row, track.cells - shift, other[0] - less)
     else:
-        standing = _long_cells(track, task.start) - int(np.ceil(track.long_rate * (ready + _DAY_S) / track.cell))
+        standing = _long_cells(track, task.start) - int(np.ceil(track.long_rate * (ready + DAY_S) / track.cell))
         _raise_shifted(row, other, track.cells, shift + standing, less)
 
 
 @step
 def _long_cells(track: Any, time: int) -> int:
-    """Counted from a fixed moment, so that a chain of waits is rounded once and not at each link."""
-    return int(track.long_rate * (time + _DAY_S) / track.cell)
+    """Counted from the midnight a day before, so that a chain of waits is rounded once and not at each link."""
+    return int(track.long_rate * (time + DAY_S) / track.cell)
 
 
 @step

@@ -14,7 +14,7 @@ _CELLS_S = (5, 10, 15, 20, 30, 60)
 # A few times with seconds lose little to rounding. From this share of the tasks on, they need finer cells.
 _MANY_WITH_SECONDS = 0.1
 _WHOLE = "word cell cells long_from after_long layer layer_word paid_from"
-_FLAGS = "is_paid counts_moves counts_signing counts_standing restarts may_end takes_toll"
+_FLAGS = "is_paid counts_moves counts_signing counts_standing reads_standing restarts may_end takes_toll"
 TRACK = np.dtype(
     [(name, np.float64) for name in ("long_rate", "toll")]
     + [(name, np.int32) for name in f"{_WHOLE} {_FLAGS}".split()]
@@ -22,7 +22,8 @@ TRACK = np.dtype(
     align=True,
 )
 """One layer of a `Track`, in `cells` that each hold `cell` of a label's `word`. `tally` names the field of the tasks
-that it counts, if it does not count time.
+that it counts, if it does not count time. `reads_standing` says that the word may count standing, even if the table
+does not.
 
 It is for labels whose `layer_word` is `layer`, or for any if that is -1. Long standing leads on to record
 `after_long`, or is not allowed if that is -1. A `toll` is as in a spread table. Where the spread sets the pay, the
@@ -64,13 +65,16 @@ def _record(track: Track, model: Model, kind: int, most_cells: int) -> Array:
     record, cell = np.zeros((), TRACK), _cell(track, model.tasks[kind], most_cells)
     for name in ("long_from", "counts_standing", "restarts", "takes_toll"):
         record[name] = getattr(track, name)
-    record["word"], record["layer"], record["may_end"] = word_of(*track.reads), -1, True
+    record["layer"], record["may_end"] = -1, True
+    record["word"] = word_of("driving") if track.reads is None else word_of(*track.reads)
     record["cell"], record["cells"] = cell, track.limit // cell + 1 if track.limit < UNLIMITED else 1
     # Rounding can take a cell off a long wait, which must not leave it below nothing.
     record["long_rate"] = track.long_rate if track.long_rate * track.long_from >= 2 * cell else 0
     record["is_paid"], record["counts_signing"] = track.counts == "paid", track.counts in ("work", "paid")
     moves_are_driven = track.counts == "driving" and not model.limits[kind]["on_blocks"]
     record["counts_moves"] = record["counts_signing"] or moves_are_driven
+    standing_is_driven = track.counts == "driving" and model.limits[kind]["layover_drives"]
+    record["reads_standing"] = track.counts_standing or track.counts == "work" or standing_is_driven
     record["tally"] = "" if track.counts in _TIMES else track.counts
     return record
 

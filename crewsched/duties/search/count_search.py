@@ -29,10 +29,10 @@ class CountSearch:
     def new_root(self) -> Root:
         return Root(self.best, self.best.goal, self.pool, self.workshop, self.duals)
 
-    def centre_on_averaged(self, budget: Budget) -> None:
+    def centre_on_mean_driving(self, budget: Budget) -> None:
         """Where driving is known to set the count: a first bound, and the root that the passes will start from."""
         self.centred_root = self.new_root()
-        self.centred_root.lp.centre_on_averaged(budget)
+        self.centred_root.lp.centre_on_mean_driving(budget)
         self.centred_root.give_bound()
 
     def bound_alone(self, budget: Budget) -> None:

@@ -8,6 +8,8 @@ from crewsched.partition.columns import Columns
 
 # The most duties that are listed: after a pass, where it takes about a second, and before the search gives up.
 _MOST_LISTED, _MOST_AS_LAST_RESORT = 60_000, 1_000_000
+# Added to the room for reduced costs, to cover the tables' rounding. Where the incumbent is not whole, any duty may do.
+_ROUNDING, _ANY_DUTY = 1e-4, 1e20
 # The exact solve gets this share of the time left, and so much work, as the next pass may do better.
 _EXACT_SHARE, _EXACT_EFFORT = 0.5, 5.0
 
@@ -26,9 +28,9 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
         if goal.price
         else (best.duties.size - 1, best.duties.size)
     )
-    room = to_beat - lp.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + 1e-4
+    room = to_beat - lp.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + _ROUNDING
     if best.left_out.any() or goal.shortfall(best.duties):
-        room = 1e20
+        room = _ANY_DUTY
     most_listed = _MOST_AS_LAST_RESORT if last_resort else _MOST_LISTED
     try:
         listed = list_above(lp.model, duals[: model.size], thresholds - room, most_listed, budget.share(LISTING_SHARE))

@@ -23,7 +23,7 @@ _BOUND_SHARE, _PASSES_SHARE = 0.4, 0.85
 _WIDE_GAP = 0.015
 
 
-def search_loosened(search: CountSearch, budget: Budget) -> None:
+def search_under_looser_limits(search: CountSearch, budget: Budget) -> None:
     """A bound from the spread alone, which is quick to prove. Then duties with their breaks but no limit on driving
     or work and, if those leave a wide gap, duties without breaks."""
     best, limits = search.best, search.model.limits
@@ -63,7 +63,7 @@ def _search_and_repair(loose: CountSearch, search: CountSearch, budget: Budget, 
         if is_behind():
             for driving_binds in repair.attempts(found.duties, budget):
                 if driving_binds and search.centred_root is None:
-                    search.centre_on_averaged(budget.share(CENTRING_SHARE))
+                    search.centre_on_mean_driving(budget.share(CENTRING_SHARE))
         return best.is_whole and not (is_behind() or best.has_fewest or (give_way and _is_wide(best)))
 
     if not budget.spent and all(take_over() for _ in passes(loose, budget.share(_PASSES_SHARE))):

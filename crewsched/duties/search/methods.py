@@ -12,7 +12,7 @@ from crewsched.duties.search.cost_search import CostSearch
 from crewsched.duties.search.count_search import CountSearch
 from crewsched.duties.search.fewest_duties import fewest_duties
 from crewsched.duties.search.least_cost import least_cost
-from crewsched.duties.search.looser_limits import search_loosened
+from crewsched.duties.search.looser_limits import search_under_looser_limits
 from crewsched.network.connections import graph_of
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
@@ -46,7 +46,7 @@ def search_priced(search: CountSearch, objective: str, stage: Announce, budget: 
     if objective == "cost" and search.best.is_whole:
         search.bound_alone(for_count)
     else:
-        search_loosened(search, for_count)
+        search_under_looser_limits(search, for_count)
         fewest_duties(search, for_count)
     if objective != "duties":
         stage("least cost")

@@ -54,3 +54,9 @@ def test_trips_of_no_length_on_two_blocks_are_not_interchangeable(blocks):
     schedule = crewsched.solve(day, rules_of(relief__max_pieces=2), from_a(vehicles="feed"))
     assert schedule.lower_bound == 1
     assert any("could run in any order" in warning for warning in schedule.summary()["warnings"])
+
+
+def test_a_limit_on_trips_gives_its_bound_with_no_search():
+    day = day_of(*(("A", f"{hour}:00", "A", f"{hour}:30") for hour in range(6, 13)))
+    schedule = crewsched.solve(day, rules_of(duty__max_trips=3), from_a(), time_limit=0)
+    assert (len(schedule.duties), schedule.lower_bound) == (3, 3)

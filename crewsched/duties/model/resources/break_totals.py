@@ -27,7 +27,7 @@ def _stand(label: Any, limits: Any, length: int, is_break: bool, is_split: bool)
 @step
 def _overrun(label: Any, limits: Any, spread: int) -> int:
     overrun = 0
-    for total in range(limits.break_totals):
+    for total in range(min(limits.break_totals, MAX_BREAK_TOTALS)):  # The cap keeps the compiled loop small.
         length = label.work if limits.total_on_work[total] else spread
         overrun += max(0, min(length - limits.total_over[total], limits.total_least[total] - label.rested))
     return overrun

@@ -30,14 +30,20 @@ def _read(limits: np.void, workday: Workday, _: DutyType) -> None:
 
 
 @step
+def _count(limits: Any) -> int:
+    """The cap tells LLVM that a loop is short. Without it each is vectorised, wherever the step is inlined."""
+    return min(limits.clocks, MAX_BREAK_RULES)
+
+
+@step
 def _spend(label: Any, limits: Any, work: int, driving: int) -> None:
-    for rule in range(limits.clocks):
+    for rule in range(_count(limits)):
         label.clock[rule] += work if limits.clock_on_work[rule] else driving
 
 
 @step
 def _stand(label: Any, limits: Any, length: int, is_break: bool, is_split: bool) -> bool:
-    for rule in range(limits.clocks if is_break else 0):
+    for rule in range(_count(limits) if is_break else 0):
         if length >= limits.bank_part[rule]:
             label.banked[rule] += length
         complete = label.banked[rule] >= limits.bank_total[rule]
@@ -54,7 +60,7 @@ def _stand(label: Any, limits: Any, length: int, is_break: bool, is_split: bool)
 @step
 def _room(label: Any, limits: Any, is_driving: bool) -> int:
     left = UNLIMITED
-    for rule in range(limits.clocks):
+    for rule in range(_count(limits)):
         if is_driving or limits.clock_on_work[rule] or label.clock[rule] > limits.clock_limit[rule]:
             left = min(left, limits.clock_limit[rule] - label.clock[rule])
     return left
@@ -64,7 +70,7 @@ def _room(label: Any, limits: Any, is_driving: bool) -> int:
 def _dominates(one: Any, other: Any, limits: Any, now: int) -> bool:
     """A clock that cannot run over in the time that `other` has left does not matter."""
     left = other.sign_on + limits.max_spread - now
-    for rule in range(limits.clocks):
+    for rule in range(_count(limits)):
         # More progress is not always better: it restarts the clock sooner, and so wastes a later break.
         alike = one.progress[rule] == other.progress[rule] and one.banked[rule] == other.banked[rule]
         if one.clock[rule] > limits.clock_limit[rule] - left and not (alike and one.clock[rule] <= other.clock[rule]):
@@ -75,7 +81,7 @@ def _dominates(one: Any, other: Any, limits: Any, now: int) -> bool:
 @step
 def _overdue(label: Any, limits: Any) -> int:
     overdue = 0
-    for rule in range(limits.clocks):
+    for rule in range(_count(limits)):
         overdue += max(0, label.clock[rule] - limits.clock_limit[rule])
     return overdue
 
@@ -104,7 +110,7 @@ def _standings(limits: np.void) -> list[int]:
 @step
 def _fullness(label: Any, limits: Any) -> float:
     fullest = 0.0
-    for rule in range(limits.clocks):
+    for rule in range(_count(limits)):
         fullest = max(fullest, label.clock[rule] / limits.clock_limit[rule])
     return fullest
 
@@ -112,7 +118,7 @@ def _fullness(label: Any, limits: Any) -> float:
 @step
 def _pressure(label: Any, limits: Any) -> int:
     most = 0
-    for rule in range(limits.clocks):
+    for rule in range(_count(limits)):
         most = max(most, label.clock[rule] - label.banked[rule] - _PROGRESS_WORTH_S * (label.progress[rule] > 0))
     return most
 

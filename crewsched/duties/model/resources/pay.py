@@ -49,7 +49,7 @@ def _dominates(one: Any, other: Any, limits: Any, now: int) -> bool:
 
 
 def _tracks(limits: np.void) -> Iterator[Track]:
-    paid = Track(limits["max_spread"], off_work_s(limits), "paid", counts_standing=True, guides=True)
+    paid = Track(limits["max_spread"], off_work_s(limits), "paid", None, counts_standing=True, guides=True)
     if limits["unpaid_breaks"]:
         yield paid
     else:

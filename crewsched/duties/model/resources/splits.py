@@ -64,7 +64,7 @@ def _tracks(limits: np.void) -> Iterator[Track]:
     has_track_of_pay = limits["price"] and limits["may_go_unpaid"]  # That one keeps the count as well.
     can_split = limits["max_splits"] and limits["split_over"] < limits["max_spread"]
     if can_split and not has_track_of_pay and (layers := layers_of(limits)):
-        yield Track(UNLIMITED, limits["split_over"] + 1, layers=layers, takes_toll=True, guides=True)
+        yield Track(UNLIMITED, limits["split_over"] + 1, "driving", None, layers=layers, takes_toll=True, guides=True)
 
 
 @step

@@ -43,7 +43,7 @@ def _overrun(label: Any, limits: Any, spread: int) -> int:
 
 def _tracks(limits: np.void) -> Iterator[Track]:
     if limits["max_driving"] < limits["max_spread"]:
-        yield Track(limits["max_driving"], off_work_s(limits), counts_standing=limits["layover_drives"])
+        yield Track(limits["max_driving"], off_work_s(limits), "driving", ("driving", 0), limits["layover_drives"])
     if limits["max_work"] < limits["max_spread"]:
         yield Track(limits["max_work"], off_work_s(limits), "work", ("work", 0), counts_standing=True)
 

@@ -52,4 +52,5 @@ RESOURCE = Resource(
     perform=_perform,
     dominates=_dominates,
     tracks=_tracks,
+    weights=lambda limits, tasks: tasks["starts_trip"] / limits["max_trips"],
 )
