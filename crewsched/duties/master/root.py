@@ -122,7 +122,10 @@ class Root:
 
     def _is_worth_proving(self, effort: int) -> bool:
         lp = self.lp
-        could_rise = whole_duties(lp.master.dual_value(lp.mean_duals)) > self._bound()
+        value = lp.master.dual_value(lp.mean_duals)
+        if not effort:  # Early duals may add up to more than the LP's value, which no bound can pass.
+            value = min(value, lp.estimate() - _ESTIMATE_ERROR)
+        could_rise = whole_duties(value) > self._bound()
         return self.by_cost or (could_rise and (lp.seen_gain <= _PROVABLE_GAIN or effort >= _INSISTING_EFFORT))
 
     def _prove(self, effort: int, budget: Budget) -> bool:
