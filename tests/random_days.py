@@ -55,7 +55,7 @@ VALUES = {
         [{"name": "straight", "max_splits": 0, "min_share": 0.5}, {"name": "split", "min_splits": 1, "max_splits": 1}],
         [{"name": "full", "max_work": 130}, {"name": "long", "max_spread": 480, "max_count": 1, "guarantee": 0}],
         [{"name": "early", "latest_sign_on": "9:00", "min_count": 1}, {"name": "any", "earliest_sign_on": "7:00"}],
-        [{"name": "light", "max_driving": 90, "max_share": 0.7}, {"name": "full", "min_spread": 180}],
+        [{"name": "light", "max_driving": 90, "max_share": 0.7}, {"name": "full", "min_spread": 150}],
         [{"name": "short", "max_trips": 2}, {"name": "full", "guarantee": 300}],
     ],
     "relief.places": [["B"], ["B", "C"]],
