@@ -32,17 +32,20 @@ def outcomes(seed):
     except crewsched.InputError:
         return ["quotas cannot be met, and it says so" if optima is None else "NO SCHEDULE, though one exists"]
     summary, weights = schedule.summary(), schedule.trip_weights.weight.to_numpy()
-    (left, fewest, _), cost = optima[0], optima[by_cost][2]
+    # The bounds are for the trips that this schedule covers.
+    covered = {chain for chain in legal if not schedule._uncovered.keys() & chain[0]}
+    own = oracle.optima(workday, {duty: legal[duty] for duty in covered})
     found = ["solved"]
+    if optima is None:
+        found.append("quotas met only by leaving trips out")
+        optima = own
+    (left, fewest, _), cost = optima[0], optima[by_cost][2]
     if any(weights[list(chain)].sum() > 1 + 1e-9 for chain, *_ in legal):
         found.append("FALSE WEIGHTS")
     if crewsched.check(problem[0], schedule, *problem[1:], weights=schedule.trip_weights).weights != "verified":
         found.append("WEIGHTS NOT VERIFIED")
     if len(schedule.unscheduled) > left:
         return [*found, "FALSE OPTIMUM" if schedule.status == "optimal" else "more left out than need be"]
-    # The bounds are for the trips that this schedule covers.
-    covered = {chain for chain in legal if not schedule._uncovered.keys() & chain[0]}
-    own = oracle.optima(workday, {duty: legal[duty] for duty in covered})
     at_count = own[by_cost][2] if by_cost or summary["duties"] == own[0][1] else schedule.cost * 60
     if schedule.lower_bound > own[0][1] or (summary["cost_lower_bound"] or 0) * 60 > at_count + 1e-3:
         found.append("FALSE BOUND")
@@ -52,6 +55,14 @@ def outcomes(seed):
     return found
 
 
+def outcomes_or_error(seed):
+    """So that one day's crash is counted, and does not end the run."""
+    try:
+        return outcomes(seed)
+    except Exception as error:
+        return [f"CRASH {error!r}"]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--days", type=int, default=5000)
@@ -59,7 +70,7 @@ def main():
     arguments, tally = parser.parse_args(), Counter()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.days)
     with ProcessPoolExecutor() as pool:
-        for seed, found in zip(seeds, pool.map(outcomes, seeds, chunksize=10), strict=True):
+        for seed, found in zip(seeds, pool.map(outcomes_or_error, seeds, chunksize=10), strict=True):
             tally.update(found)
             if faults := [name for name in found if name.split()[0].isupper()]:
                 print(f"seed {seed}: {', '.join(faults)}", flush=True)
