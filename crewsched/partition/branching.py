@@ -5,49 +5,53 @@ from scipy import sparse
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.partition.linear import Master, generate_and_eliminate
+from crewsched.partition.interior import sift
 from crewsched.partition.problem import TOLERANCE, Problem
+
+_FRACTIONAL = 1e-3  # Interior values are never quite whole.
 
 
 def partition_within(
     problem: Problem, most_cost: float, most_nodes: int, rng: np.random.Generator, budget: Budget
 ) -> tuple[Array | None, bool]:
     """A partition that costs no more than that, or else whether the search showed that there is none."""
-    master, by_row = Master(problem), problem.cover.tocsr()
-    waiting = [np.ones(problem.size, dtype=bool)]
+    waiting = [np.arange(problem.size)]
     for _ in range(most_nodes):
-        allowed = waiting.pop()
-        master.remove(np.flatnonzero(master.active & ~allowed))
-        if (solved := generate_and_eliminate(master, allowed, budget)) is None:
+        if budget.spent:
             break
-        duals, values = solved
-        reduced_costs = np.where(allowed, problem.reduced_costs(duals), np.inf)
-        room = (
-            most_cost
-            + TOLERANCE
-            - duals @ problem.targets
-            - np.sort(reduced_costs[reduced_costs < 0])[: problem.elements].sum()
-        )
-        if room >= 0:
-            if (
-                problem.is_partition(whole := np.flatnonzero(values > 0.5))
-                and problem.cost(whole) <= most_cost + TOLERANCE
-            ):
+        if (sifted := sift(problem, waiting.pop(), most_cost, budget)) is not None:
+            columns, values = sifted
+            if problem.is_partition(whole := columns[values > 0.5]) and problem.cost(whole) <= most_cost + TOLERANCE:
                 return whole, False
-            if (pair := _nearly_together(problem, values, rng)) is None:
+            cover = problem.cover[:, columns]
+            if (sides := _by_pair(cover, values, rng) or _by_column(cover, values)) is None:
                 break
-            holds = np.bincount(by_row[pair].indices, minlength=problem.size)
-            apart, together = (allowed & (reduced_costs <= room) & (holds != barred) for barred in (2, 1))
-            waiting += [apart, together]
+            waiting += [columns[side] for side in sides]
         if not waiting:
             return None, True
     return None, False
 
 
-def _nearly_together(problem: Problem, values: Array, rng: np.random.Generator) -> list[int] | None:
-    """Two rows that the LP puts in one column mostly, but not wholly."""
-    used = np.flatnonzero(values > 1e-6)
-    columns = problem.cover[:, used]
-    shared = sparse.triu(columns @ sparse.diags_array(values[used]) @ columns.T, k=1).tocoo()
-    merit = np.where(shared.data < 1 - 1e-5, shared.data, 0) * rng.uniform(0.7, 1, shared.nnz)
-    return [int(shared.row[merit.argmax()]), int(shared.col[merit.argmax()])] if merit.any() else None
+def _by_pair(cover: sparse.csc_array, values: Array, rng: np.random.Generator) -> tuple[Array, Array] | None:
+    """The columns that keep two rows apart, and those that keep them together.
+
+    The LP should be undecided on the pair. Rows with few columns go first, as that is where a search comes to grief.
+    """
+    shared = sparse.triu(cover @ sparse.diags_array(values) @ cover.T, k=1).tocoo()
+    counts = np.bincount(cover.indices)
+    doubt = np.minimum(shared.data, np.minimum(*(cover @ values)[np.array([shared.row, shared.col])]) - shared.data)
+    merit = np.where(doubt > _FRACTIONAL, doubt, 0) / np.sqrt(counts[shared.row] * counts[shared.col])
+    if not merit.any():
+        return None
+    best = (merit * rng.uniform(0.7, 1, shared.nnz)).argmax()
+    holds = cover[[shared.row[best], shared.col[best]]].sum(axis=0)
+    return holds != 2, holds != 1
+
+
+def _by_column(cover: sparse.csc_array, values: Array) -> tuple[Array, Array] | None:
+    """The columns without a much used one, and those that go with it. No pair tells apart columns of the same rows."""
+    contested = np.flatnonzero(cover.T @ (cover.sum(axis=1) > 1))
+    if not len(contested):
+        return None
+    chosen = np.arange(len(values)) == contested[values[contested].argmax()]
+    return ~chosen, chosen | (cover.T @ (cover @ chosen) == 0)

@@ -13,8 +13,12 @@ from crewsched.partition.linear import Master, generate_and_eliminate
 from crewsched.partition.problem import TOLERANCE, Problem, Round, Solution
 
 _COARSE_STEP = 0.05
-_DIVES, _RESTARTS, _FIRST_NODES = 8, 24, 150
-_EFFORT_BEFORE_BRANCHING = 30.0
+_DIVES, _DIVES_BEFORE_BRANCHING = 8, 3
+_FIRST_NODES = 150
+_EARLY_MISSES, _MISSES = 4, 24  # Trees that may end undecided before CP-SAT has a turn, and in all.
+_TREES_A_MISS = 8  # Where there is no partition at all, the bound would rise step by step for ever.
+_MOST_ROWS_TO_BRANCH = 3000  # Each node factors a dense square of the rows.
+_EFFORT_BETWEEN_BRANCHING = 30.0
 _BATCH_GROWTH = 3
 _EFFORT_A_BATCH = 4.0
 
@@ -40,13 +44,18 @@ def certified(problem: Problem, budget: Budget, start: Array | None = None, effo
     if proof.bound > problem.elements + TOLERANCE:
         return problem.answer(None, math.inf, trace=tuple(trace))
     rng, coarse = np.random.default_rng(0), problem.step > _COARSE_STEP
-    for attempt in range(_DIVES if coarse else 1):
+    branches = coarse and effort == math.inf and len(problem.targets) <= _MOST_ROWS_TO_BRANCH
+    for attempt in range(_DIVES_BEFORE_BRANCHING if branches else _DIVES if coarse else 1):
         if not proof.done:
             proof.offer(_dive(master, values, proof, rng if attempt else None, budget))
-    searched = proof.search(budget, min(effort, _EFFORT_BEFORE_BRANCHING) if coarse else effort)
-    if coarse and effort == math.inf:
-        proof.aim_at_the_bound(rng, budget)
-        searched = max(searched, proof.search(budget, effort))
+    searched = 0
+    if branches:
+        searched = proof.aim_at_the_bound(range(_EARLY_MISSES), rng, budget)
+        searched = max(searched, proof.search(budget, _EFFORT_BETWEEN_BRANCHING))
+        searched = max(searched, proof.aim_at_the_bound(range(_EARLY_MISSES, _MISSES), rng, budget))
+    elif coarse and effort < math.inf:
+        effort = min(effort, _EFFORT_BETWEEN_BRANCHING)
+    searched = max(searched, proof.search(budget, effort))
     searched = max(searched, int(master.active.sum()))
     details = {"trace": tuple(trace), "compression": searched / problem.size, "duals": duals * problem.unit}
     return problem.answer(proof.best, proof.bound, **details)
@@ -98,23 +107,28 @@ class _Proof:
     def offer(self, columns: Array | None) -> None:
         self.best = min(self.best, columns, key=self.problem.cost)
 
-    def aim_at_the_bound(self, rng: np.random.Generator, budget: Budget) -> None:
+    def aim_at_the_bound(self, misses: range, rng: np.random.Generator, budget: Budget) -> int:
         """Where costs come in coarse steps, very many columns tie and the bound is nearly always met.
 
         So look only for a partition at it or just above, and raise it once it is shown that there is none.
+        Each miss brings a new target and a larger tree. Gives the most columns that a tree had.
         """
-        problem = self.problem
-        for restart in range(_RESTARTS):
-            if self.done or budget.spent:
-                break
-            target = min(problem.rounded_up(self.bound) + (0, 2, 0, 1)[restart % 4] * problem.step, self.ceiling)
-            columns = np.flatnonzero(self.least_cost_with <= target + TOLERANCE)
-            found, exhausted = partition_within(
-                problem.over(columns), target, int(_FIRST_NODES * 1.15**restart), rng, budget
-            )
-            self.offer(None if found is None else columns[found])
-            if exhausted:
-                self.bound = target + problem.step if target <= problem.elements else math.inf
+        problem, searched = self.problem, 0
+        for miss in misses:
+            for _ in range(_TREES_A_MISS):
+                if self.done or budget.spent:
+                    return searched
+                target = min(problem.rounded_up(self.bound) + (0, 2, 0, 1)[miss % 4] * problem.step, self.ceiling)
+                columns = np.flatnonzero(self.least_cost_with <= target + TOLERANCE)
+                searched, nodes = max(searched, len(columns)), int(_FIRST_NODES * 1.15**miss)
+                found, exhausted = partition_within(problem.over(columns), target, nodes, rng, budget)
+                if found is not None:
+                    self.offer(columns[found])
+                elif exhausted:
+                    self.bound = target + problem.step if target <= problem.elements else math.inf
+                else:
+                    break
+        return searched
 
     def search(self, budget: Budget, effort: float) -> int:
         """Solve over growing batches of columns, cheapest first, until none is left that could improve."""

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
 from crewsched import partition
 from crewsched.core.errors import InputError
 from crewsched.duties.listing.pipeline import connection_graph, duty_matrix, list_duties
 from crewsched.feed.day import Day
 from crewsched.rules.rules import Rules
+from crewsched.studies.reference import true_optimum
 from crewsched.studies.town import Town
 from crewsched.vehicles.operations import Operations, prepare
 
@@ -73,30 +73,6 @@ def _timed(matrix: Any, tenths: np.ndarray, method: Any, time_limit: float) -> t
     began = time.perf_counter()
     solution = partition.solve(matrix, tenths / 10, method=method, time_limit=time_limit)
     return solution, round(time.perf_counter() - began, 2)
-
-
-def true_optimum(matrix: Any, costs: np.ndarray, known: list[list[int]], time_limit: float) -> float:
-    """By HiGHS's branch and cut on the full matrix, which shares no code with the methods. NaN where it is unproven.
-
-    HiGHS can take hours to find a good partition among so many ties. So it starts from the best of the `known` ones
-    that checks out, and must find a cheaper one or prove that there is none.
-    """
-    if not matrix.shape[1]:
-        return np.nan
-    partitions = [columns for columns in known if (matrix[:, columns].sum(axis=1) == 1).all()]
-    best = min((costs[columns].sum() for columns in partitions), default=np.inf)
-    cheaper, options = best - np.gcd.reduce(costs), {"time_limit": time_limit, "presolve": False}
-    root = optimize.linprog(costs, A_eq=matrix, b_eq=np.ones(matrix.shape[0]), options=options)
-    if root.status != 0:
-        return np.nan
-    # Reduced-cost fixing at the root, which HiGHS would do itself only after a long set-up.
-    free = root.fun + root.lower.marginals <= cheaper + 1e-3
-    if not free.any():
-        return best
-    constraints = [(matrix[:, free], 1, 1), (costs[None, free], -np.inf, cheaper)]
-    options = {"time_limit": time_limit, "mip_rel_gap": 0}
-    tree = optimize.milp(costs[free], constraints=constraints, integrality=1, bounds=(0, 1), options=options)
-    return round(tree.fun) if tree.status == 0 else best if tree.status == 2 and partitions else np.nan
 
 
 def paper_tables(results: pd.DataFrame) -> str:
