@@ -12,14 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
-import numpy as np
-
 import crewsched
 from benchmarks.runner import SAMPLE, cases, rules_flags
 from benchmarks.tables import Table
 from crewsched.duties.incumbent import costed
 from crewsched.duties.master.root import Root
-from crewsched.duties.pricing.tracks import TRACK
 from crewsched.duties.search.cost_search import CostSearch
 from crewsched.rules.rules import parse_setting
 
@@ -46,14 +43,13 @@ OF_DIVES = {
     "variety among traces": {"pricing.pricer._VARIETY": 0.0},
     "steadying the root": {"master.root.SETTLING_GAIN": 0},
     "full duties in a dive": {"master.relaxation._FULLNESS": 0},
-    "a dive's end again": {"improving.dive._FEWEST_FREED": math.inf},
+    "a dive's end again": {"improving.dive._HOPEFUL": -math.inf},
 }
 OF_RULES = {
     "cell search": {"pricing.pricer._Job.search_cells": nothing},
-    "guiding tracks": {"pricing.pricer.guiding_tracks": lambda *_: np.zeros(0, TRACK)},
 }
 OF_CAPS = {
-    "toll on driving": {"pricing.pricer.takes_toll": nothing},
+    "toll on driving": {f"pricing.{name}.takes_toll": nothing for name in ("pricer", "sketches")},
     "looser limits": {"search.methods.search_under_looser_limits": nothing},
     "dropping the breaks": {"search.looser_limits._WIDE_GAP": math.inf},
     "centring": {"master.relaxation.Relaxation.centre_on_mean_driving": nothing},

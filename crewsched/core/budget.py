@@ -119,6 +119,9 @@ class Budget:
         """A budget for that fraction of the time that is left."""
         return replace(self, deadline=self.elapsed + self.left * fraction)
 
+    def until(self, other: "Budget") -> "Budget":
+        return replace(self, deadline=min(self.deadline, other.deadline))
+
     def less(self, seconds: float) -> "Budget":
         return replace(self, deadline=self.deadline - seconds)
 

@@ -47,7 +47,8 @@ def whole_duties(bound: float) -> int:
 
 
 class Prices(NamedTuple):
-    """A schedule's objective is at least the prices of the tasks that it covers, plus `constant`."""
+    """A schedule's objective is at least the prices of the tasks that it covers, plus `constant`, unless it has
+    more than `most_duties`."""
 
     of_tasks: Array
     constant: float = 0.0
@@ -96,7 +97,9 @@ class Incumbent:
         bounds = [
             (whole_duties(self.weights[covered].sum()), "trip weights"),
             (
-                whole_duties(self.quota_prices.bound(covered)) if self.quota_prices else 0,
+                whole_duties(min(self.quota_prices.bound(covered), self.quota_prices.most_duties + 1))
+                if self.quota_prices
+                else 0,
                 "trip weights with prices on the quotas",
             ),
             (self.searched_duties, "an integer search over all duties that could be in a better schedule"),

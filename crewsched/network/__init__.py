@@ -1,1 +1,1 @@
-"""Places, travel times, tasks, the connection graph and the timeline arrays."""
+"""Places, travel times, tasks and the connection graph."""

@@ -21,7 +21,7 @@ class Rows(NamedTuple):
     """Each element's dual lies in [lowest, highest]: the prices of covering it twice and of leaving it out.
 
     Side row r asks that `side[kind, r]`, summed over the columns, is at least `at_least[r]`, at a price of
-    `side_price` a unit.
+    `side_price` a unit. Its dual is at least `side_floor`, which adds to that price.
     """
 
     lowest: Array
@@ -29,6 +29,7 @@ class Rows(NamedTuple):
     side: Array
     at_least: Array
     side_price: float
+    side_floor: Array | float = 0.0
 
 
 class _Iterate(NamedTuple):
@@ -98,8 +99,8 @@ class FirstOrderMaster:
         dual = _iterate(np.append(self.duals * scale, np.zeros(_SPARE_ROWS)), self.primal_weight / in_rows.clip(1))
         limits = np.array(
             [
-                np.concatenate([rows.lowest, 0 * size]),
-                np.concatenate([rows.highest, rows.side_price * size]),
+                np.concatenate([rows.lowest, rows.side_floor * size]),
+                np.concatenate([rows.highest, (rows.side_floor + rows.side_price) * size]),
                 np.concatenate([np.ones(self.elements), rows.at_least / size]),
             ],
             dtype=np.float32,

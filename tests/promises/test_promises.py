@@ -84,7 +84,8 @@ def names_in(path):
         return set(pd.read_csv(path, encoding="utf-8-sig", nrows=0).columns)
     if path.suffix == ".xlsx":
         return set(openpyxl.load_workbook(path).sheetnames)
-    return keys_of(json_in(path)) if path.name == "summary.json" else set()
+    keys = keys_of(json_in(path)) if path.name == "summary.json" else set()
+    return {key for key in keys if ".duties_by_type." not in key}  # Which types are used is up to the search.
 
 
 def files_in(folder):

@@ -2,32 +2,40 @@
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import takewhile
+from itertools import count, islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.greedy import completed
+from crewsched.duties.incumbent import costed
 from crewsched.duties.master.relaxation import Relaxation
 from crewsched.partition.columns import Columns
 
-# A duty that is used this much is as good as whole.
-_SURE = 0.95
-# PDHG leaves this much on duties that are not in use.
-_UNUSED = 1e-4
-# A cell search takes as long as a few rounds of traces.
-_CELLS_EVERY = 4
+# A duty that is used this much is as good as whole, and PDHG leaves this much on those that are not in use.
+_SURE, _UNUSED = 0.95, 1e-4
+# One that is used less is not worth taking early for a task that needs company.
+_URGENT_FROM = 0.05
+# A thorough round takes as long as a few others. By spells it takes longer, and only this share of steps has one.
+_THOROUGH_EVERY, _THOROUGH_SHARE = 4, 0.25
 # So few tasks need only so many rounds.
 _TINY, _TINY_ROUNDS = 40, 3
+# With so few duties left, little can make up for a task that two of them count on. So the duals go free,
+# and get at least so many rounds.
+_FREE_FROM, _LAST_ROUNDS = 22, 3
 # Stages with more tasks are not kept for another try, as they take too much memory.
 _LARGEST_KEPT = 6000
-# A stage is hopeful if its LP is at most this far over the wanted count, and hopeless this much further on.
-_HOPEFUL, _HOPELESS = 0.05, 0.5
-# Another try frees at least so many duties, this much more than the last try, and than the last hopeful stage.
-_FEWEST_FREED, _OVER_LAST_TRY, _OVER_HOPEFUL = 10, 1.25, 1.3
-# Another try fixes this much as many duties at a step, and prices so many more rounds.
-_SLOWER_SHARE, _SLOWER_ROUNDS = 0.7, 2
+# A stage is hopeful if its LP is at most this far over the wanted count, and a try is given up this far over it.
+# No stage counts after one that is this far over it.
+_HOPEFUL, _HOPELESS, _LOST = 0.05, 0.15, 0.5
+# Another try frees at least so many duties, and this much more than the last hopeful stage has. Every second try frees
+# this much more again, every fourth twice over, and so on.
+_FEWEST_FREED, _OVER_HOPEFUL, _FURTHER = 11, 1.3, 1.6
+# Rather than free more than this share of the duties, it is better to solve the root further.
+_MOST_FREED = 0.7
+# It takes up to this share off the duties' values at random.
+_NOISE = 0.3
 
 
 class Pace(NamedTuple):
@@ -35,86 +43,113 @@ class Pace(NamedTuple):
 
     share: float
     rounds: int
-
-    def slower(self) -> "Pace":
-        return Pace(self.share * _SLOWER_SHARE, self.rounds + _SLOWER_ROUNDS)
+    noise: float = 0.0
 
 
 # The first dive is quick, as it mostly meets the bound. Later passes take more care.
 _PACES = (Pace(0.13, 4), Pace(0.07, 7), Pace(0.04, 10))
 
 
-def pace_for(effort: int) -> Pace:
-    return _PACES[min(effort, len(_PACES) - 1)]
+# By spells, rounds are dear, and small steps lose less than many rounds do.
+_PACES_BY_SPELLS = (Pace(0.07, 2), Pace(0.05, 2), Pace(0.04, 3))
+
+
+def pace_for(lp: Relaxation, effort: int) -> Pace:
+    paces = _PACES_BY_SPELLS if lp.pricer.by_spells else _PACES
+    return paces[min(effort, len(paces) - 1)]
 
 
 class _Stage(NamedTuple):
-    """The duties fixed so far, in the root's numbering, the LP over what they leave, and about its value."""
+    """The duties fixed so far, in the root's numbering, the LP over what they leave, and about how many that needs."""
 
     fixed: Columns
     rest: Relaxation
-    estimate: float
+    needed: float
+
+    @property
+    def duties(self) -> float:
+        return self.fixed.size + self.needed
 
 
-def dive(root: Relaxation, pace: Pace, budget: Budget) -> Columns:
-    """Duties for the root's tasks. When time is up, the rest of the LP is rounded and then covered greedily."""
-    return _first_descent(root, pace, budget)[0]
+def _stage(fixed: Columns, rest: Relaxation) -> _Stage:
+    return _Stage(fixed, rest, rest.master.values.sum() if rest.goal.price else rest.estimate())
 
 
-def dives(root: Relaxation, pace: Pace, to_beat: Callable[[], float], budget: Budget) -> Iterator[Columns]:
-    """A dive, and then its end again from ever further back, in search of fewer duties than `to_beat` gives.
+def dives(
+    root: Relaxation, pace: Pace, most_duties: Callable[[], float], budget: Budget, to_beat: float = math.inf
+) -> Iterator[Columns | None]:
+    """A dive, and then its end again, from further back now and then, in search of a schedule of `most_duties`.
 
-    A dive mostly loses its duty near the end, where another try costs little.
+    A dive mostly loses its duty near the end, where another try costs little. A try gives None if the LP shows that it
+    will have too many duties, or will not score less than is `to_beat`. When time is up, the rest of the LP is rounded
+    and then covered greedily.
     """
-    first, stages = _first_descent(root, pace, budget)
-    yield first
-    remaining = 0.0
-    while not budget.spent:
-        wanted = to_beat() - 1 + _HOPEFUL
-        stages = list(takewhile(lambda stage: stage.fixed.size + stage.estimate < wanted + _HOPELESS, stages))  # noqa: B023
-        hopeful = [stage.estimate for stage in stages if stage.fixed.size + stage.estimate < wanted]
-        remaining = max(_FEWEST_FREED, remaining * _OVER_LAST_TRY, min(hopeful, default=math.inf) * _OVER_HOPEFUL)
-        stages = [stage for stage in stages if stage.estimate >= remaining]
-        if len(stages) < 2:
+    stages = [_stage(Columns.blank(), root)]
+    yield _descend(stages, pace, budget, math.inf if to_beat == math.inf else most_duties() + _HOPELESS, to_beat)
+    for attempt in count(1):
+        stages = list(takewhile(lambda stage: stage.duties < most_duties() + _LOST, stages))
+        hopeful = [stage.needed for stage in stages if stage.duties < most_duties() + _HOPEFUL]
+        freed = max(_FEWEST_FREED, min(hopeful, default=math.inf) * _OVER_HOPEFUL)
+        freed *= _FURTHER ** ((attempt & -attempt).bit_length() - 1)
+        if budget.spent or not hopeful or freed > max(_FEWEST_FREED * _FURTHER**2, stages[0].needed * _MOST_FREED):
             return
-        if (duties := _descend(stages, pace.slower(), budget, wanted + _HOPELESS)) is not None:
-            remaining *= duties.size >= to_beat()
-            yield duties
+        stages = stages[:1] + [stage for stage in stages[1:] if stage.needed >= freed]
+        yield _descend(stages, pace._replace(noise=_NOISE), budget, most_duties() + _HOPELESS, to_beat)
 
 
-def _first_descent(root: Relaxation, pace: Pace, budget: Budget) -> tuple[Columns, list[_Stage]]:
-    stages = [_Stage(Columns.blank(), root, root.estimate())]
-    return _descend(stages, pace, budget, math.inf) or Columns.blank(), stages
+def best_dive(root: Relaxation, pace: Pace, tries: int, budget: Budget, to_beat: float = math.inf) -> Columns | None:
+    """The first of so many tries that meets the goal's rows, or else the one that scores least."""
+    found, most_duties = [], root.goal.most_duties if root.goal.price else None
+    for duties in islice(dives(root, pace, lambda: most_duties or math.inf, budget, to_beat), tries):
+        if duties is not None:
+            duties, left_out = costed(root.model, duties), root.model.size - len(duties.rows)
+            found.append((root.goal.score(duties, left_out), duties))
+            if not root.goal.shortfall(duties):
+                break
+    return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
-def _descend(stages: list[_Stage], pace: Pace, budget: Budget, give_up_at: float) -> Columns | None:
+def _descend(stages: list[_Stage], pace: Pace, budget: Budget, most_duties: float, to_beat: float) -> Columns | None:
     """Go on from the last stage, and add the new ones that are small enough to keep."""
-    root, (fixed, rest, estimate) = stages[0].rest, stages[-1]
-    while (chosen := _most_used(rest, math.inf if budget.spent else pace.share * estimate)).size:
+    root, (fixed, rest, needed) = stages[0].rest, stages[-1]
+    while (chosen := _most_used(rest, math.inf if budget.spent else pace.share * needed, pace.noise)).size:
+        chosen = costed(rest.model, chosen)
         fixed = Columns.joined([fixed, chosen.renumbered(np.searchsorted(root.model.ids, rest.model.ids))])
         if budget.spent or len(chosen.rows) == rest.model.size:
             break
-        rest = rest.without(chosen)
+        rest, needed = rest.without(chosen), needed - chosen.size
         rest.prepare_to_dive()
-        for number in range(pace.rounds if rest.model.size > _TINY else min(pace.rounds, _TINY_ROUNDS)):
-            rest.round(budget, with_cells=number % _CELLS_EVERY == 1)
-        estimate = rest.estimate()
-        if fixed.size + min(estimate, rest.master.dual_value(rest.master.duals)) > give_up_at:
+        if rest.pricer.by_spells and needed < _FREE_FROM:
+            rest.free_duals()
+        _solve(rest, max(pace.rounds, _LAST_ROUNDS * (needed < _FREE_FROM)), budget)
+        stage = _stage(fixed, rest)
+        needed = stage.needed
+        least = stage.duties if rest.goal.price else min(stage.duties, fixed.size + rest.value())
+        if least > most_duties or root.goal.column_costs(fixed.cost).sum() + rest.value() > to_beat:
             return None
         if rest.model.size <= _LARGEST_KEPT:
-            stages.append(_Stage(fixed, rest, estimate))
+            stages.append(stage)
     return completed(root.model, root.goal, fixed)
 
 
-def _most_used(relaxation: Relaxation, wanted: float) -> Columns:
+def _solve(lp: Relaxation, rounds: int, budget: Budget) -> None:
+    may_be_thorough = not lp.pricer.by_spells or (not lp.is_early and lp.workshop.rng.random() < _THOROUGH_SHARE)
+    for number in range(rounds if lp.model.size > _TINY else min(rounds, _TINY_ROUNDS)):
+        lp.round(budget, is_thorough=may_be_thorough and number % _THOROUGH_EVERY == 1)
+
+
+def _most_used(relaxation: Relaxation, wanted: float, noise: float) -> Columns:
     """That many disjoint duties of the largest values, and any that are as good as whole."""
     master = relaxation.master
     columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), list[int]()
-    needs, side = master.rows.at_least.copy(), master.rows.side
+    needs, side = relaxation.goal.at_least / relaxation.goal.unit, master.rows.side
     # A row that caps a count cannot be mended once it is broken.
     caps = (side <= 0).all(axis=0)
-    for column in np.argsort(-master.values, kind="stable")[: int((master.values > _UNUSED).sum())].tolist():
-        if len(chosen) >= max(1, wanted) and master.values[column] < _SURE:
+    values = master.values * relaxation.workshop.rng.uniform(1 - noise, 1, columns.size) if noise else master.values
+    # A task that is no duty alone could be left with nothing to go with, so it is placed first.
+    is_urgent = (columns.sums(1.0 * ~relaxation.is_legal_alone) > 0) & (values > _URGENT_FROM)
+    for column in np.argsort(-values - is_urgent, kind="stable")[: int((values > _UNUSED).sum())].tolist():
+        if len(chosen) >= max(1, wanted) and values[column] < _SURE:
             break
         rows = columns.rows[columns.bounds[column] : columns.bounds[column + 1]]
         gives = side[columns.kind[column]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.improving.dive import Pace, dive
+from crewsched.duties.improving.dive import Pace, best_dive, pace_for
 from crewsched.duties.improving.rematch import AFTER_A_DIVE, polished
 from crewsched.duties.incumbent import COST_GAP, Incumbent, costed, rank
 from crewsched.duties.master.relaxation import Relaxation
@@ -15,10 +15,15 @@ from crewsched.partition.columns import Columns
 # Duties that the first pass frees at a time: few enough for a dive to be near the optimum. Each further pass frees as
 # many more. It is at most half of all, unless that is under the fewest, and varies by these factors from try to try.
 _FREED, _FEWEST_FREED, _VARIATION = 30, 8, (0.5, 1.3)
-# The LP over them starts from the root's duals, and so needs few rounds. Every so many have a cell search.
-_ROUNDS, _CELLS_EVERY, _PACE = 12, 4, Pace(0.15, 4)
+# The LP over them starts from the root's duals, and so needs few rounds. Every so many are thorough: as a rule, and
+# where pricing is by spells.
+_ROUNDS, _THOROUGH_EVERY, _PACE = 12, (4, 8), Pace(0.15, 4)
+# A dive is given up once its LP is this much of a duty over what the freed duties cost. Its end gets so many tries.
+_HOPELESS, _TRIES = 0.02, 2
 # Tries in a row without a gain that end the first pass. The next ones have as many more, up to this one.
 _PATIENCE, _MOST_PATIENT_EFFORT = 4, 2
+# By spells, few duties fit together in other ways, and a whole new dive is the better use of time.
+_PATIENCE_BY_SPELLS = 1
 # A smaller share of the cost is no gain.
 _LEAST_GAIN = COST_GAP / 4
 # One in so many of the freed duties is taken for its waste alone, if that is over this much of a duty.
@@ -38,6 +43,8 @@ def improve(
     tries = _neighbours(best, root, duties, size, budget)
     standing, idle = rank(best.model, root.goal, duties, by_cost), 0
     patience = _PATIENCE * (1 + min(effort, _MOST_PATIENT_EFFORT))
+    if root.pricer.by_spells and by_cost:
+        patience = _PATIENCE_BY_SPELLS
     while not (done() or idle > patience or (new := next(tries, None)) is None):
         best.offer(duties := new)
         now = rank(best.model, root.goal, duties, by_cost)
@@ -57,14 +64,18 @@ def _neighbours(best: Incumbent, root: Relaxation, duties: Columns, size: int, b
         part = root.without(kept)
         to_part, to_root = np.searchsorted(part.model.ids, model.ids), np.searchsorted(model.ids, part.model.ids)
         part.add(old.renumbered(to_part))
+        to_beat = part.goal.score(old, part.model.size - len(old.rows))
+        part.steady = by_spells = part.pricer.by_spells
         for number in range(_ROUNDS):
-            part.round(budget, with_cells=(number + 1) % _CELLS_EVERY == 0)
-        new = dive(part, _PACE, budget).renumbered(to_root)
-        new = polished(best, new, root.workshop.rng, budget, AFTER_A_DIVE) if by_cost else new
-        changed = costed(model, Columns.joined([kept, new]))
-        after, before = (rank(model, goal, each, by_cost) for each in (changed, duties))
-        if after <= before or (not by_cost and after.without_cost == before.without_cost):
-            duties = changed
+            part.round(budget, is_thorough=(number + 1) % _THOROUGH_EVERY[by_spells] == 0)
+        new = best_dive(part, pace_for(part, 0) if by_spells else _PACE, _TRIES, budget, to_beat + _HOPELESS)
+        if new is not None:
+            new = new.renumbered(to_root)
+            new = polished(best, new, root.workshop.rng, budget, AFTER_A_DIVE) if by_cost else new
+            changed = costed(model, Columns.joined([kept, new]))
+            after, before = (rank(model, goal, each, by_cost) for each in (changed, duties))
+            if after <= before or (not by_cost and after.without_cost == before.without_cost):
+                duties = changed
         yield duties
 
 

@@ -9,10 +9,11 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.listing.depth_first import count_by_listing
+from crewsched.duties.model.bands import Network
 from crewsched.duties.model.limits import spread_decides
 from crewsched.duties.model.model import Model
-from crewsched.duties.model.timeline import Timeline
-from crewsched.duties.pricing.spread import Lanes, lanes_of
+from crewsched.duties.model.resource import UNLIMITED
+from crewsched.duties.pricing.lanes import lanes_of
 from crewsched.duties.pricing.vectors import LANES
 
 # A listed method refuses a day with more duties: they and the solves over them would take gigabytes.
@@ -46,17 +47,17 @@ def count_duties(model: Model, enough: int, budget: Budget) -> DutyCount:
     exact = all(spread_decides(limits) and not limits["on_blocks"] for limits in model.limits)
     ways = np.empty((2, model.size, LANES))
     for kind, limits in enumerate(model.limits):
-        tasks, timeline = model.tasks[kind], model.timeline(kind)
-        for lanes in lanes_of(model, kind):
+        tasks, lanes, band = model.tasks[kind], lanes_of(model, kind), model.band(kind)
+        network = model.network((band,))
+        for vector in lanes.heads:
             budget.require_time()
-            if work > _MOST_WORK and total > enough:
+            if (work > _MOST_WORK or not exact) and total > enough:
                 return DutyCount(total, math.inf) if exact else _by_listing(model, enough, math.inf, budget)
-            first, stop = np.searchsorted(
-                tasks["start"], [lanes.earliest[0], lanes.latest[-1] + limits["max_spread"] + 1]
-            )
-            _count(limits, tasks, timeline, lanes, first, stop, ways[0], ways[1])
-            total += ways[0, lanes.firsts, lanes.lane].sum()
-            work += (timeline.last - timeline.first)[first:stop].sum()
+            times, (firsts, lane) = lanes.latest[vector * LANES : (vector + 1) * LANES], lanes.firsts_in(vector)
+            first, stop = np.searchsorted(tasks["start"], [times[0], times[-1] + limits["max_spread"] + 1])
+            _count(limits, tasks, network, band.most, times, first, stop, ways)
+            total += ways[0, firsts, lane % LANES].sum()
+            work += (network.reach["last"] - network.reach["first"])[0, first:stop].sum()
     return DutyCount(total, total) if exact else _by_listing(model, enough, total, budget)
 
 
@@ -73,22 +74,25 @@ def _add(row: Array, other: Array) -> None:
 
 @kernel
 def _count(
-    limits: Any, tasks: Any, timeline: Timeline, lanes: Lanes, first: int, stop: int, ways: Array, boarding: Array
+    limits: Any, tasks: Any, network: Network, most_wait: int, times: Array, first: int, stop: int, counts: Array
 ) -> None:
-    """By lane, `ways[i]` counts the ways to finish a duty from task i, and `boarding[i]` from it or a later
+    """By sign-on time, `ways[i]` counts the ways to finish a duty from task i, and `boarding[i]` from it or a later
     departure."""
+    ways, boarding = counts[0], counts[1]
     for index in range(stop - 1, first - 1, -1):
-        task, row = tasks[index], ways[index]
+        task, row, reach = tasks[index], ways[index], network.reach[0, index]
         for lane in range(len(row)):
-            spread = task.release + task.back + limits.sign_off - lanes.latest[lane]
+            spread = task.release + task.back + limits.sign_off - times[lane]
             row[lane] = task.allowed & task.can_leave & (spread >= limits.min_spread) & (spread <= limits.max_spread)
         if task.allowed:
-            for arc in range(timeline.first[index], timeline.last[index]):
-                if timeline.target[arc] < stop:
-                    _add(row, boarding[timeline.target[arc]])
+            for arc in network.arcs[reach.first : reach.last]:
+                target = arc.target
+                while 0 <= target < stop and tasks[target].start - task.release - arc.move <= most_wait:
+                    _add(row, ways[target] if most_wait < UNLIMITED else boarding[target])
+                    target = network.next_here[target] if most_wait < UNLIMITED else -1
             if 0 <= task.stay < stop:
                 _add(row, ways[task.stay])
         for lane in range(len(row)):
             boarding[index, lane] = row[lane]
-        if 0 <= timeline.next_here[index] < stop:
-            _add(boarding[index], boarding[timeline.next_here[index]])
+        if 0 <= network.next_here[index] < stop:
+            _add(boarding[index], boarding[network.next_here[index]])

@@ -9,7 +9,9 @@ from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model.model import Model
-from crewsched.duties.pricing.spread import SpreadTable, fill, lanes_of
+from crewsched.duties.pricing.guide import Grain, Guide
+from crewsched.duties.pricing.layers import one_layer
+from crewsched.duties.pricing.vectors import LANES
 from crewsched.partition.columns import Columns
 
 # Of the time left. Setting up the solves over a list cannot be stopped, and takes several times as long.
@@ -48,9 +50,10 @@ def arcs_of_graph(graph: Any, size: int) -> Arcs:
     )
 
 
-def _arcs_of_timeline(model: Model, kind: int) -> Arcs:
-    timeline = model.timeline(kind)
-    return Arcs(timeline.first, timeline.last, timeline.target, timeline.next_here, model.tasks[kind]["stay"].copy())
+def _arcs_of_kind(model: Model, kind: int) -> Arcs:
+    reach, arcs, next_here, _ = model.network((model.band(kind),))
+    first, last = (reach[0][name].astype(np.int64) for name in ("first", "last"))
+    return Arcs(first, last, arcs["target"].copy(), next_here, model.tasks[kind]["stay"].copy())
 
 
 class _Lister:
@@ -86,7 +89,7 @@ def count_by_listing(model: Model, most: int, budget: Budget) -> tuple[int, bool
     """How many duties were met before the listing ended, and whether those are all."""
     lister, wanted = _Lister(model, most, False, budget), _everything(model)
     for kind in range(len(model.kinds)):
-        arcs = _arcs_of_timeline(model, kind)
+        arcs = _arcs_of_kind(model, kind)
         if not all(lister.from_task(kind, arcs, first, wanted) for first in range(model.size)):
             return lister.count, False
     return lister.count, True
@@ -103,14 +106,15 @@ def list_along(model: Model, arcs: Arcs, firsts: list[int], most: int, budget: B
 
 def list_above(model: Model, weights: Array, floors: Array, most: int, budget: Budget) -> Columns | None:
     """Every legal duty worth its kind's floor or more, or None if there are more than `most`."""
-    lister, table = _Lister(model, most, True, budget), SpreadTable.blank(model.size)
+    lister = _Lister(model, most, True, budget)
     for kind, floor in enumerate(floors.tolist()):
-        arcs = _arcs_of_timeline(model, kind)
-        for lanes in lanes_of(model, kind):
-            hopeful = fill(table, model, kind, weights, lanes) >= floor
-            for first, lane in zip(lanes.firsts[hopeful].tolist(), lanes.lane[hopeful].tolist(), strict=True):
+        arcs, guide = _arcs_of_kind(model, kind), Guide(model, kind, one_layer(model.limits[kind]), weights, Grain())
+        for vector in guide.heads():
+            starts, (span, rows) = guide.fill(vector)[1], guide.first_sheet(vector)
+            firsts, lanes, _ = starts.take(starts.hopes >= floor)
+            for first, lane in zip(firsts.tolist(), lanes.tolist(), strict=True):
                 gain = np.full(model.size, ILLEGAL, np.float32)
-                gain[first : table.stop[0]] = table.best[first : table.stop[0], lane]
+                gain[span] = rows[:, lane % LANES]
                 if not lister.from_task(kind, arcs, first, _Wanted(weights, gain, floor)):
                     return None
     return Columns.joined(lister.batches)
@@ -158,6 +162,8 @@ def _list(
         else:
             arc, target = cursors[depth, 0], cursors[depth, 1]
             target = -1 if arc < arcs.first[index] else arcs.next_here[target]
+            move = moves[tasks[index].destination, tasks[target].origin]
+            target = target if tasks[target].start - tasks[index].release - move <= limits.max_wait else -1
         while (target < 0 or tasks[target].start - label.sign_on > limits.max_spread) and arc < arcs.last[index]:
             arc += 1
             target = arcs.target[arc] if arc < arcs.last[index] else -1

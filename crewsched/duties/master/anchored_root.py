@@ -34,7 +34,7 @@ class AnchoredRoot(Root):
             for number in range(_ROUNDS_ON_A_SMALL_DAY if lp.model.is_small else _ROUNDS_ON_A_LARGE_DAY):
                 if done() or budget.spent:
                     return
-                lp.round(budget, with_cells=(number + 1) % CELLS_EVERY == 0, lane_s=FINE_LANE_S)
+                lp.round(budget, is_thorough=(number + 1) % CELLS_EVERY == 0, lane_s=FINE_LANE_S)
             if lp.model.is_small or lp.seen_gain < SETTLING_GAIN:
                 gap = 1 - lp.certificate.bound / max(1e-9, lp.master.dual_value(lp.mean_duals))
                 if gap < _ENOUGH_GAP / (1 + _STRICTER * effort):

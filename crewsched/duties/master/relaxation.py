@@ -1,23 +1,23 @@
 """Column generation and elimination on the LP, with priced duties."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
+from crewsched.duties.master.certificate import Certificate, certified
 from crewsched.duties.master.mean_driving_bound import mean_driving_duals
 from crewsched.duties.model.goal import PENALTY, Goal
 from crewsched.duties.model.model import Model
-from crewsched.duties.pricing.pricer import BINDING_TOLL, Map, Priced, Pricer
-from crewsched.duties.pricing.spread import NOISE
+from crewsched.duties.pricing.pricer import Map, Priced, Pricer
+from crewsched.duties.pricing.table import NOISE
+from crewsched.duties.pricing.tolls import BINDING_TOLL
 from crewsched.partition.columns import Columns
 from crewsched.partition.first_order import FirstOrderMaster, Rows
 
-# The tables add in float32. This covers their rounding, for each unit of the values that they hold.
-ROUNDING = 2e-5
 # Sign-on times are priced in lanes this wide: coarse in a dive, and by the minute where a bound is wanted.
 COARSE_LANE_S, FINE_LANE_S = 120, 60
 
@@ -38,6 +38,11 @@ _SPARE_COLUMNS = 200
 # stability. It is low again once the duals only need to become feasible, and lowest around a centre.
 _FIRST_WEIGHT, _WEIGHT_GROWTH, _LAST_WEIGHT = 0.5, 1.07, 3.0
 _STEADY_WEIGHT, _CENTRED_WEIGHT = 0.4, 0.2
+# Where pricing is by spells, its rounds are dear, and PDHG gets more steps in each. The duals must move less, and least
+# in a dive, which needs good values more than good duals. A dive's end needs duals that show a dead end.
+_STEPS_BY_SPELLS, _EARLY_WEIGHT, _SETTLING_WEIGHT, _DIVING_WEIGHT = 100, 0.6, 0.3, 0.07
+# For so many rounds, traces find so much that a thorough round would add little.
+_EARLY_ROUNDS = 25
 # The last round's share in the mean duals, which are nearer to feasible than any one round's.
 _NEWEST_SHARE = 0.25
 # The centre moves all the way to duals under which no duty was seen to gain more than this.
@@ -58,26 +63,18 @@ class Workshop:
     tolls: dict[Any, float] = field(default_factory=dict)
 
 
-class Certificate(NamedTuple):
-    """Duals under which no legal duty of kind k is worth more than `most[k]`, and the bound that follows."""
-
-    bound: float
-    duals: Array
-    most: Array
-
-
 class Relaxation:
-    """Duals are those of covering (0 or more), which converge sooner, unless some task is not legal alone, or until
-    `free_duals`."""
+    """Duals are those of covering (0 or more), which converge sooner, until `free_duals`. If some task is not legal
+    alone they are free from the start, unless pricing is by spells, which they would lead astray."""
 
     def __init__(self, model: Model, goal: Goal, duals: Array, workshop: Workshop, age: int = 0) -> None:
         self.model, self.goal, self.workshop, self.age = model.priced(goal.price), goal, workshop, age
         self.pricer = Pricer(self.model, workshop.rng, workshop.run, workshop.tolls)
         singles = model.singles()
-        alone = singles.covers(model.size)
+        alone = self.is_legal_alone = singles.covers(model.size)
         simple = not (goal.price or len(goal.at_least))
         highest = np.where(alone & simple, 1, PENALTY)
-        lowest = np.full(model.size, 0 if alone.all() and not (goal.side > 0).any() else -PENALTY)
+        lowest = np.full(model.size, 0 if alone.all() or self.pricer.by_spells else -PENALTY)
         self.master = FirstOrderMaster(
             Rows(lowest, highest, goal.side / goal.unit, goal.at_least / goal.unit, PENALTY), duals, 1
         )
@@ -102,19 +99,19 @@ class Relaxation:
         """The value above which a duty of each kind has a negative reduced cost."""
         return (self.goal.price == 0) - self.master.rows.side @ duals[self.model.size :]
 
-    def round(self, budget: Budget, with_cells: bool = False, lane_s: int = COARSE_LANE_S) -> None:
+    def round(self, budget: Budget, is_thorough: bool = False, lane_s: int = COARSE_LANE_S) -> None:
         """Price at the duals, drawn towards the centre if there is one; eliminate, add, and solve a little further."""
         duals = self.master.duals
         if self.centre is not None:
             duals = duals + self._settings.smoothing * (self.centre - duals)
         thresholds = self.thresholds(duals) + NOISE
-        self._learn(duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, with_cells, budget))
+        self._learn(duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, is_thorough, budget))
         if self.centre is not None:
             # The nearer these duals were to feasible, the further the centre follows them.
             self.centre = self.centre + (duals - self.centre) * min(1, _CENTRE_GAIN / max(1e-9, self.seen_gain))
         self.master.primal_weight, self.age = self._primal_weight(), self.age + 1
         if not budget.spent:
-            self.master.iterate(self._settings.steps)
+            self.master.iterate(_STEPS_BY_SPELLS if self.pricer.by_spells else self._settings.steps)
         mean = (1 - _NEWEST_SHARE) * self.mean_duals + _NEWEST_SHARE * self.master.duals
         self.mean_duals = mean if self.centre is None else self.centre
         self.workshop.tick()
@@ -126,9 +123,18 @@ class Relaxation:
     def _primal_weight(self) -> float:
         if self.centre is not None:
             return _CENTRED_WEIGHT
+        if self.pricer.by_spells:
+            return self._weight_by_spells()
         if self.diving or self.steady:
             return _STEADY_WEIGHT
         return min(_LAST_WEIGHT, _FIRST_WEIGHT * _WEIGHT_GROWTH**self.age)
+
+    def _weight_by_spells(self) -> float:
+        if self.diving:
+            return _SETTLING_WEIGHT if self.is_freed else _DIVING_WEIGHT
+        # A price on each duty makes all the duals that much larger.
+        is_capped = self.goal.price and self.goal.most_duties and not np.any(self.master.rows.side_floor)
+        return (_SETTLING_WEIGHT if self.steady else _EARLY_WEIGHT) * (1 + self.master.duals[-1] * bool(is_capped))
 
     def centre_on_mean_driving(self, budget: Budget) -> None:
         """Start again from the duals of the relaxation in which the limit on driving holds on average."""
@@ -146,6 +152,44 @@ class Relaxation:
         """Covering can need fewer duties than partitioning, where a trip is a driver's only way to the next."""
         self.is_freed = True
         self.master.rows = self.master.rows._replace(lowest=np.full(self.model.size, -PENALTY))
+
+    def aim_at(self, most_duties: int) -> None:
+        """Take up the rows for schedules of so many duties or fewer. What was proven for others no longer counts."""
+        goal, master = self.goal.within(most_duties), self.master
+        more = (0, len(goal.at_least) - len(self.goal.at_least))
+        if not np.array_equal(goal.at_least, self.goal.at_least) and (not more[1] or goal.price):
+            self.certificate = Certificate(0.0, 0 * self.certificate.duals, 0 * self.certificate.most)
+        self.goal = goal
+        master.rows = master.rows._replace(side=goal.side / goal.unit, at_least=goal.at_least / goal.unit)
+        self.certificate = self.certificate._replace(duals=np.pad(self.certificate.duals, more))
+        master.duals, self.mean_duals = np.pad(master.duals, more), np.pad(self.mean_duals, more)
+        self.centre = None if self.centre is None else np.pad(self.centre, more)
+
+    def with_dearer_duties(self, more: float) -> "Relaxation":
+        """An LP to dive on, in which every duty costs that share more than the cap on the count has made it.
+
+        At the cap itself, a dive has nothing to spare for what it loses to rounding.
+        """
+        duals, worth = self.master.duals, 1 + self.master.duals[-1]
+        # In units of a duty with its price, as the penalties are.
+        goal = replace(self.goal, price=self.goal.price / worth / (1 + more))
+        lp = Relaxation(
+            self.model, goal, np.append(duals[:-1] / worth, 1 - 1 / worth / (1 + more)), self.workshop, self.age
+        )
+        lp.master.rows = lp.master.rows._replace(side_floor=np.pad(lp.master.duals[-1:], (len(goal.at_least) - 1, 0)))
+        if self.is_freed:
+            lp.free_duals()
+        lp.add(self.master.columns, self.master.values)
+        return lp
+
+    @property
+    def is_early(self) -> bool:
+        return self.age < _EARLY_ROUNDS
+
+    @property
+    def cap_binds(self) -> bool:
+        """Whether there is a cap on the count, and less than a duty to spare under it."""
+        return bool(self.goal.price) and self.master.values.sum() + 1 > (self.goal.most_duties or np.inf)
 
     def prepare_to_dive(self) -> None:
         rows, tasks = self.master.rows, self.model.tasks[0]
@@ -165,25 +209,14 @@ class Relaxation:
         thresholds = self.thresholds(duals)
         self.seen_gain = float((priced.columns.cost - thresholds[priced.columns.kind]).max(initial=0))
         if np.isfinite(priced.most.max()):
-            self.certificate = max(self.certificate, self._certify(duals, priced.most), key=lambda proof: proof.bound)
+            proven = certified(self.goal, duals, self.master.dual_value(duals), thresholds, priced.most)
+            self.certificate = max(self.certificate, proven, key=lambda proof: proof.bound)
         self.master.eliminate(int(self._settings.columns_a_task * self.model.size) + _SPARE_COLUMNS)
         self.add(priced.columns)
 
-    def _certify(self, duals: Array, most: Array) -> Certificate:
-        """Every duty has a first task of its own, so the few tasks that start the heaviest duties can bear their
-        excess alone. What excess is left then counts once for each duty, or scales the duals down."""
-        thresholds, value = self.thresholds(duals), self.master.dual_value(duals)
-        most = most + ROUNDING * max(1, np.abs(duals).max())
-        excess = (most - thresholds[:, None]).max(axis=0)
-        duties = self.goal.most_duties if self.goal.price else int(value)
-        level = (
-            0.0 if duties is None or not 0 <= duties < len(excess) else max(0.0, -np.partition(-excess, duties)[duties])
-        )
-        borne = (excess - level).clip(0)
-        value -= borne.sum()
-        bound = value - level * (duties or 0) if self.goal.price else value / (1 + level)
-        lightened = duals - np.pad(borne, (0, len(duals) - len(borne)))
-        return Certificate(float(bound), lightened, (most - borne).max(axis=1))
+    def value(self) -> float:
+        """That of the present duals, which is a little high while some duty gains."""
+        return self.master.dual_value(self.master.duals)
 
     def estimate(self) -> float:
         """About the LP's value: what the columns in use cost, with what they leave uncovered at its dual."""
@@ -198,6 +231,7 @@ class Relaxation:
         rows = np.append(kept, np.ones(len(self.goal.at_least), bool))
         rest = Relaxation(model, self.goal.after(fixed), self.master.duals[rows], self.workshop, self.age)
         rest.centre = None if self.centre is None else self.centre[rows]
+        rest.master.rows = rest.master.rows._replace(side_floor=self.master.rows.side_floor)
         if self.is_freed:
             rest.free_duals()
         trimmed = self.master.columns.renumbered(new_index)

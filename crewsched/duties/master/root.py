@@ -83,7 +83,7 @@ class Root:
             if done() or budget.spent or not self._is_worth_proving(effort) or self._prove(effort, budget):
                 break
             for _ in range(_ROUNDS_BETWEEN_PROOFS):
-                self.lp.round(budget, with_cells=True, lane_s=FINE_LANE_S)
+                self.lp.round(budget, is_thorough=True, lane_s=FINE_LANE_S)
         self.lp.steady = False
 
     def _converge(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
@@ -105,8 +105,8 @@ class Root:
     def _round(self, number: int, effort: int, budget: Budget) -> None:
         lp = self.lp
         is_near = effort > 0 or lp.seen_gain < _NEAR_GAIN
-        with_cells = lp.centre is not None or (is_near and (number + 1) % CELLS_EVERY == 0)
-        lp.round(budget, with_cells, FINE_LANE_S)
+        is_thorough = lp.centre is not None or (is_near and (number + 1) % CELLS_EVERY == 0)
+        lp.round(budget, is_thorough, FINE_LANE_S)
         is_adrift = lp.age == _ADRIFT_AFTER and lp.centre is None and not (self.by_cost or is_near)
         if is_adrift and lp.pricer.driving_binds:
             lp.centre_on_mean_driving(budget.share(CENTRING_SHARE))
@@ -156,5 +156,6 @@ class Root:
             )
             return
         scale = bound / lp.master.dual_value(duals)
-        with_quotas = Prices(of_tasks * scale, bound - of_tasks.sum() * scale) if len(duals) > len(of_tasks) else None
+        prices = Prices(of_tasks * scale, bound - of_tasks.sum() * scale, lp.goal.rows_hold_to)
+        with_quotas = prices if len(duals) > len(of_tasks) else None
         best.take_prices({"priced": Prices(of_tasks / most.max())} if most.max() > 0 else {}, with_quotas)

@@ -1,5 +1,6 @@
 """What the master minimises, and its side rows."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,12 +19,14 @@ class Goal:
     """A duty counts 1 or, with a `price`, that much for each second of its cost.
 
     Over the duties, `side[kind, r]` must add up to `at_least[r]` or more. Entries are whole numbers, and `unit[r]` is
-    what one duty too few or too many amounts to.
+    what one duty too few or too many amounts to. The first `quotas` rows are the rules' own. The others hold only for
+    schedules of `most_duties` or fewer.
     """
 
     side: Array
     at_least: Array
     unit: Array
+    quotas: int
     price: float = 0.0
     most_duties: int | None = None
 
@@ -38,13 +41,31 @@ class Goal:
 
         side = np.array([[entry(quota, *kind) for quota in quotas] for kind in model.kinds], dtype=np.float64)
         at_least = np.array([quota.sign * quota.count_ for quota in quotas], dtype=np.float64)
-        return cls(side, at_least, np.array([quota.share.denominator for quota in quotas], dtype=np.float64))
+        return cls(
+            side, at_least, np.array([quota.share.denominator for quota in quotas], dtype=np.float64), len(quotas)
+        )
 
     def least_cost(self, price: float, most_duties: int | None) -> "Goal":
-        if most_duties is None:
-            return replace(self, price=price)
-        side = np.column_stack([self.side, np.full(len(self.side), -1)])
-        return Goal(side, np.append(self.at_least, -most_duties), np.append(self.unit, 1), price, most_duties)
+        priced = replace(self, price=price)
+        return priced if most_duties is None else priced.within(most_duties)
+
+    def within(self, most_duties: int) -> "Goal":
+        """A share of so many duties is a whole number, which is a tighter row than the share. With a price, the last
+        row caps the count."""
+        side, at_least, unit = self.side[:, : self.quotas], self.at_least[: self.quotas], self.unit[: self.quotas]
+        for entries, least in zip(side.T, at_least, strict=True):
+            if entries.min() < 0 < entries.max():
+                most = (entries.max() * most_duties - least) // (entries.max() - entries.min())
+                side, at_least = np.column_stack([side, -1.0 * (entries < 0)]), np.append(at_least, -most)
+        if self.price:
+            side, at_least = np.column_stack([side, np.full(len(side), -1)]), np.append(at_least, -most_duties)
+        unit = np.append(unit, np.ones(len(at_least) - len(unit)))
+        return Goal(side, at_least, unit, self.quotas, self.price, most_duties)
+
+    @property
+    def rows_hold_to(self) -> float:
+        """A schedule of more duties than this need not meet them all."""
+        return math.inf if self.most_duties is None or len(self.at_least) == self.quotas else self.most_duties
 
     def after(self, fixed: Columns) -> "Goal":
         """What is left to meet once those duties are in the schedule."""
@@ -54,6 +75,10 @@ class Goal:
     def shortfall(self, duties: Columns) -> float:
         """By how many duties the side rows are missed."""
         return float((self.after(duties).at_least.clip(0) / self.unit).sum())
+
+    def score(self, duties: Columns, left_out: int) -> float:
+        """What the LP would make of those duties, whose `cost` is in seconds."""
+        return float(self.column_costs(duties.cost).sum() + PENALTY * (left_out + self.shortfall(duties)))
 
     def column_costs(self, cost_s: Array) -> Array:
         return cost_s * self.price if self.price else np.ones(len(cost_s))

@@ -23,7 +23,7 @@ from crewsched.duties.model.hooks import (
 from crewsched.duties.model.resources import RESOURCES
 
 ILLEGAL = -1e30
-_COMMON = ("task", "parent", "lane", "sign_on", "driving", "work", "unpaid")
+_COMMON = ("task", "parent", "layer", "lane", "sign_on", "driving", "work", "unpaid")
 _FIELDS = [*((name, 1) for name in _COMMON), *(field for resource in RESOURCES for field in resource.state.items())]
 _WORDS = sum(size for _, size in _FIELDS)
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from crewsched.core.arrays import Array, offsets
 from crewsched.core.kernels import kernel
+from crewsched.duties.model.bands import Band, Network, Order, network_of, order_of
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
 from crewsched.duties.model.limits import limits_of
 from crewsched.duties.model.resource import UNLIMITED
 from crewsched.duties.model.resources import RESOURCES
 from crewsched.duties.model.tasks import task_array
-from crewsched.duties.model.timeline import Reach, Timeline, targets_after, timeline_of
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 
@@ -68,19 +68,29 @@ class Model:
         tasks["stay"] = new_index[tasks["stay"]]
         return Model(tasks, self.limits, self.moves, self.ids[kept], self.kinds), new_index[:-1]
 
-    def timeline(self, kind: int, least_s: int = 0, most_s: int = UNLIMITED) -> Timeline:
-        """The kind's connections, or those of them whose standing time lies between the two."""
-        reach = Reach(*(int(self.limits[kind][name]) for name in Reach._fields))
-        reach = reach._replace(least_standing=max(least_s, reach.least_standing), max_wait=min(most_s, reach.max_wait))
-        key = (reach.least_standing, reach.max_wait if reach.max_wait < reach.max_spread else None)
+    @property
+    def order(self) -> Order:
+        if "order" not in self._networks:
+            self._networks["order"] = order_of(self.tasks[0], self.moves)
+        return self._networks["order"]
+
+    def band(self, kind: int, least_s: int = 0, most_s: int = UNLIMITED) -> Band:
+        """The kind's connections, or those of them whose standing lies between the two."""
+        limits = self.limits[kind]
+        most_s = min(most_s, int(limits["max_wait"]))
+        return Band(max(least_s, int(limits["least_standing"])), most_s if most_s < limits["max_spread"] else UNLIMITED)
+
+    def network(self, bands: tuple[Band, ...], longest_move_s: int = UNLIMITED) -> Network:
+        key = (bands, min(longest_move_s, int(self.limits["max_deadhead"].max())))
         if key not in self._networks:
-            self._networks[key] = timeline_of(self.tasks[kind], self.moves, reach)
+            self._networks[key] = network_of(self.tasks[0], self.order, *key)
         return self._networks[key]
 
-    def targets(self, kind: int, standing_s: list[int]) -> Array:
-        timeline = self.timeline(kind)
-        if (key := ("targets", id(timeline), *standing_s)) not in self._networks:
-            self._networks[key] = targets_after(self.tasks[kind], timeline, standing_s)
+    def move_at(self, share: float) -> int:
+        """The seconds that that share of the allowed moves take at most."""
+        if (key := ("move", share)) not in self._networks:
+            moves = self.moves[self.moves <= self.limits["max_deadhead"].max()]
+            self._networks[key] = int(np.quantile(moves, share)) if moves.size else 0
         return self._networks[key]
 
     def costs(self, columns: Columns) -> Array:

@@ -4,7 +4,7 @@ A duty so far is a *label*, and one duty type's rules are a record of *limits*. 
 resource adds its fields. Those that all share are in `labels.py`, `limits.py` and `tasks.py`. Times are seconds.
 
 A resource's steps write only its own state, and only ever forbid a duty. So the pricing tables, which ignore it unless
-it gives them a `Track`, stay upper bounds: they make a bound weaker, and never wrong. Pay is the one exception.
+it gives them a short cut, stay upper bounds: they make a bound weaker, and never wrong. Pay is the one exception.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -30,34 +30,38 @@ def off_work_s(limits: np.void) -> int:
     return int(min(limits["min_break"], limits["split_over"] + 1, UNLIMITED))
 
 
-class Layers(NamedTuple):
-    """A label's count of its long waits, which must end between `least` and `most`."""
+class Counter(NamedTuple):
+    """A duty's "splits" or its "changes", of which it must have between `least` and `most`. A change is any connection
+    other than staying with a block's bus."""
 
-    reads: str
+    counts: str
     least: int
     most: int
+
+
+class Unpaid(NamedTuple):
+    """The share of a break, and of a split gap, that is not clocked, and the rates at which clocked time is paid."""
+
+    of_breaks: float
+    of_splits: float
+    rates: tuple[float, ...]
 
 
 class Track(NamedTuple):
     """A sum with a limit, for pricing to tabulate. It may count less than the rule does, and never more."""
 
     limit: int
-    """If UNLIMITED, the track keeps only its `layers`."""
     long_from: int
-    """Shorter standing counts in full if `counts_standing`, or else not at all."""
+    """Shorter standing counts in full if `counts_standing`, or else not at all. Longer standing never counts."""
     counts: str
-    """Seconds of "driving", "work" or "paid" time, or else the name of a field of the tasks."""
-    reads: tuple[str, int] | None
-    """The label's field, and the item of it, that holds the sum so far. None for paid time, or with no limit."""
+    """Seconds of "driving" or "work", or else the name of a field of the tasks."""
+    reads: tuple[str, int]
+    """The label's field, and the item of it, that holds the sum so far."""
     counts_standing: bool = False
     restarts: bool = False
-    """Whether long standing at a break place restarts it. Otherwise that counts at `long_rate`."""
-    long_rate: float = 0.0
-    layers: Layers | None = None
+    """Whether long standing at a break place restarts it."""
     takes_toll: bool = False
     """Whether a toll on driving makes it tighter, as it does if the track says little of the whole duty's driving."""
-    guides: bool = False
-    """Whether quick pricing follows it too, and not only the proof."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,11 +99,15 @@ class Resource:
     """(one, other, limits, now) -> whether this rule lets `one` finish in every way that `other` can, at no more cost.
     Both end with one task, at `now`, and `one` signed on no earlier. It answers for every field that the steps read."""
 
-    # Pay. Only one resource may give these, as its track must agree with all that goes unpaid.
+    # Pay. Only one resource may give these, as they must agree with each other.
     wage: Step | None = None
     """(limits, spread, clocked) -> paid time, which never falls as the spread or the clocked time grows."""
     unpaid_in: Step | None = None
     """(limits, length, is_break, is_split) -> the part of a wait that is not clocked. `read` sets `may_go_unpaid`."""
+    unpaid: Callable[[np.void], Unpaid] | None = None
+    """The same for the pricing table, as shares that may be too high and never too low."""
+    least_wage: Step | None = None
+    """(limits, spread, rate) -> the least, over any unpaid time, of the wage with that time added at that rate."""
     extra_wage: Step | None = None
     """(limits, sign_on, later, now) -> the least that a duty still under way is paid over one that signs on later."""
 
@@ -117,13 +125,17 @@ class Resource:
     """(label, limits, spread) -> the seconds by which a whole duty is over."""
 
     # Short cuts. Leaving one out makes pricing slower or a bound weaker, but a wrong one makes the bound wrong.
+    counter: Callable[[np.void], Counter] | None = None
+    """Gives the pricing table a layer for each count."""
+    longest_spell: Callable[[np.void], int] | None = None
+    """The most time that can pass without a break or a split gap, from sign-on to sign-off."""
     tracks: Callable[[np.void], Iterable[Track]] | None = None
     weights: Callable[[np.void, Array], Array] | None = None
     """(limits, tasks) -> a weight of 0 or more for each task, such that no legal duty weighs over 1: a first bound."""
-    bars_longer_waits: Step | None = None
-    """(label, limits) -> after a failed connection, whether its state shows that every longer wait would fail too."""
 
-    # Hints for the cell search, which bear on no bound.
+    # Hints for pricing, which bear on no bound.
+    is_tabulated: Callable[[np.void], bool] | None = None
+    """Whether the table's layers hold it so well that pricing needs neither its tracks nor the cell search."""
     standings: Callable[[np.void], Iterable[int]] | None = None
     """The lengths of a wait at which its state changes."""
     phase: Step | None = None

@@ -12,12 +12,15 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.clock import DAY_S
 from crewsched.core.kernels import kernel, step
+from crewsched.duties.model.bands import Network
 from crewsched.duties.model.hooks import fullness, on_leave, phase, pressure, room
 from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, capped_time, close, connect, perform, stand, write_duty
 from crewsched.duties.model.limits import binding, cap_on_driving
 from crewsched.duties.model.model import Model
-from crewsched.duties.model.timeline import Timeline
-from crewsched.duties.pricing.spread import SpreadTable, fill, lanes_of, link_cost
+from crewsched.duties.model.resource import UNLIMITED
+from crewsched.duties.pricing.guide import Grain, Guide
+from crewsched.duties.pricing.layers import one_layer
+from crewsched.duties.pricing.table import link_cost
 from crewsched.duties.pricing.trace import TIE_BREAK, Wish
 from crewsched.duties.pricing.vectors import LANES
 from crewsched.partition.columns import Columns
@@ -94,7 +97,8 @@ def _standings(limits: np.void) -> list[int]:
     """The lengths of standing at which something changes."""
     lengths = {limits["min_break"], limits["split_over"] + 1}
     lengths.update(*(resource.standings(limits) for resource in binding(limits) if resource.standings))
-    return [0, *sorted(int(length) for length in lengths if limits["least_standing"] < length < limits["max_spread"])]
+    longest = min(limits["max_wait"], limits["max_spread"] - 1)
+    return [0, *sorted(int(length) for length in lengths if limits["least_standing"] < length <= longest)]
 
 
 def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, rng: np.random.Generator) -> Columns:
@@ -104,7 +108,9 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, r
     grid = _grid(limits, cells, toll, rng)
     cells = grid.sign_on_bins * grid.fullness_bins * grid.use_bins * grid.phases
     standings = _standings(limits)
-    network = (tasks, model.moves, model.timeline(kind), model.targets(kind, standings), np.array(standings))
+    beyond = [*standings[1:], UNLIMITED + 1]
+    bands = tuple(model.band(kind, least, end - 1) for least, end in zip(standings, beyond, strict=True))
+    network = (tasks, model.moves, model.network(bands), np.array(standings))
     labels, closed = np.empty(model.size * cells + 2, LABEL), np.empty(model.size * cells)
     offers = np.empty((model.size + 1, cells), _OFFER)
     offers["score"] = ILLEGAL
@@ -121,14 +127,14 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, r
 def _guide(model: Model, kind: int, weights: Array, rng: np.random.Generator) -> _Guide:
     start = model.tasks[kind]["start"]
     width = int(start[-1] - start[0]) // _GUIDE_LANES + _NARROWEST_LANE_S
-    vectors, table = lanes_of(model, kind, width, int(rng.integers(width))), SpreadTable.blank(model.size)
-    guide = _Guide(np.full((model.size, len(vectors) * LANES), ILLEGAL, np.float32), np.full(model.size, -1))
-    for number, lanes in enumerate(vectors):
-        fill(table, model, kind, weights, lanes)
-        filled = slice(np.searchsorted(start, lanes.earliest[0]), table.stop[0])
-        guide.best[filled, number * LANES : (number + 1) * LANES] = table.best[filled]
-        guide.lane[lanes.firsts] = lanes.lane + number * LANES
-    return guide
+    guide = Guide(model, kind, one_layer(model.limits[kind]), weights, Grain(width, int(rng.integers(width))))
+    whole_day = _Guide(np.full((model.size, len(guide.table.earliest)), ILLEGAL, np.float32), np.full(model.size, -1))
+    for vector in guide.heads():
+        _, starts = guide.fill(vector)
+        span, rows = guide.first_sheet(vector)
+        whole_day.best[span, vector * LANES : (vector + 1) * LANES] = rows
+        whole_day.lane[starts.firsts] = starts.lanes
+    return whole_day
 
 
 @step
@@ -151,8 +157,7 @@ def _search(
     limits: Any,
     tasks: Any,
     moves: Array,
-    timeline: Timeline,
-    targets: Array,
+    network: Network,
     standings: Array,
     guide: _Guide,
     grid: Grid,
@@ -171,7 +176,7 @@ def _search(
     count, cells, trial = 0, offers.shape[1], len(labels) - 1
     own = offers[len(tasks)]
     for index in range(len(tasks)):
-        task, first, following = tasks[index], count, timeline.next_here[index]
+        task, first, following = tasks[index], count, network.next_here[index]
         for source in range(-1, cells + held[index, 1] - held[index, 0]):
             label = labels[trial]
             if source < 0:
@@ -210,7 +215,7 @@ def _search(
             held[task.stay, 0], held[task.stay, 1] = first, count
         for family in range(len(standings)):
             sent = _prepare(limits, task, standings[family], grid, labels, first, count, sends)
-            _send(limits, timeline, targets, family, index, grid, sends, sent, offers)
+            _send(limits, network, family, index, grid, sends, sent, offers)
     return count
 
 
@@ -233,8 +238,7 @@ def _prepare(limits: Any, task: Any, standing: int, grid: Grid, labels: Any, fir
 @step
 def _send(
     limits: Any,
-    timeline: Timeline,
-    targets: Array,
+    network: Network,
     family: int,
     index: int,
     grid: Grid,
@@ -242,10 +246,9 @@ def _send(
     sent: int,
     offers: Any,
 ) -> None:
-    for arc in range(timeline.first[index], timeline.last[index] if sent else 0):
-        target, move = targets[family, arc], timeline.move[arc]
-        if target < 0 or (family + 1 < len(targets) and targets[family + 1, arc] == target):
-            continue
+    reach = network.reach[family, index]
+    for arc in network.arcs[reach.first : reach.last if sent else 0]:
+        target, move = arc.target, arc.move
         less = np.float32(
             link_cost(limits, move, 0.0) + move * (TIE_BREAK + grid.use_worth + grid.pressure_worth * (family == 0))
         )

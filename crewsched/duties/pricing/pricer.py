@@ -1,9 +1,9 @@
 """One round of pricing over all kinds of duty, and the proof that goes with it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,24 +13,14 @@ from crewsched.duties.model.labels import ILLEGAL
 from crewsched.duties.model.limits import spread_decides, takes_toll
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.cells import search_cells
+from crewsched.duties.pricing.guide import Guide, Map
+from crewsched.duties.pricing.lanes import sign_on_times
 from crewsched.duties.pricing.proof import Effort, Prover
-from crewsched.duties.pricing.spread import Lanes, SpreadTable, fill, lanes_of
-from crewsched.duties.pricing.trace import Guide, Wish, trace
-from crewsched.duties.pricing.track_tables import blank_tables, fill_tracks
-from crewsched.duties.pricing.tracks import guiding_tracks
+from crewsched.duties.pricing.sketches import Sketcher, is_priced_by_spells
+from crewsched.duties.pricing.tolls import BINDING_TOLL, Tolls, binds_all_day, time_of_day, tuned, usual_toll
+from crewsched.duties.pricing.trace import Wish, trace
 from crewsched.partition.columns import Columns
 
-Map = Callable[[Callable[..., Any], Iterable[Any]], Iterable[Any]]
-Tolls = dict[tuple[int, int], float]
-"""The toll on driving that last gave the tightest table, by kind and time of day."""
-# Driving binds where the toll on a full day's is worth this much of a duty.
-BINDING_TOLL = 0.25
-# Driving binds for the day where it does at this share of the times of day.
-_BINDING_TIMES = 0.2
-# A toll is kept for each stretch of the day this long. The cell search takes one from the high end of them.
-_TOLL_PERIOD_S, _USUAL_TOLL_QUANTILE = 7200, 0.8
-# A toll is tried this far from the last, in duties for a full day's driving, and judged by the highest 1 in 8 bounds.
-_TOLL_STEP, _JUDGED_ONE_IN = 0.2, 8
 # Where driving binds, exact sign-on times gain little, and each table is filled three times.
 _TOLLED_LANE_S = 240
 
@@ -45,7 +35,18 @@ _FEWEST_CELLS, _MOST_CELLS = 96, 400
 # Labels in all: so many cost next to no time, and so many take about 250 MB.
 _CHEAP_LABELS, _MOST_LABELS = 60_000, 2_400_000
 # A proof's first try. Most windows need far less, and those that need more are tried again, narrower.
-_PROOF_EFFORT = Effort(labels=48, steps=4_000_000)
+_PROOF = Effort(labels=48, steps=4_000_000, retries=3, with_tracks=True, leisure=0, peelings=0)
+# Where the table is enough, few labels pass it, and there is time to tell the first tasks apart.
+_QUICK_PROOF = Effort(labels=48, steps=500_000, retries=3, with_tracks=False, leisure=5000, peelings=20)
+# A bound this far above the best duty found is put down to the width of the lanes.
+_LEAP = 0.03
+# After more searches than this have failed in a proof, the next gets a finer table.
+_MOST_FAILURES = 2
+# The same search as a help to traces, for duties that gain this much.
+_SEARCH, _SEARCHED_GAIN = (
+    Effort(32, 60_000, retries=0, with_tracks=False, leisure=4000, peelings=1),
+    0.002,
+)
 
 # Jobs for each kind, by the most tasks. On a small day, threads cost more than they save.
 _GROUPS = ((300, 1), (19_999, 2), (np.inf, 8))
@@ -62,72 +63,64 @@ class Priced(NamedTuple):
 class _Job:
     """Part of one kind's pricing, and what it found. Jobs share nothing that they change."""
 
-    model: Model
-    kind: int
+    guide: Guide
+    group: int
     wish: Wish
     tolls: Tolls
     rng: np.random.Generator
     budget: Budget
     found: list[Columns] = field(default_factory=list)
     new_tolls: Tolls = field(default_factory=dict)
+    failures: int = 0
 
     def __post_init__(self) -> None:
-        self.most = np.full(self.model.size, ILLEGAL)
-        limits = self.model.limits[self.kind]
-        self.most_driving = int(limits["tolled_limit"])
-        self.takes_toll = takes_toll(limits)
-        self.usual_toll = float(
-            np.quantile(
-                [toll for (kind, _), toll in self.tolls.items() if kind == self.kind] or [0], _USUAL_TOLL_QUANTILE
-            )
-        )
-        self.driving_binds = self.usual_toll * self.most_driving > BINDING_TOLL
+        self.most = np.full(self.guide.model.size, ILLEGAL)
+        self.tunes_toll = takes_toll(self.guide.limits) and not self.guide.layers.is_hinged
 
     def search_cells(self) -> None:
-        cells = _MOST_CELLS if self.driving_binds else _CHEAP_LABELS // self.model.size
-        cells = min(max(cells, _FEWEST_CELLS), _MOST_CELLS, _MOST_LABELS // self.model.size)
-        self.found.append(search_cells(self.model, self.kind, self.wish, cells, self.usual_toll, self.rng))
+        model, kind = self.guide.model, self.guide.kind
+        toll = usual_toll(self.tolls, kind)
+        cells = _MOST_CELLS if toll * self.guide.limits["tolled_limit"] > BINDING_TOLL else _CHEAP_LABELS // model.size
+        cells = min(max(cells, _FEWEST_CELLS), _MOST_CELLS, _MOST_LABELS // model.size)
+        self.found.append(search_cells(model, kind, self.wish, cells, toll, self.rng))
 
-    def trace(self, vectors: list[Lanes]) -> None:
-        model, kind, weights = self.model, self.kind, self.wish.weights
-        guides = guiding_tracks(model, kind)
-        table = SpreadTable.blank(model.size)
-        tracks = blank_tables(model, kind, guides, max(int(lanes.latest[-1] - lanes.earliest[0]) for lanes in vectors))
-        share = _TRACED_SHARE * min(1, (_FULL_SHARE_TASKS / model.size) ** 0.5)
-        tolled = self.takes_toll and guides["takes_toll"].all()
-        for lanes in vectors:
+    def trace(self, with_search: bool) -> None:
+        guide, threshold = self.guide, self.wish.threshold
+        share = _TRACED_SHARE * min(1, (_FULL_SHARE_TASKS / guide.model.size) ** 0.5)
+        prover = Prover(guide, threshold + _SEARCHED_GAIN, _SEARCH, self.budget) if with_search else None
+        for vector in guide.heads(self.group):
+            self.most[guide.lanes.firsts_in(vector)[0]] = np.inf
             if self.budget.spent:
-                self.most[lanes.firsts] = np.inf
                 continue
-            toll, bounds = self._tune_toll(table, lanes) if tolled else (0.0, np.inf)
-            toll = float(model.limits[kind]["toll"]) or toll
-            guides["toll"] = toll
-            self.most[lanes.firsts] = hopes = np.minimum(fill(table, model, kind, weights, lanes, toll), bounds)
+            toll, bounds = None, np.array(np.inf)
+            if self.tunes_toll:
+                time = time_of_day(guide, vector)
+                toll, bounds = tuned(self.tolls.get(time, 0.0), guide, vector, self.rng)
+                self.new_tolls[time] = toll
+            table, starts = guide.fill(vector, toll)
+            hopes = np.minimum(starts.hopes, bounds)
+            if guide.is_bound:
+                self.most[starts.firsts] = hopes
             best = np.argsort(-hopes, kind="stable")[: max(int(len(hopes) * share), _FEWEST_TRACED)]
-            if (best := best[hopes[best] > self.wish.threshold]).size:
-                fill_tracks(tracks, model, kind, weights, lanes.firsts[best])
-                guide = Guide(table, toll, tracks)
-                self.found.append(trace(model, kind, guide, lanes.firsts[best], lanes.lane[best], self.wish))
+            if (best := best[hopes[best] > threshold]).size:
+                self.found.append(trace(guide, table, starts.take(best), self.wish))
+            if prover:
+                prover.cover(table, starts._replace(hopes=hopes), 0.0)
+        if prover:
+            self.found += prover.found
 
-    def _tune_toll(self, table: SpreadTable, lanes: Lanes) -> tuple[float, Any]:
-        """The tighter of the last toll and one near it, and the bounds that they give together."""
-        last = self.tolls.get(self._time_of_day(lanes), 0.0)
-        step = self.rng.normal(0, _TOLL_STEP) / self.most_driving
-        tried = (last, max(0.0, last + step) if last else abs(step))
-        bounds = [fill(table, self.model, self.kind, self.wish.weights, lanes, toll) for toll in tried]
-        toll = tried[int(np.argmin([np.sort(each)[-len(each) // _JUDGED_ONE_IN :].sum() for each in bounds]))]
-        self.new_tolls[self._time_of_day(lanes)] = toll
-        return toll, np.minimum(*bounds)
-
-    def _time_of_day(self, lanes: Lanes) -> tuple[int, int]:
-        return self.kind, int(lanes.earliest[0]) // _TOLL_PERIOD_S
-
-    def prove(self, vectors: list[Lanes], effort: int) -> None:
-        limits = Effort(_PROOF_EFFORT.labels * effort, _PROOF_EFFORT.steps * effort**2)
-        prover = Prover(self.model, self.kind, self.wish.weights, self.wish.threshold, limits, self.budget)
-        for lanes in vectors:
-            prover.cover(lanes, self.tolls.get(self._time_of_day(lanes), self.usual_toll))
-        self.found, self.most = prover.found, prover.most
+    def prove(self, effort: Effort) -> None:
+        guide = self.guide
+        prover = Prover(guide, self.wish.threshold, effort, self.budget)
+        for vector in guide.heads(self.group):
+            if self.budget.spent:
+                prover.most[guide.lanes.firsts_in(vector)[0]] = np.inf
+                continue
+            toll = self.tolls.get(time_of_day(guide, vector), usual_toll(self.tolls, guide.kind))
+            bounds = guide.fill(vector, toll)[1].hopes if toll and self.tunes_toll else np.inf
+            table, starts = guide.fill(vector)
+            prover.cover(table, starts._replace(hopes=np.minimum(starts.hopes, bounds)), toll)
+        self.found, self.most, self.failures = prover.found, prover.most, prover.failures
 
 
 class Pricer:
@@ -138,50 +131,72 @@ class Pricer:
         self.groups = next(groups for most_tasks, groups in _GROUPS if model.size <= most_tasks)
         self.run: Map = run if self.groups > 1 else map
         self.is_exact = all(spread_decides(limits) for limits in model.limits)
+        self.sketchers = [Sketcher(model, kind, self.groups, rng) for kind in range(len(model.kinds))]
+        self.by_spells = is_priced_by_spells(model)
 
-    def price(self, weights: Array, thresholds: Array, lane_s: int, with_cells: bool, budget: Budget) -> Priced:
-        """Quickly, with sign-on times in lanes that wide."""
-        work: list[tuple[_Job, Callable[[], None]]] = []
-        for kind, threshold in enumerate(thresholds.tolist()):
-            job = self._job(kind, weights, threshold, budget)
-            width = max(lane_s, _TOLLED_LANE_S) if job.driving_binds else lane_s
-            groups = self._groups(lanes_of(self.model, kind, width, int(self.rng.integers(width))))
-            if groups and not spread_decides(self.model.limits[kind]):
-                work += [(job, job.search_cells)] * with_cells
-            for vectors in groups:
-                job = self._job(kind, weights, threshold, budget)
-                work.append((job, partial(job.trace, vectors)))
-        return self._gather(work)
+    def price(self, weights: Array, thresholds: Array, lane_s: int, is_thorough: bool, budget: Budget) -> Priced:
+        """Quickly, with sign-on times in lanes at least that wide."""
+        parts = []
+        for kind, (sketcher, threshold) in enumerate(zip(self.sketchers, thresholds.tolist(), strict=True)):
+            limits = self.model.limits[kind]
+            driving_binds = usual_toll(self.tolls, kind) * limits["tolled_limit"] > BINDING_TOLL
+            sketch = sketcher.fair if is_thorough else sketcher.rough
+            guide = sketch(weights, max(lane_s, _TOLLED_LANE_S * driving_binds))
+            needs_more = is_thorough and len(guide.lanes.firsts) > 0 and not spread_decides(limits)
+            work: list[Callable[..., None]] = [_Job.search_cells] * (needs_more and not sketcher.is_enough)
+            work += [partial(_Job.trace, with_search=needs_more and not sketcher.needs_tracks)] * self.groups
+            parts.append(self._do(work, guide, threshold, budget))
+        return _together(parts)
 
     def prove(self, weights: Array, thresholds: Array, budget: Budget, effort: int = 1) -> Priced:
         """Thoroughly, with exact sign-on times and every rule."""
         if self.is_exact:
             return self.price(weights, thresholds, 1, False, budget)
-        work: list[tuple[_Job, Callable[[], None]]] = []
-        for kind, threshold in enumerate(thresholds.tolist()):
-            for vectors in self._groups(lanes_of(self.model, kind)):
-                job = self._job(kind, weights, threshold, budget)
-                work.append((job, partial(job.prove, vectors, effort)))
-        return self._gather(work)
+        kinds = zip(self.sketchers, thresholds.tolist(), strict=True)
+        return _together([self._prove(sketcher, weights, threshold, effort, budget) for sketcher, threshold in kinds])
+
+    def _prove(self, sketcher: Sketcher, weights: Array, threshold: float, effort: int, budget: Budget) -> Priced:
+        first = _PROOF if sketcher.needs_tracks else _QUICK_PROOF
+        limits = first._replace(labels=first.labels * effort, steps=first.steps * effort**2)
+        work, guide = [partial(_Job.prove, effort=limits)] * self.groups, sketcher.fine(weights)
+        (found, most), width_s = self._do(work, guide, threshold, budget), guide.grain.width_s
+        del guide  # Its table is large.
+        in_doubt = most > found.cost.max(initial=threshold) + _LEAP
+        if not (sketcher.is_hinged and in_doubt.any()) or budget.spent:
+            return Priced(found, most)
+        guides = sketcher.exact_in_spread(weights, sign_on_times(self.model, sketcher.kind)[in_doubt], width_s)
+        parts = [self._do(work, guide, threshold, budget) for guide in guides]
+        most[in_doubt] = np.minimum(most, np.max([part.most for part in parts], axis=0))[in_doubt]
+        return Priced(Columns.joined([found, *(part.columns for part in parts)]), most)
 
     @property
     def driving_binds(self) -> bool:
-        limits = self.model.limits["tolled_limit"]
-        times = sum(toll * limits[kind] > BINDING_TOLL for (kind, _), toll in self.tolls.items())
-        return times > _BINDING_TIMES * len(self.tolls)
+        return binds_all_day(self.tolls, self.model.limits)
 
-    def _groups(self, vectors: list[Lanes]) -> list[list[Lanes]]:
-        return [vectors[group :: self.groups] for group in range(min(self.groups, len(vectors)))]
-
-    def _job(self, kind: int, weights: Array, threshold: float, budget: Budget) -> _Job:
-        self.model.timeline(kind)  # Built here, and not by several threads at once.
-        wish = Wish(weights, threshold, _VARIETY, np.zeros(self.model.size, np.int32))
-        return _Job(self.model, kind, wish, self.tolls, self.rng.spawn(1)[0], budget)
-
-    def _gather(self, work: list[tuple[_Job, Callable[[], None]]]) -> Priced:
-        list(self.run(lambda do: do(), [do for _, do in work]))
-        most = np.full(self.model.tasks.shape, ILLEGAL)
-        for job, _ in work:
-            most[job.kind] = np.maximum(most[job.kind], job.most)
+    def _do(self, work: Sequence[Callable[..., None]], guide: Guide, threshold: float, budget: Budget) -> Priced:
+        """The last of the work is that of the guide's groups."""
+        if budget.spent:
+            return Priced(Columns.blank(), np.full(self.model.size, np.inf))
+        guide.fill_tails(self.run)
+        jobs = [
+            _Job(
+                guide,
+                group,
+                Wish(guide.weights, threshold, _VARIETY, np.zeros(self.model.size, np.int32)),
+                self.tolls,
+                rng,
+                budget,
+            )
+            for group, rng in enumerate(self.rng.spawn(len(work)), self.groups - len(work))
+        ]
+        list(self.run(lambda at: work[at](jobs[at]), range(len(work))))
+        for job in jobs:
             self.tolls.update(job.new_tolls)
-        return Priced(Columns.joined(columns for job, _ in work for columns in job.found), most)
+        if sum(job.failures for job in jobs) > _MOST_FAILURES:
+            self.sketchers[guide.kind].draw_finer()
+        found = Columns.joined(columns for job in jobs for columns in job.found)
+        return Priced(found, np.max([job.most for job in jobs], axis=0))
+
+
+def _together(kinds: list[Priced]) -> Priced:
+    return Priced(Columns.joined(kind.columns for kind in kinds), np.array([kind.most for kind in kinds]))

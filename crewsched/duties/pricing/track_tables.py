@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewsched.core.arrays import Array
-from crewsched.core.clock import DAY_S
 from crewsched.core.kernels import kernel, step
-from crewsched.duties.model.hooks import extra_wage, unpaid_in, wage
+from crewsched.duties.model.bands import Band, Network
+from crewsched.duties.model.hooks import extra_wage, wage
 from crewsched.duties.model.labels import ILLEGAL
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import UNLIMITED
-from crewsched.duties.model.timeline import Timeline
-from crewsched.duties.pricing.spread import link_cost, refund
-from crewsched.duties.pricing.vectors import LANES, raise_to
+from crewsched.duties.pricing.table import link_cost, refund
+from crewsched.duties.pricing.vectors import LANES, greater, load, plus, store
+
+# The bands of connections that a track follows.
+_ANY, _LONG = range(2)
 
 
 class TrackTables(NamedTuple):
@@ -50,27 +52,12 @@ def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, fi
         firsts.min(),
         int(np.searchsorted(tasks["start"], sign_on + limits["max_spread"], side="right")),
     )
-    spread_sets_pay = (tables.tracks["is_paid"] == 0) & (not limits["may_go_unpaid"])
-    tables.tracks["paid_from"] = np.where(spread_sets_pay, sign_on, -UNLIMITED)
+    tables.tracks["paid_from"] = -UNLIMITED if limits["may_go_unpaid"] else sign_on
     for number, track in enumerate(tables.tracks):
-        long_from = int(track["long_from"])
-        # Where waiting costs the track nothing, a chain of it would pass a long wait off as a short one.
-        is_blind = track["layer"] >= 0 and not track["counts_standing"]
-        short = model.timeline(kind, most_s=long_from - 1 if is_blind else UNLIMITED)
         counted = tasks[track["tally"].decode()].copy() if track["tally"] else tasks["end"] - tasks["start"]
-        network = (tasks, short, model.timeline(kind, least_s=long_from), model.timeline(kind).next_here)
-        _fill(limits, *network, weights, counted, stop, sign_on, number, tables)
+        bands = tuple(Band(model.band(kind, least).least) for least in (0, int(track["long_from"])))
+        _fill(limits, tasks, model.network(bands), weights, counted, stop, sign_on, number, tables)
     return stop
-
-
-@step
-def _reading(label: Any, track: Any, now: int) -> int:
-    return now - label.sign_on - label.unpaid if track.is_paid else label.words[track.word]
-
-
-@step
-def _is_for(label: Any, track: Any) -> bool:
-    return track.layer < 0 or track.layer == label.words[track.layer_word]
 
 
 @step
@@ -85,11 +72,8 @@ def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) 
     gain = -ILLEGAL
     for number in range(len(tables.tracks)):
         track = tables.tracks[number]
-        if _is_for(label, track):
-            cell = min(_reading(label, track, now) // track.cell, track.cells)
-            gain = min(
-                gain, tables.best[number, index - tables.first[0], cell] + _beyond_table(label, limits, track, now)
-            )
+        cell = min(label.words[track.word] // track.cell, track.cells)
+        gain = min(gain, tables.best[number, index - tables.first[0], cell] + _beyond_table(label, limits, track, now))
     return gain
 
 
@@ -97,21 +81,17 @@ def gain_at(label: Any, limits: Any, index: int, now: int, tables: TrackTables) 
 def gain_from(label: Any, limits: Any, task: Any, index: int, standing: int, tables: TrackTables) -> float:
     """The same for that task or any later departure at its place, after `standing` for it, by the tracks that can tell.
 
-    A longer wait can be better: standing that has counted as work, or was paid, may no longer be once it grows into a
-    break or a split gap. So whatever the label may have counted of it, beyond the track's rate, is taken off again.
+    A longer wait can be better: standing that has counted as work may no longer do so once it grows into a break or a
+    split gap. So whatever the label may have counted of it is taken off again.
     """
     gain, row = -ILLEGAL, index - tables.first[0]
-    is_break, is_split = task.rests and standing >= limits.min_break, standing > limits.split_over
-    worked, paid = standing * (not (is_break or is_split)), standing - unpaid_in(limits, standing, is_break, is_split)
+    worked = standing * (not ((task.rests and standing >= limits.min_break) or standing > limits.split_over))
     for number in range(len(tables.tracks)):
         track = tables.tracks[number]
-        # Before a wait is long, it may yet move the label to another layer, go unpaid, or restart the track.
-        can_tell = standing >= track.long_from or not (track.restarts or track.is_paid or track.layer >= 0)
-        if can_tell and _is_for(label, track):
-            counted = paid - int(track.long_rate * standing) if track.is_paid else worked * track.reads_standing
-            reading = 0 if track.restarts else _reading(label, track, task.start) - counted
-            # A chain of long waits is rounded from a fixed moment, which can add a cell.
-            cell = min(max(0, reading // track.cell - (track.long_rate > 0)), track.cells)
+        # Before a wait is long, it may yet restart the track.
+        if standing >= track.long_from or not track.restarts:
+            reading = 0 if track.restarts else label.words[track.word] - worked * track.reads_standing
+            cell = min(max(0, reading // track.cell), track.cells)
             beyond = _beyond_table(label, limits, track, task.start) + track.toll * worked * limits.layover_drives
             gain = min(gain, tables.long[number, row, cell] + beyond)
     return gain
@@ -121,7 +101,7 @@ def gain_from(label: Any, limits: Any, task: Any, index: int, standing: int, tab
 def _raise_shifted(row: Array, other: Array, cells: int, shift: int, less: float) -> None:
     """Offer `other` to a row whose track reads `shift` cells less."""
     for at in range(0, cells - shift, LANES):
-        raise_to(row[at:], other[at + shift :], less)
+        store(row, at, greater(load(row, at), plus(load(other, at + shift), -less)))
 
 
 @step
@@ -132,40 +112,30 @@ def _raise_below(row: Array, cells: int, value: float) -> None:
 
 
 @step
-def _after_long(row: Array, track: Any, other: Array, shift: int, ready: int, task: Any, less: float) -> None:
-    """Offer a task's row after a move of `shift` cells and long standing from `ready`."""
+def _after_long(row: Array, track: Any, other: Array, shift: int, task: Any, less: float) -> None:
+    """Offer a task's row after a move of `shift` cells and long standing."""
     if track.restarts and task.rests:
         _raise_below(row, track.cells - shift, other[0] - less)
     else:
-        standing = _long_cells(track, task.start) - int(np.ceil(track.long_rate * (ready + DAY_S) / track.cell))
-        _raise_shifted(row, other, track.cells, shift + standing, less)
-
-
-@step
-def _long_cells(track: Any, time: int) -> int:
-    """Counted from the midnight a day before, so that a chain of waits is rounded once and not at each link."""
-    return int(track.long_rate * (time + DAY_S) / track.cell)
+        _raise_shifted(row, other, track.cells, shift, less)
 
 
 @step
 def _finish(row: Array, limits: Any, track: Any, task: Any, done: int, sign_on: int) -> None:
     spread = task.release + task.back + limits.sign_off - sign_on
-    if not task.can_leave or spread > limits.max_spread or not track.may_end:
+    if not task.can_leave or spread > limits.max_spread:
         return
     tail = task.back * track.counts_moves + limits.sign_off * track.counts_signing
     pull_in = 0.0 if limits.on_blocks else link_cost(limits, task.back, track.toll)
-    for cell in range(track.cells - done - tail // track.cell):
-        clocked = (cell + done) * track.cell + tail if track.is_paid else 0 if limits.may_go_unpaid else spread
-        row[cell] = -pull_in - (limits.price * wage(limits, spread, clocked) if limits.price else 0.0)
+    pay = limits.price * wage(limits, spread, 0 if limits.may_go_unpaid else spread)
+    _raise_below(row, track.cells - done - tail // track.cell, -pull_in - pay)
 
 
 @kernel
 def _fill(
     limits: Any,
     tasks: Any,
-    short_arcs: Timeline,
-    long_arcs: Timeline,
-    next_here: Array,
+    network: Network,
     weights: Array,
     counted: Array,
     stop: int,
@@ -174,7 +144,7 @@ def _fill(
     tables: TrackTables,
 ) -> None:
     track, best, short, long = tables.tracks[number], tables.best[number], tables.short[number], tables.long[number]
-    cells, beyond, first = track.cells, max(track.after_long, 0), tables.first[0]
+    cells, first = track.cells, tables.first[0]
     for index in range(stop - 1, first - 1, -1):
         task, row = tasks[index], best[index - first]
         for cell in range(cells + LANES):
@@ -182,28 +152,25 @@ def _fill(
         done = counted[index] // track.cell
         if task.allowed:
             _finish(row, limits, track, task, done, sign_on)
-            for arc in range(short_arcs.first[index], short_arcs.last[index]):
-                target, move = short_arcs.target[arc], short_arcs.move[arc]
+            for arc in network.arcs[network.reach[_ANY, index].first : network.reach[_ANY, index].last]:
+                target, move = arc.target, arc.move
                 standing = tasks[target].start - task.release - move
                 if target < stop and standing < track.long_from:
                     shift = done + (move * track.counts_moves + standing * track.counts_standing) // track.cell
                     _raise_shifted(row, short[target - first], cells, shift, link_cost(limits, move, track.toll))
-            for arc in range(long_arcs.first[index], long_arcs.last[index] if track.after_long >= 0 else 0):
-                target, move = long_arcs.target[arc], long_arcs.move[arc]
+            for arc in network.arcs[network.reach[_LONG, index].first : network.reach[_LONG, index].last]:
+                target, move = arc.target, arc.move
                 if target < stop:
                     shift, less = done + move * track.counts_moves // track.cell, link_cost(limits, move, track.toll)
-                    onward = tables.long[beyond, target - first]
-                    _after_long(row, track, onward, shift, task.release + move, tasks[target], less)
+                    _after_long(row, track, long[target - first], shift, tasks[target], less)
             if 0 <= task.stay < stop:
                 standing = tasks[task.stay].start - task.end
                 if standing < track.long_from:
                     _raise_shifted(
                         row, best[task.stay - first], cells, done + standing * track.counts_standing // track.cell, 0.0
                     )
-                elif track.after_long >= 0:
-                    _after_long(
-                        row, track, tables.best[beyond, task.stay - first], done, task.end, tasks[task.stay], 0.0
-                    )
+                else:
+                    _after_long(row, track, best[task.stay - first], done, tasks[task.stay], 0.0)
             gain = np.float32(
                 weights[index] - limits.price * limits.empty_weight * task.empty - track.toll * (task.end - task.start)
             )
@@ -211,10 +178,8 @@ def _fill(
                 row[cell] += gain
         _raise_shifted(short[index - first], row, cells, 0, 0.0)
         _raise_shifted(long[index - first], row, cells, 0, 0.0)
-        following = next_here[index]
-        if 0 <= following < stop and short_arcs.next_here[index] >= 0:
+        following = network.next_here[index]
+        if 0 <= following < stop:
             wait = (tasks[following].start - task.start) * track.counts_standing // track.cell
             _raise_shifted(short[index - first], short[following - first], cells, wait, 0.0)
-        if 0 <= following < stop:
-            wait = _long_cells(track, tasks[following].start) - _long_cells(track, task.start)
-            _raise_shifted(long[index - first], long[following - first], cells, wait, 0.0)
+            _raise_shifted(long[index - first], long[following - first], cells, 0, 0.0)

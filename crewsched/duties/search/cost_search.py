@@ -2,33 +2,51 @@
 
 from functools import cached_property, partial
 
+import numpy as np
+
+from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.annealing.annealer import Annealer
 from crewsched.duties.improving.annealing.cheapening import cheapened
-from crewsched.duties.improving.dive import dive, pace_for
+from crewsched.duties.improving.dive import best_dive, pace_for
 from crewsched.duties.improving.neighbourhoods import improve
 from crewsched.duties.improving.rematch import AFTER_A_DIVE, polished
-from crewsched.duties.incumbent import COST_GAP, Incumbent
+from crewsched.duties.incumbent import COST_GAP, Incumbent, whole_duties
 from crewsched.duties.master.anchored_root import AnchoredRoot
-from crewsched.duties.master.relaxation import Workshop
+from crewsched.duties.master.relaxation import Relaxation, Workshop
 from crewsched.duties.master.root import ROOT_SHARE, Root
+from crewsched.duties.master.spell_root import SpellRoot
+from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.limits import spread_decides, spread_only, without_repairable
+from crewsched.duties.pricing.sketches import is_priced_by_spells
 from crewsched.partition.columns import Columns
 
 # Of the time left, so that each step leaves some for the next.
 _DIVE_SHARE, _ANNEALING_SHARE = 0.8, 0.6
 # With less time left than this many of the last dive, all of it goes to the bound.
 _ROOM_FOR_A_DIVE = 1.5
+# By spells, the LP is solved further only if its bound is short of its value by this share of the gap.
+_WORTH_SETTLING = 0.12
+# A cap within this share of the bound on the count is tight, and the LP starts with this price on each duty.
+_TIGHT_CAP, _FIRST_DUTY_PRICE = 0.02, 0.7
+# The first duals add up to this share of the incumbent's cost.
+_FIRST_WORTH = 0.95
+# Under a cap, duties are dearer in a dive by this share: more after one that misses it, less after one that does not.
+_FIRST_DEARER, _MOST_DEARER, _RAISE, _LOWERING = 0.7, 3.0, 1.5, 0.7
+# The most tries at a dive's end, to meet the cap.
+_TRIES = 12
+# Where cost comes first, dives aim at the count that has this much of a duty to spare, each in turn.
+_TO_SPARE = (0.2, -0.5)
 
 
 class CostSearch:
     """`is_plain` says that the spread is the only rule. Under more, dives are slower and annealing follows them."""
 
-    def __init__(self, best: Incumbent, pool: Columns, workshop: Workshop) -> None:
-        self.best, self.pool, self.workshop = best, pool, workshop
+    def __init__(self, best: Incumbent, pool: Columns, workshop: Workshop, count_duals: Array | None = None) -> None:
+        self.best, self.pool, self.workshop, self.count_duals = best, pool, workshop, count_duals
         self.limits = best.model.priced(1).limits
         self.is_plain = all(map(spread_decides, self.limits))
-        self._dive_took = 0.0
+        self._dive_took, self._settled, self._dearer = 0.0, 0, _FIRST_DEARER
 
     def rematch(self, budget: Budget) -> None:
         self.best.offer(polished(self.best, self.best.duties, self.workshop.rng, budget))
@@ -43,6 +61,8 @@ class CostSearch:
         """Anchored on the LP under the spread alone, where that is exact and is not the true one."""
         best, workshop = self.best, self.workshop
         goal = best.goal.least_cost(best.duties.size / best.cost_s, None if best.by_cost else best.duties.size)
+        if is_priced_by_spells(best.model.priced(goal.price)):
+            return SpellRoot(best, goal, self.pool, workshop, self._first_duals(goal))
         if self.is_plain or not all(map(spread_decides, spread_only(self.limits))):
             return Root(best, goal, self.pool, workshop)
         model = best.model.with_limits(spread_only(best.model.limits))
@@ -50,23 +70,59 @@ class CostSearch:
         loose.settle(0, lambda: False, budget)
         return AnchoredRoot(best, loose.lp)
 
+    def _first_duals(self, goal: Goal) -> Array:
+        """The cost shared among the tasks by their length and, under a tight cap, a price on each duty."""
+        best, tasks = self.best, self.best.model.tasks[0]
+        length, duals = (tasks["end"] - tasks["start"]).clip(1), np.zeros(best.model.size + len(goal.at_least))
+        duals[: best.model.size] = length / length.sum() * best.duties.size * _FIRST_WORTH
+        if (
+            goal.most_duties
+            and self.count_duals is not None
+            and goal.most_duties <= best.duties_bound * (1 + _TIGHT_CAP) + 1
+        ):
+            duals[: len(self.count_duals)] += _FIRST_DUTY_PRICE * self.count_duals
+            duals[-1] = _FIRST_DUTY_PRICE
+        return duals
+
     def settle(self, root: Root, effort: int, budget: Budget) -> None:
+        best, lp = self.best, root.lp
+        if best.duties.size < (lp.goal.most_duties or 0):
+            lp.aim_at(best.duties.size)
+        elif effort and isinstance(root, SpellRoot):
+            bound = lp.certificate.bound
+            if lp.value() - bound < _WORTH_SETTLING * (best.cost_s * lp.goal.price - bound):
+                return
         share = ROOT_SHARE if budget.left > _ROOM_FOR_A_DIVE * self._dive_took else 1
-        root.settle(effort, partial(self.is_close, root), budget.share(share))
+        root.settle(self._settled, partial(self.is_close, root), budget.share(share))
+        self._settled += 1
 
     def dive_and_improve(self, root: Root, effort: int, budget: Budget) -> None:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         best, lp, began, done = self.best, root.lp, budget.elapsed, partial(self.is_close, root)
-        duties = dive(lp, pace_for(effort + (not self.is_plain)), budget.share(_DIVE_SHARE))
+        if lp.cap_binds:
+            lp = lp.with_dearer_duties(self._dearer)
+        pace = pace_for(lp, effort + (not self.is_plain and not lp.pricer.by_spells))
+        duties = best_dive(self._aimed(lp, effort), pace, _TRIES, budget.share(_DIVE_SHARE)) or Columns.blank()
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)
         best.offer(duties)
         if lp.goal.shortfall(duties):
-            self.anneal(best.duties, budget.share(_ANNEALING_SHARE), after_a_dive=True)
-        elif self.anneal(duties, budget.share(_ANNEALING_SHARE), after_a_dive=True):
+            self._dearer, duties = min(_RAISE * self._dearer, _MOST_DEARER), best.duties
+        else:
+            self._dearer *= _LOWERING
+        if self.anneal(duties, budget.share(_ANNEALING_SHARE), after_a_dive=True):
             duties = best.duties
         if improve(best, lp, duties, effort, done, budget).cost.sum() != best.cost_s:
             improve(best, lp, best.duties, effort, done, budget)
         self._dive_took = budget.elapsed - began
+
+    def _aimed(self, lp: Relaxation, effort: int) -> Relaxation:
+        """With no cap on the count, a dive by spells can lose whole duties at its end. So it is given one that is just
+        over what the LP needs, or by turns just under."""
+        if lp.goal.most_duties is not None or not lp.pricer.by_spells:
+            return lp
+        capped = lp.without(Columns.blank())
+        capped.aim_at(whole_duties(lp.master.values.sum() + _TO_SPARE[effort % len(_TO_SPARE)]))
+        return capped
 
     def is_close(self, root: Root) -> bool:
         root.give_bound()

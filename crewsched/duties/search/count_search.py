@@ -4,40 +4,61 @@ from functools import partial
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
-from crewsched.duties.improving.dive import dives, pace_for
+from crewsched.duties.improving.dive import Pace, best_dive, dives, pace_for
 from crewsched.duties.improving.neighbourhoods import improve
 from crewsched.duties.incumbent import Incumbent, whole_duties
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.master.root import Root
+from crewsched.duties.master.spell_root import SpellRoot
 from crewsched.duties.model.goal import PENALTY
+from crewsched.duties.pricing.sketches import is_priced_by_spells
 from crewsched.partition.columns import Columns
 
 # The LP leaves room for a duty less if its estimate, which runs a little high, is this far below the incumbent.
 _ROOM_FOR_A_DUTY = 0.97
 # A bound that is wanted alone gets a second pass unless it is within this of the estimate.
 _NEAR_ESTIMATE = 0.1
+# A dive aims at the count that leaves at least this much of a duty to spare over the estimate.
+_TO_SPARE = 0.1
+# A glance takes so many rounds, and then dives at this pace.
+_FIRST_ROUNDS, _HASTE = 6, Pace(0.3, 2)
 
 
 class CountSearch:
-    """`pool` and `duals` are those of the last root LP for the count, and the next root starts from them."""
+    """`pool` and `duals` are those of the last root LP for the count, and the next root starts from them.
+
+    Once its `patience` is spent, a search that has a good schedule leaves the rest of the time to the cost.
+    """
 
     def __init__(self, best: Incumbent, pool: Columns, workshop: Workshop, duals: Array | None = None) -> None:
         self.best, self.pool, self.workshop, self.duals = best, pool, workshop, duals
         self.model = best.model
-        self.centred_root: Root | None = None
+        self.patience = Budget()
+        self.first_root: Root | None = None
 
     def new_root(self) -> Root:
-        return Root(self.best, self.best.goal, self.pool, self.workshop, self.duals)
+        sort = SpellRoot if is_priced_by_spells(self.model) else Root
+        return sort(self.best, self.best.goal, self.pool, self.workshop, self.duals)
 
     def centre_on_mean_driving(self, budget: Budget) -> None:
         """Where driving is known to set the count: a first bound, and the root that the passes will start from."""
-        self.centred_root = self.new_root()
-        self.centred_root.lp.centre_on_mean_driving(budget)
-        self.centred_root.give_bound()
+        self.first_root = self.new_root()
+        self.first_root.lp.centre_on_mean_driving(budget)
+        self.first_root.give_bound()
 
-    def bound_alone(self, budget: Budget) -> None:
+    def glance(self, budget: Budget) -> Root:
+        """Where rounds are dear: a fair schedule from the first few and a hasty dive, and the root to go on from."""
+        root = self.first_root = self.new_root()
+        for _ in range(_FIRST_ROUNDS):
+            root.lp.round(budget)
+        if not self.best.offer(duties := best_dive(root.lp, _HASTE, 1, budget)) and duties is not None:
+            held = self.best.duties  # The dive may have left a task out.
+            improve(self.best, root.lp, duties, 0, lambda: self.best.duties is not held, budget)
+        return root
+
+    def bound_alone(self, budget: Budget, root: Root | None = None) -> None:
         """The root LP, with no dive."""
-        root = self.new_root()
+        root = root or self.new_root()
         if not self.best.has_fewest:
             self.settle(root, 0, budget)
         if not self.best.has_fewest and self.best.duties_bound <= root.lp.estimate() - _NEAR_ESTIMATE:
@@ -46,12 +67,14 @@ class CountSearch:
     def settle(self, root: Root, effort: int, budget: Budget) -> None:
         root.settle(effort, partial(self.is_counted, root), budget)
         root.give_bound()
-        self.pool, self.duals = root.lp.master.columns, root.lp.mean_duals
+        self.pool, self.duals = root.lp.master.columns, root.lp.mean_duals[: self.model.size + self.best.goal.quotas]
 
     def dive(self, root: Root, effort: int, budget: Budget) -> None:
-        for duties in dives(root.lp, pace_for(effort), self.score, budget):
+        if root.lp.goal.most_duties is not None:
+            root.lp.aim_at(max(self.best.duties_bound, whole_duties(root.lp.estimate() + _TO_SPARE)))
+        for duties in dives(root.lp, pace_for(root.lp, effort), lambda: self.score() - 1, budget):
             self.best.offer(duties)
-            if self.is_counted(root):
+            if self.is_counted(root) or (self.best.is_whole and self.patience.spent):
                 return
 
     def mend(self, root: Root, effort: int, budget: Budget) -> None:

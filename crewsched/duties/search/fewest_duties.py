@@ -31,9 +31,11 @@ def passes(search: CountSearch, budget: Budget) -> Iterator[Root]:
     best, stalled = search.best, 0
     if best.has_fewest or budget.spent:
         return
-    root = search.centred_root or search.new_root()
+    root = search.first_root or search.new_root()
     root.lp.add(best.duties)
     for effort in count():
+        if effort and best.is_whole:
+            budget = budget.until(search.patience)
         before = search.score(), best.duties_bound
         search.settle(root, effort, budget.share(ROOT_SHARE))
         if search.is_counted(root) or budget.spent:
@@ -45,7 +47,12 @@ def passes(search: CountSearch, budget: Budget) -> Iterator[Root]:
         if not search.is_counted(root):
             yield root
         stalled = stalled + 1 if before == (search.score(), best.duties_bound) else 0
-        if search.is_counted(root) or budget.spent or stalled > _MOST_STALLED:
+        if (
+            search.is_counted(root)
+            or budget.spent
+            or (best.is_whole and search.patience.spent)
+            or stalled > _MOST_STALLED
+        ):
             return
         if stalled:
             root.lp.free_duals()

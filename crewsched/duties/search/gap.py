@@ -1,5 +1,7 @@
 """Closing the gap that pricing leaves on a small day, by listing the few duties that could."""
 
+import numpy as np
+
 from crewsched.core.budget import Budget, OutOfTime
 from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.listing.depth_first import LISTING_SHARE, list_above
@@ -22,6 +24,8 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
     model, goal, (_, duals, most) = best.model, lp.goal, lp.certificate
     if not model.is_small or budget.spent or lp.certificate.bound <= 0:
         return
+    if not goal.price and goal.rows_hold_to < best.duties.size - 1:
+        duals = duals * (np.arange(len(duals)) < model.size + goal.quotas)  # The other rows may rule out better ones.
     thresholds = lp.thresholds(duals)
     to_beat, duties = (
         (best.cost_s * goal.price, goal.most_duties or model.size)
@@ -29,7 +33,7 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
         else (best.duties.size - 1, best.duties.size)
     )
     room = to_beat - lp.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + _ROUNDING
-    if best.left_out.any() or goal.shortfall(best.duties):
+    if best.left_out.any() or best.goal.shortfall(best.duties):
         room = _ANY_DUTY
     most_listed = _MOST_AS_LAST_RESORT if last_resort else _MOST_LISTED
     try:

@@ -53,7 +53,7 @@ def prove_most_covered(best: Incumbent, pool: Columns, workshop: Workshop, budge
     lp = Root(best, best.goal.least_cost(_TINY_PRICE, None), pool, workshop).lp
     lp.master.duals *= 0
     for number in range(2 * ROUNDS):
-        lp.round(budget, with_cells=True, lane_s=FINE_LANE_S)
+        lp.round(budget, is_thorough=True, lane_s=FINE_LANE_S)
         lp.steady = True
         if (number + 1) % _PROOF_EVERY == 0:
             lp.prove(lp.mean_duals, _ALLOWANCE, budget)

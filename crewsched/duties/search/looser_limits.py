@@ -14,6 +14,7 @@ from crewsched.duties.improving.annealing.repair import Repair
 from crewsched.duties.incumbent import Incumbent, costed, rank
 from crewsched.duties.master.root import CENTRING_SHARE
 from crewsched.duties.model.limits import spread_only, takes_toll, without_caps, without_repairable
+from crewsched.duties.pricing.sketches import is_priced_by_spells
 from crewsched.duties.search.count_search import CountSearch
 from crewsched.duties.search.fewest_duties import passes
 
@@ -21,12 +22,17 @@ from crewsched.duties.search.fewest_duties import passes
 _BOUND_SHARE, _PASSES_SHARE = 0.4, 0.85
 # A gap of more than this share and a duty is wide: more passes would not close it.
 _WIDE_GAP = 0.015
+# The LP under the spread alone is solved if, after so many rounds, it has this share of the true one's value.
+_TRIAL_ROUNDS, _NEARLY = 6, 0.975
 
 
 def search_under_looser_limits(search: CountSearch, budget: Budget) -> None:
     """A bound from the spread alone, which is quick to prove. Then duties with their breaks but no limit on driving
     or work and, if those leave a wide gap, duties without breaks."""
     best, limits = search.best, search.model.limits
+    if is_priced_by_spells(search.model):
+        _bound_if_the_spread_decides(search, budget.share(_BOUND_SHARE))
+        return
     if not any(map(takes_toll, limits)):
         return
     loosest = _under(spread_only(limits), search)
@@ -36,8 +42,25 @@ def search_under_looser_limits(search: CountSearch, budget: Budget) -> None:
     has_breaks = not np.array_equal(without_caps(limits), without_repairable(limits))
     can_drop_breaks = has_breaks and np.array_equal(without_repairable(limits), loosest.model.limits)
     _search_and_repair(with_breaks, search, budget, give_way=can_drop_breaks)
-    if can_drop_breaks and _is_wide(best) and search.centred_root is None:
+    if can_drop_breaks and _is_wide(best) and search.first_root is None:
         _search_and_repair(loosest, search, budget, give_way=False)
+
+
+def _bound_if_the_spread_decides(search: CountSearch, budget: Budget) -> None:
+    """Where the peaks set the count, most tasks weigh nothing. So countless duties tie, and labels cannot tell them
+    apart. But then the spread alone gives the same bound."""
+    if search.duals is not None or search.best.has_fewest or budget.spent:
+        return
+    lp = search.glance(budget).lp
+    loosest = _under(spread_only(search.model.limits), search)
+    loosest.duals, loosest.pool = lp.master.duals, lp.master.columns
+    root = loosest.new_root()
+    for _ in range(_TRIAL_ROUNDS):
+        root.lp.round(budget)
+    if root.lp.estimate() > _NEARLY * lp.estimate():
+        loosest.bound_alone(budget, root)
+    root.give_bound()
+    search.best.take_prices(loosest.best.weightings, loosest.best.quota_prices)
 
 
 def _under(limits: Array, earlier: CountSearch, best: Incumbent | None = None) -> CountSearch:
@@ -46,7 +69,9 @@ def _under(limits: Array, earlier: CountSearch, best: Incumbent | None = None) -
     model = best.model.with_limits(limits)
     loose = Incumbent(model, best.goal, False, costed(model, best.duties))
     loose.take_prices(best.weightings, best.quota_prices)
-    return CountSearch(loose, earlier.pool, earlier.workshop, earlier.duals)
+    search = CountSearch(loose, earlier.pool, earlier.workshop, earlier.duals)
+    search.patience = earlier.patience
+    return search
 
 
 def _search_and_repair(loose: CountSearch, search: CountSearch, budget: Budget, give_way: bool) -> None:
@@ -62,7 +87,7 @@ def _search_and_repair(loose: CountSearch, search: CountSearch, budget: Budget, 
         best.take_prices(found.weightings, found.quota_prices)
         if is_behind():
             for driving_binds in repair.attempts(found.duties, budget):
-                if driving_binds and search.centred_root is None:
+                if driving_binds and search.first_root is None:
                     search.centre_on_mean_driving(budget.share(CENTRING_SHARE))
         return best.is_whole and not (is_behind() or best.has_fewest or (give_way and _is_wide(best)))
 

@@ -24,6 +24,8 @@ Announce = Callable[[str], None]
 _MOST_LISTED_BY_DEFAULT, _COUNTING_SHARE = 200_000, 0.25
 # The most of the time that the count takes, by objective. A priced count mostly ends long before.
 _PRICED_COUNT_SHARE = {"duties": 1, "duties-then-cost": 0.85, "cost": 0.2}
+# After this share, the count finishes only the pass that gives it its first good schedule.
+_PATIENCE_SHARE = {"duties": 1, "duties-then-cost": 0.35, "cost": 0.2}
 _LISTED_COUNT_SHARE = {"duties": 1, "duties-then-cost": 0.7, "cost": 0.3}
 # Of the time left after a listed count: for getting near to quotas that it missed, and for a cheap start on cost.
 _QUOTA_SHARE, _REMATCH_SHARE = 0.5, 0.2
@@ -43,6 +45,7 @@ def choose_method(model: Model, method: str, budget: Budget) -> tuple[str, DutyC
 def search_priced(search: CountSearch, objective: str, stage: Announce, budget: Budget) -> None:
     stage("fewest duties")
     for_count = budget.share(_PRICED_COUNT_SHARE[objective])
+    search.patience = budget.share(_PATIENCE_SHARE[objective])
     if objective == "cost" and search.best.is_whole:
         search.bound_alone(for_count)
     else:
@@ -50,7 +53,7 @@ def search_priced(search: CountSearch, objective: str, stage: Announce, budget: 
         fewest_duties(search, for_count)
     if objective != "duties":
         stage("least cost")
-        least_cost(CostSearch(search.best, search.pool, search.workshop), budget)
+        least_cost(CostSearch(search.best, search.pool, search.workshop, search.duals), budget)
 
 
 def listed_duties(workday: Workday, model: Model, budget: Budget) -> Columns:

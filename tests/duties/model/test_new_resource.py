@@ -31,7 +31,7 @@ RESOURCE = Resource(
     stand=stand,
     close=step(lambda label, limits, task, spread: spread - label.unpaid <= limits.max_clocked),
     dominates=dominates,
-    tracks=lambda limits: [Track(limits["max_clocked"], off_work_s(limits), "paid", None, counts_standing=True)],
+    tracks=lambda limits: [Track(limits["max_clocked"], off_work_s(limits), "work", ("work", 0), counts_standing=True)],
 )
 """
 TRIAL = """

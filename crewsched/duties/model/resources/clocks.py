@@ -103,6 +103,18 @@ def _tracks(limits: np.void) -> Iterator[Track]:
         )
 
 
+def _longest_spell(limits: np.void) -> int:
+    """A clock of work runs all that time. It says little if a clock of driving calls for a break sooner."""
+    first = int(limits["clock_limit"].argmin())
+    return int(limits["clock_limit"][first]) if limits["clock_on_work"][first] else UNLIMITED
+
+
+def _is_tabulated(limits: np.void) -> bool:
+    """Where a single clock of work is restarted by every break."""
+    restarts = [parts[0] for parts in limits["parts"][0] if parts[0] and not parts[1]] + [limits["bank_total"][0]]
+    return bool(limits["clocks"] == 1 and limits["clock_on_work"][0] and min(restarts) <= limits["min_break"])
+
+
 def _standings(limits: np.void) -> list[int]:
     return [*limits["parts"].ravel(), *limits["bank_part"], *limits["bank_total"]]
 
@@ -140,6 +152,8 @@ RESOURCE = Resource(
     room=_room,
     dominates=_dominates,
     overdue=_overdue,
+    longest_spell=_longest_spell,
+    is_tabulated=_is_tabulated,
     tracks=_tracks,
     standings=_standings,
     fullness=_fullness,

@@ -3,14 +3,12 @@
 The spread table holds it exactly unless time can go unpaid. It forbids nothing, and so is never relaxed.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from crewsched.core.kernels import step
-from crewsched.duties.model.resource import UNLIMITED, Resource, Track, limit_s, off_work_s
-from crewsched.duties.model.resources.splits import layers_of
+from crewsched.duties.model.resource import UNLIMITED, Resource, Unpaid, limit_s
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import DutyType, seconds
 
@@ -37,6 +35,23 @@ def _unpaid_in(limits: Any, length: int, is_break: bool, is_split: bool) -> int:
     return int(length * limits.unpaid_share + 1e-9) if is_split else length * is_break * limits.unpaid_breaks
 
 
+def _unpaid(limits: np.void) -> Unpaid:
+    rates = {0.0, 1.0, 1 + limits["overtime_extra"] * (limits["overtime_after"] < limits["max_spread"])}
+    return Unpaid(float(limits["unpaid_breaks"]), float(limits["unpaid_share"]), tuple(sorted(rates)))
+
+
+@step
+def _least_wage(limits: Any, spread: int, rate: float) -> float:
+    """The wage is linear in the clocked time but at these points, so the least is at one of them."""
+    premium = max(0, spread - limits.premium_after) * limits.premium_rate
+    overtime_wins = limits.overtime_after + int(min(spread, premium / max(1e-9, limits.overtime_extra)))
+    least = np.inf
+    for bend in (0, spread, limits.guarantee + 0, limits.overtime_after + 0, overtime_wins, overtime_wins + 1):
+        clocked = min(bend, spread)
+        least = min(least, _wage(limits, spread, clocked) + rate * (spread - clocked))
+    return least
+
+
 @step
 def _extra_wage(limits: Any, sign_on: int, later: int, now: int) -> int:
     """Each second earlier is paid, once the guarantee is behind it."""
@@ -46,15 +61,6 @@ def _extra_wage(limits: Any, sign_on: int, later: int, now: int) -> int:
 @step
 def _dominates(one: Any, other: Any, limits: Any, now: int) -> bool:
     return limits.price == 0 or one.sign_on + one.unpaid >= other.sign_on + other.unpaid
-
-
-def _tracks(limits: np.void) -> Iterator[Track]:
-    paid = Track(limits["max_spread"], off_work_s(limits), "paid", None, counts_standing=True, guides=True)
-    if limits["unpaid_breaks"]:
-        yield paid
-    else:
-        gaps_from, paid_share = limits["split_over"] + 1, 1 - limits["unpaid_share"]
-        yield paid._replace(long_from=gaps_from, long_rate=paid_share, layers=layers_of(limits))
 
 
 RESOURCE = Resource(
@@ -72,7 +78,9 @@ RESOURCE = Resource(
     dominates=_dominates,
     wage=_wage,
     unpaid_in=_unpaid_in,
+    unpaid=_unpaid,
+    least_wage=_least_wage,
     extra_wage=_extra_wage,
     binds=lambda limits: limits["price"] and limits["may_go_unpaid"],
-    tracks=_tracks,
+    is_tabulated=lambda _: True,
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from crewsched.core.kernels import step
-from crewsched.duties.model.resource import UNLIMITED, Resource
+from crewsched.duties.model.resource import UNLIMITED, Counter, Resource
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import DutyType, seconds
 
@@ -54,6 +54,8 @@ RESOURCE = Resource(
     leave=_leave,
     close=_close,
     dominates=_dominates,
+    counter=lambda limits: Counter("changes", 0, int(limits["max_changes"])),
+    is_tabulated=lambda limits: not limits["min_piece"],
     phase=_phase,
     phase_bits=lambda limits: int(limits["min_piece"] > 0) + int(limits["max_changes"] < UNLIMITED),
 )

@@ -1,18 +1,14 @@
 """The fewest and the most split gaps in a duty."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import step
-from crewsched.duties.model.resource import UNLIMITED, Layers, Resource, Track
+from crewsched.duties.model.resource import UNLIMITED, Counter, Resource
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import DutyType
-
-# Each count of splits takes a table of its own.
-_MOST_LAYERS = 2
 
 
 def _read(limits: np.void, _: Workday, kind: DutyType) -> None:
@@ -53,26 +49,6 @@ def _relax(limits: Array) -> None:
     limits["max_splits"] = np.where(limits["max_splits"] > 0, UNLIMITED, 0)
 
 
-def layers_of(limits: np.void) -> Layers | None:
-    """For a track whose long waits are the split gaps."""
-    return (
-        Layers("splits", limits["min_splits"], limits["max_splits"]) if limits["max_splits"] <= _MOST_LAYERS else None
-    )
-
-
-def _tracks(limits: np.void) -> Iterator[Track]:
-    has_track_of_pay = limits["price"] and limits["may_go_unpaid"]  # That one keeps the count as well.
-    can_split = limits["max_splits"] and limits["split_over"] < limits["max_spread"]
-    if can_split and not has_track_of_pay and (layers := layers_of(limits)):
-        yield Track(UNLIMITED, limits["split_over"] + 1, "driving", None, layers=layers, takes_toll=True, guides=True)
-
-
-@step
-def _bars_longer_waits(label: Any, limits: Any) -> bool:
-    """A wait that is longer than a split gap is one too."""
-    return label.splits > limits.max_splits
-
-
 @step
 def _phase(label: Any, limits: Any, now: int) -> int:
     return label.splits
@@ -87,8 +63,8 @@ RESOURCE = Resource(
     dominates=_dominates,
     binds=_binds,
     relax=_relax,
-    tracks=_tracks,
-    bars_longer_waits=_bars_longer_waits,
+    counter=lambda limits: Counter("splits", int(limits["min_splits"]), int(limits["max_splits"])),
+    is_tabulated=lambda _: True,
     phase=_phase,
     phase_bits=_are_counted,
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import step
-from crewsched.duties.model.resource import UNLIMITED, Resource, Track
+from crewsched.duties.model.resource import UNLIMITED, Counter, Resource, Track
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import DutyType
 
@@ -39,9 +39,14 @@ def _dominates(one: Any, other: Any, limits: Any, now: int) -> bool:
     return one.trips <= other.trips or limits.max_trips == UNLIMITED
 
 
+def _counter(limits: np.void) -> Counter:
+    """Off blocks, every trip but the first is reached by a change."""
+    return Counter("changes", 0, UNLIMITED if limits["on_blocks"] else int(limits["max_trips"]) - 1)
+
+
 def _tracks(limits: np.void) -> Iterator[Track]:
     if limits["max_trips"] <= _MOST_TABULATED:
-        yield Track(limits["max_trips"], UNLIMITED, "starts_trip", ("trips", 0), takes_toll=True, guides=True)
+        yield Track(limits["max_trips"], UNLIMITED, "starts_trip", ("trips", 0), takes_toll=True)
 
 
 RESOURCE = Resource(
@@ -51,6 +56,7 @@ RESOURCE = Resource(
     read=_read,
     perform=_perform,
     dominates=_dominates,
+    counter=_counter,
     tracks=_tracks,
     weights=lambda limits, tasks: tasks["starts_trip"] / limits["max_trips"],
 )

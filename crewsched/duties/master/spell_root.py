@@ -1,0 +1,72 @@
+"""The LP where the table has a hinge and holds all the rules well, so that a proof takes as long as a few rounds.
+
+Traces miss the rare duties that fit every limit to the minute. Proofs find them, but are slow until few duties gain.
+"""
+
+from collections.abc import Callable
+
+from crewsched.core.arrays import Array
+from crewsched.core.budget import Budget
+from crewsched.duties.incumbent import COST_GAP, whole_duties
+from crewsched.duties.master.root import Root, proof_effort
+from crewsched.duties.master.trimming import trimmed
+
+# Rounds go in batches. Once the duals' value moves by less than this share in one, a proof follows each.
+_BATCH, _NEARLY_LEVEL, _MOST_BATCHES = 5, 0.004, 24
+# The first pass ends its batches with the bound within this share of that value. Each further pass is stricter.
+_ENOUGH_GAP, _CONVERGING_SHARE = 0.008, 0.8
+# Then come proofs in a row, each at duals that are trimmed to the duties that the last one found, until so near.
+_LAST_PROOFS, _LAST_GAP = 2, 2 * COST_GAP
+# A pass ends too with a proof that closes less than this share of the gap. The next has more effort.
+_LEAST_PROGRESS = 0.15
+# A proof loses this much of a duty at least. An LP that is this far under the bound is ready for a dive.
+_LEAST_LOSS, _WELL_UNDER = 0.01, 0.5
+
+
+class SpellRoot(Root):
+    _is_stuck = False
+
+    def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
+        self._is_stuck = False
+        self._converge(effort, done, budget.share(_CONVERGING_SHARE))
+        duals = self.lp.mean_duals
+        for _ in range(_LAST_PROOFS + effort):
+            duals = trimmed(self.lp.master, duals)
+            if done() or budget.spent or self._is_stuck or not self._could_rise(duals, _LAST_GAP / (1 + effort)):
+                break
+            self._prove_at(duals, effort, budget)
+
+    def _converge(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
+        lp, value = self.lp, 0.0
+        for _ in range(_MOST_BATCHES):
+            for number in range(_BATCH):
+                lp.round(budget, is_thorough=lp.steady and number == 0 and not lp.certificate.bound)
+            value, before, was_steady = lp.master.dual_value(lp.mean_duals), value, lp.steady
+            lp.steady |= abs(value - before) <= _NEARLY_LEVEL * abs(value)
+            if not self.by_cost and lp.steady:
+                if not was_steady:
+                    lp.aim_at(max(self._bound(), whole_duties(value * (1 - 2 * _NEARLY_LEVEL))))
+                if not effort and lp.estimate() < self._bound() - _WELL_UNDER:
+                    return
+            if done() or budget.spent or (was_steady and self._is_proven_enough(effort, budget)):
+                return
+
+    def _is_proven_enough(self, effort: int, budget: Budget) -> bool:
+        """After a proof, if one could raise the bound."""
+        duals = trimmed(self.lp.master, self.lp.mean_duals)
+        if self._could_rise(duals):
+            self._prove_at(duals, effort, budget)
+        is_near = not self._could_rise(self.lp.mean_duals, _ENOUGH_GAP / (1 + effort) ** 2)
+        return is_near or self._is_stuck or not (self.by_cost or self._could_rise(duals))
+
+    def _could_rise(self, duals: Array, gap: float = 0.0) -> bool:
+        """Whether those duals are worth more than the bound by that share and, for a count, by a duty."""
+        value = self.lp.master.dual_value(duals)
+        is_worth_a_duty = self.by_cost or whole_duties(value - _LEAST_LOSS) > self._bound()
+        return is_worth_a_duty and self.lp.certificate.bound < value * (1 - gap)
+
+    def _prove_at(self, duals: Array, effort: int, budget: Budget) -> None:
+        lp, before = self.lp, self.lp.certificate.bound
+        lp.prove(duals, COST_GAP / (1 + effort) ** 2, budget, proof_effort(effort))
+        short = lp.master.dual_value(lp.mean_duals) - before
+        self._is_stuck = not lp.model.is_small and lp.certificate.bound - before < _LEAST_PROGRESS * short

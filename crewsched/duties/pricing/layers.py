@@ -1,0 +1,291 @@
+"""The layers of a pricing table, and the ways between them: what the resources know of a duty's shape.
+
+A layer holds the duties that have come so far in each of the resources' counters. Every legal duty has a path through
+the layers, so the table is an upper bound, and the more they tell apart the tighter it is.
+
+A duty's *head* is tabulated by sign-on time, and its *tail* by sign-off time. Between them is the *hinge*: its first
+unpaid wait or, if it has none, its last break. There both times are known, and with them the pay. The length of the
+first spell and of the last follows from the lane. A spell in the middle is put in a *grade*, by how far from the
+lane's time it begins, and may last as long as any of its grade could.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from crewsched.core.arrays import Array
+from crewsched.duties.model.bands import Band
+from crewsched.duties.model.limits import LIMITS, binding
+from crewsched.duties.model.resource import UNLIMITED, Counter, Resource, Unpaid, off_work_s
+
+FIRST, EARLY, HINGE, LATE, LAST = range(5)
+"""The parts of a duty. EARLY spells are in the middle and in the head, and LATE ones in the middle and in the tail."""
+ANYWHERE, AT_BREAK_PLACES, ELSEWHERE = range(3)
+WHOLE, USUAL, NO_REST_ON_BUS = range(3)
+"""Which duties with spells there are layers for: all, those with no change of bus between two spells in the middle, or
+those of them that do not count on a break with their bus."""
+MOST_VIEWS, MOST_GRADES = 8, 15
+# A higher limit seldom binds, and each count takes layers of its own. Where it is alone, each takes only one.
+_MOST_COUNTED, _MOST_COUNTED_ALONE = 3, 20
+
+_EACH_VIEW = (MOST_VIEWS,)
+LAYER = np.dtype(
+    [(name, np.int32) for name in ("part", "grade", "opens", "closes", "spell", "may_end", "is_pay_known")]
+    + [(name, np.int32) for name in ("first_way", "last_way", "hinge", "views", "least_stay")]
+    + [("joined", np.int32, (2,)), ("sheets", np.int32, _EACH_VIEW), ("is_own", np.int32, _EACH_VIEW)],
+    align=True,
+)
+"""It has a sheet of the table for each of its `views`, and fills those that `is_own`. Its tasks lie between `opens` and
+`spell` seconds from the lane's time, and its spells begin under `closes` from it. `is_pay_known` says that nothing from
+here on goes unpaid.
+
+A layer of the head may have a `hinge`. That is a layer whose sheets hold what a change of bus after each task leads to.
+Its two `joined` sheets have the values by sign-on time: of such a change, and of a wait of `least_stay` or more with
+the bus."""
+WAY = np.dtype(
+    [(name, np.int32) for name in ("stays", "band", "least", "most", "places", "restarts", "driven", "targets")]
+    + [("layers", np.int32, (MOST_GRADES + 1,)), ("boards", np.int32, _EACH_VIEW), ("unpaid", np.float64)],
+    align=True,
+)
+"""Staying on the bus, or else a band of connections, into any of the first `targets` of its `layers`. The share
+`unpaid` of the standing is not clocked, and it may count as `driven`. If the band has no end, the sheets `boards` have
+the values of its nodes."""
+
+
+class Layers(NamedTuple):
+    """A layer leads only to itself and to earlier ones, and a duty begins in the last. `owners` has each sheet's layer.
+
+    There is a view for each toll on driving, and within that for each of the `rates` at which unpaid time may save pay.
+    `is_whole` says that no legal duty is left out.
+    """
+
+    layers: Array
+    ways: Array
+    owners: Array
+    bands: tuple[Band, ...]
+    rates: tuple[float, ...]
+    is_whole: bool
+
+    @property
+    def is_hinged(self) -> bool:
+        return bool(self.layers[0]["part"] > HINGE)
+
+    def graded(self, edges: Array, spell_s: int, slack_s: int = UNLIMITED) -> "Layers":
+        """With the grades parted at those seconds, and no spell taken to begin more than the slack into its grade."""
+        layers, grade = self.layers.copy(), self.layers["grade"]
+        opens, closes = np.append(0, edges)[grade], np.append(edges, UNLIMITED)[grade]
+        is_middle = (layers["part"] == EARLY) | (layers["part"] == LATE)
+        layers["opens"], layers["closes"] = opens * is_middle, np.where(is_middle, closes, UNLIMITED)
+        longest = np.minimum(closes, opens + slack_s) * is_middle + spell_s
+        layers["spell"] = np.where(layers["part"] == HINGE, layers["spell"], np.minimum(layers["spell"], longest))
+        return self._replace(layers=layers)
+
+
+class _State(NamedTuple):
+    part: int
+    counts: tuple[int, ...]
+    grade: int = 0
+
+    @property
+    def order(self) -> tuple[object, ...]:
+        """No way leads to a state that comes before."""
+        return self.part, self.counts, self.grade if self.part == EARLY else -self.grade
+
+
+class _Wait(NamedTuple):
+    stays: bool
+    least: int
+    most: int
+    places: int
+    is_off: bool
+    is_split: bool
+    unpaid: float
+
+
+class _Way(NamedTuple):
+    """`unpaid` and `driven` are shares of the standing."""
+
+    stays: bool
+    places: int
+    restarts: bool
+    unpaid: float
+    driven: bool
+    targets: tuple[_State, ...]
+    least: int
+    most: int
+
+
+def longest_spell(limits: np.void) -> int:
+    spell = min((each.longest_spell(limits) for each in binding(limits) if each.longest_spell), default=UNLIMITED)
+    return spell if spell < limits["max_spread"] else UNLIMITED
+
+
+def layers_of(limits: np.void, rests_anywhere: bool, tolls: int, grades: int, scope: int) -> Layers:
+    """The spells are yet to be `graded`. With 0 `tolls`, there is one view that must have none."""
+    return _layers_of(limits.tobytes(), True, rests_anywhere, tolls, grades, scope)
+
+
+def one_layer(limits: np.void) -> Layers:
+    """For the spread alone, with no toll."""
+    return _layers_of(limits.tobytes(), False, True, 0, 1, WHOLE)
+
+
+@lru_cache(maxsize=256)
+def _layers_of(
+    record: bytes, with_resources: bool, rests_anywhere: bool, tolls: int, grades: int, scope: int
+) -> Layers:
+    limits = np.frombuffer(record, LIMITS)[0]
+    layers = _Shape(limits, binding(limits) * with_resources, rests_anywhere, grades, scope).layers(tolls)
+    layers.layers["is_pay_known"] &= with_resources or not limits["may_go_unpaid"]
+    return layers
+
+
+class _Shape:
+    def __init__(
+        self, limits: np.void, resources: list[Resource], rests_anywhere: bool, grades: int, scope: int
+    ) -> None:
+        self.limits, self.grades = limits, grades
+        self.counters = [each.counter(limits) for each in resources if each.counter]
+        self.has_spells = bool(resources) and longest_spell(limits) < UNLIMITED
+        self.scope = scope if self.has_spells else WHOLE
+        self.is_whole = self.scope == WHOLE
+        self.unpaid = next((each.unpaid(limits) for each in resources if each.unpaid), Unpaid(0, 0, (0,)))
+        is_alone = len(self.counters) == 1 and not (self.has_spells or self.unpaid.of_breaks or self.unpaid.of_splits)
+        self.most_counted = _MOST_COUNTED_ALONE if is_alone else _MOST_COUNTED
+        self.waits = list(self._waits(rests_anywhere))
+        self.ways = self._live_ways()
+
+    def _waits(self, rests_anywhere: bool) -> Iterator[_Wait]:
+        """Every wait is of just one of these sorts."""
+        limits, off_from, split_from = self.limits, off_work_s(self.limits), int(self.limits["split_over"]) + 1
+        at_rest = ANYWHERE if rests_anywhere else AT_BREAK_PLACES
+        sorts = [
+            _Wait(False, 0, off_from - 1, ANYWHERE, False, False, 0.0),
+            *[_Wait(False, off_from, split_from - 1, ELSEWHERE, False, False, 0.0)] * (not rests_anywhere),
+            _Wait(False, off_from, split_from - 1, at_rest, True, False, self.unpaid.of_breaks),
+            _Wait(False, split_from, UNLIMITED, ANYWHERE, True, True, self.unpaid.of_splits),
+        ]
+        on_bus = [wait._replace(stays=True) for wait in sorts if limits["on_blocks"]]
+        if self.scope == NO_REST_ON_BUS:
+            on_bus = [wait._replace(is_off=False, unpaid=0.0) for wait in on_bus if not wait.is_split]
+        least, most = int(limits["least_standing"]), int(limits["max_wait"])
+        for wait in on_bus + [wait._replace(least=max(wait.least, least), most=min(wait.most, most)) for wait in sorts]:
+            if wait.least <= min(wait.most, limits["max_spread"]):
+                yield wait if wait.most < limits["max_spread"] else wait._replace(most=UNLIMITED)
+
+    def _counted(self, counts: tuple[int, ...], wait: _Wait) -> tuple[int, ...] | None:
+        after = []
+        for count, counter in zip(counts, self.counters, strict=True):
+            count += {"changes": not wait.stays, "splits": wait.is_split}[counter.counts]
+            if count > counter.most:
+                return None
+            after.append(count if counter.most <= self.most_counted else min(count, _least(counter)))
+        return tuple(after)
+
+    def _targets(self, state: _State, wait: _Wait, counts: tuple[int, ...]) -> list[_State]:
+        part, grade, last = state.part, state.grade, _State(LAST, counts)
+        if not (wait.is_off and self.has_spells):
+            if wait.unpaid:
+                return [last] * (part >= HINGE)
+            return [state._replace(counts=counts)] * (part != HINGE)
+        goes_on = self.is_whole or wait.stays or part in (FIRST, HINGE)
+        if part < HINGE:
+            return [_State(EARLY, counts, later) for later in range(grade, self.grades) if goes_on and not wait.unpaid]
+        grades = self.grades * bool(wait.unpaid) if part == HINGE else grade + 1
+        return [] if part == LAST else [last, *(_State(LATE, counts, later) for later in range(grades) if goes_on)]
+
+    def _ways_from(self, state: _State) -> Iterator[_Way]:
+        for wait in self.waits:
+            if (counts := self._counted(state.counts, wait)) is not None:
+                driven = bool(self.limits["layover_drives"]) and not wait.is_off
+                restarts, targets = wait.is_off and self.has_spells, tuple(self._targets(state, wait, counts))
+                yield _Way(wait.stays, wait.places, restarts, wait.unpaid, driven, targets, wait.least, wait.most)
+
+    def _may_end(self, state: _State) -> bool:
+        enough = all(count >= _least(counter) for count, counter in zip(state.counts, self.counters, strict=True))
+        return enough and state.part in (FIRST, LAST)
+
+    def _live_ways(self) -> dict[_State, list[_Way]]:
+        """By each state that lies on a path from the first to an end, in the order in which they can be filled."""
+        first = _State(FIRST, (0,) * len(self.counters))
+        met, waiting = dict[_State, list[_Way]](), [first]
+        while waiting:
+            if (state := waiting.pop()) not in met:
+                met[state] = list(self._ways_from(state))
+                waiting += [target for way in met[state] for target in way.targets]
+                waiting += [_State(HINGE, state.counts)] * (state.part < HINGE)
+        live: dict[_State, list[_Way]] = {}
+        for state in sorted(met, key=lambda each: each.order, reverse=True):
+            leads_on = any(target in live for way in met[state] for target in way.targets)
+            hinges = state.part < HINGE and _State(HINGE, state.counts) in live
+            if leads_on or hinges or self._may_end(state) or state == first:
+                live[state] = []
+                ways = [way._replace(targets=tuple(filter(live.__contains__, way.targets))) for way in met[state]]
+                live[state] = [way for way in ways if way.targets]
+        return live
+
+    def layers(self, tolls: int) -> Layers:
+        states = {state: number for number, state in enumerate(self.ways)}
+        goes_unpaid = any(way.unpaid for ways in self.ways.values() for way in ways)
+        rates = self.unpaid.rates if goes_unpaid else (0.0,)
+        views = len(rates) * max(1, tolls)
+        layers, ways, owners, bands = np.zeros(len(states), LAYER), list[Array](), list[int](), dict[Band, int]()
+        known: dict[_State, bool] = {}
+
+        def new_sheet() -> int:
+            owners.append(len(ways))
+            return len(owners) - 1
+
+        for state, layer in zip(states, layers, strict=True):
+            own = _merged(self.ways[state], tolls > 0)
+            known[state] = not any(way.unpaid or not known.get(to, True) for way in own for to in way.targets)
+            layer["part"], layer["may_end"], layer["is_pay_known"] = state.part, self._may_end(state), known[state]
+            layer["grade"], layer["spell"], layer["closes"] = state.grade, self.limits["max_spread"], UNLIMITED
+            layer["views"] = 1 if state.part < HINGE else views
+            layer["hinge"] = states.get(_State(HINGE, state.counts), -1) if state.part < HINGE else -1
+            if state.part == HINGE:
+                layer["joined"] = new_sheet(), new_sheet()
+                layer["least_stay"] = min((way.least for way in own if way.stays), default=UNLIMITED)
+            records = np.zeros(len(own), WAY)
+            for record, way in zip(records, own, strict=True):
+                for name in ("stays", "least", "most", "places", "restarts", "unpaid", "driven"):
+                    record[name] = getattr(way, name)
+                record["band"] = 0 if way.stays else bands.setdefault(Band(way.least, way.most), len(bands))
+                record["targets"], record["layers"][: len(way.targets)] = (
+                    len(way.targets),
+                    [states[to] for to in way.targets],
+                )
+            for at in range(layer["views"]):
+                like = at - at % len(rates) if known[state] else at
+                layer["is_own"][at] = like == at and (state.part != HINGE or not all(way.stays for way in own))
+                layer["sheets"][at] = new_sheet() if like == at else layer["sheets"][like]
+                for record in records:
+                    has_board = record["most"] == UNLIMITED and not record["stays"]
+                    record["boards"][at] = (
+                        -1 if not has_board else new_sheet() if like == at else record["boards"][like]
+                    )
+            layer["first_way"] = sum(map(len, ways))
+            layer["last_way"] = layer["first_way"] + len(records)
+            ways.append(records)
+        return Layers(layers, np.concatenate(ways, dtype=WAY), np.array(owners), tuple(bands), rates, self.is_whole)
+
+
+def _least(counter: Counter) -> int:
+    return min(counter.least, _MOST_COUNTED)
+
+
+def _merged(ways: list[_Way], is_tolled: bool) -> list[_Way]:
+    """Ways that differ only in their places, or in bands that meet, as one."""
+    ways = [way._replace(driven=way.driven and is_tolled) for way in ways]
+    merged: list[_Way] = []
+    for way in ways:
+        if way.places != ANYWHERE and way._replace(places=AT_BREAK_PLACES + ELSEWHERE - way.places) in ways:
+            if way.places == ELSEWHERE:
+                continue
+            way = way._replace(places=ANYWHERE)
+        if merged and merged[-1][:-2] == way[:-2] and merged[-1].most + 1 == way.least:
+            way = way._replace(least=merged.pop().least)
+        merged.append(way)
+    return merged
