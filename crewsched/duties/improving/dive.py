@@ -122,6 +122,7 @@ def _descend(stages: list[_Stage], pace: Pace, budget: Budget, most_duties: floa
         if rest.pricer.by_spells and needed < _FREE_FROM:
             rest.free_duals()
         _solve(rest, max(pace.rounds, _LAST_ROUNDS * (needed < _FREE_FROM)), budget)
+        rest.model.forget_networks()
         stage = _stage(fixed, rest)
         needed = stage.needed
         least = stage.duties if rest.goal.price else min(stage.duties, fixed.size + rest.value())

@@ -17,8 +17,8 @@ _BATCH, _NEARLY_LEVEL, _MOST_BATCHES = 5, 0.004, 24
 _ENOUGH_GAP, _CONVERGING_SHARE = 0.008, 0.8
 # Then come proofs in a row, each at duals that are trimmed to the duties that the last one found, until so near.
 _LAST_PROOFS, _LAST_GAP = 2, 2 * COST_GAP
-# A pass ends too with a proof that closes less than this share of the gap. The next has more effort.
-_LEAST_PROGRESS = 0.15
+# With so many tasks proofs are dear, and one that closes less than this share of the gap ends the pass.
+_LARGE_DAY, _LEAST_PROGRESS = 5000, 0.15
 # A proof loses this much of a duty at least. An LP that is this far under the bound is ready for a dive.
 _LEAST_LOSS, _WELL_UNDER = 0.01, 0.5
 
@@ -69,4 +69,4 @@ class SpellRoot(Root):
         lp, before = self.lp, self.lp.certificate.bound
         lp.prove(duals, COST_GAP / (1 + effort) ** 2, budget, proof_effort(effort))
         short = lp.master.dual_value(lp.mean_duals) - before
-        self._is_stuck = not lp.model.is_small and lp.certificate.bound - before < _LEAST_PROGRESS * short
+        self._is_stuck = lp.model.size > _LARGE_DAY and lp.certificate.bound - before < _LEAST_PROGRESS * short

@@ -86,6 +86,10 @@ class Model:
             self._networks[key] = network_of(self.tasks[0], self.order, *key)
         return self._networks[key]
 
+    def forget_networks(self) -> None:
+        """They take far more memory than the tasks do, and are built again when they are needed."""
+        self._networks.clear()
+
     def move_at(self, share: float) -> int:
         """The seconds that that share of the allowed moves take at most."""
         if (key := ("move", share)) not in self._networks:

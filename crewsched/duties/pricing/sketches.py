@@ -12,7 +12,7 @@ from crewsched.duties.pricing.guide import Grain, Guide
 from crewsched.duties.pricing.layers import MOST_GRADES, NO_REST_ON_BUS, USUAL, WHOLE, Layers, layers_of, longest_spell
 
 # With a hinge, a table has many sheets, and so wide lanes. They are widened further to keep it within the bytes.
-_MINUTE_S, _ROUGH_LANE_S, _FINE_LANE_S, _MOST_BYTES = 60, 240, 180, 1000 * 2**20
+_MINUTE_S, _ROUGH_LANE_S, _FINE_LANE_S, _MOST_BYTES = 60, 240, 180, 900 * 2**20
 # Sign-on times that are near enough for one vector of minutes to hold them, and another their longest spreads.
 _AT_ONCE_S = 45 * 60
 # About the seconds between two grades: for traces alone, and where labels search too.

@@ -33,6 +33,8 @@ _TIGHT_CAP, _FIRST_DUTY_PRICE = 0.02, 0.7
 _FIRST_WORTH = 0.95
 # Under a cap, duties are dearer in a dive by this share: more after one that misses it, less after one that does not.
 _FIRST_DEARER, _MOST_DEARER, _RAISE, _LOWERING = 0.7, 3.0, 1.5, 0.7
+# The cap's dual is slow to rise. So they are dearer again by so many times the share by which the LP is over the cap.
+_DEARER_IF_OVER = 70
 # The most tries at a dive's end, to meet the cap.
 _TRIES = 12
 # Where cost comes first, dives aim at the count that has this much of a duty to spare, each in turn.
@@ -100,7 +102,8 @@ class CostSearch:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         best, lp, began, done = self.best, root.lp, budget.elapsed, partial(self.is_close, root)
         if lp.cap_binds:
-            lp = lp.with_dearer_duties(self._dearer)
+            over = lp.master.values.sum() / best.duties.size - 1
+            lp = lp.with_dearer_duties(self._dearer + float(np.clip(_DEARER_IF_OVER * over, 0, 1)))
         pace = pace_for(lp, effort + (not self.is_plain and not lp.pricer.by_spells))
         duties = best_dive(self._aimed(lp, effort), pace, _TRIES, budget.share(_DIVE_SHARE)) or Columns.blank()
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)
