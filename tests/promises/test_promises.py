@@ -49,7 +49,7 @@ class Run:
         if self.is_roster:
             crewsched.roster(*self.inputs(), objective="duties").write(folder)
         else:
-            crewsched.solve(*self.inputs(), objective="duties", method="priced").write(folder, feed=self.feed)
+            crewsched.solve(*self.inputs()).write(folder, feed=self.feed)
 
 
 def json_in(path):
@@ -84,8 +84,7 @@ def names_in(path):
         return set(pd.read_csv(path, encoding="utf-8-sig", nrows=0).columns)
     if path.suffix == ".xlsx":
         return set(openpyxl.load_workbook(path).sheetnames)
-    keys = keys_of(json_in(path)) if path.name == "summary.json" else set()
-    return {key for key in keys if ".duties_by_type." not in key}  # Which types are used is up to the search.
+    return keys_of(json_in(path)) if path.name == "summary.json" else set()
 
 
 def files_in(folder):

@@ -59,8 +59,10 @@ def lanes_of(model: Model, kind: int, width_s: int = 1, shift_s: int = 0, with_t
     tails = soonest + width_s * _whole_vectors(max(0, int(last - soonest)) // width_s + 1)
     heads = zero + width_s * _whole_vectors(int(on_grid[-1] - on_grid[0]) + 2)
     earliest, latest = np.append(tails, heads - width_s + 1), np.append(tails + width_s - 1, heads)
-    return Lanes(earliest, latest, len(tails), firsts, len(tails) + on_grid - on_grid[0] + 1)
+    lane = len(tails) + on_grid - on_grid[0] + 1
+    # Times have the tasks' type, as another would have every kernel compiled again.
+    return Lanes(earliest.astype(times.dtype), latest.astype(times.dtype), len(tails), firsts, lane)
 
 
 def _whole_vectors(lanes: int) -> Array:
-    return np.arange(-(-lanes // LANES) * LANES, dtype=np.int32)
+    return np.arange(-(-lanes // LANES) * LANES)
