@@ -8,6 +8,7 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
+from crewsched.duties.incumbent import whole_duties
 from crewsched.duties.master.certificate import Certificate, certified
 from crewsched.duties.master.mean_driving_bound import mean_driving_duals
 from crewsched.duties.model.goal import PENALTY, Goal
@@ -139,12 +140,13 @@ class Relaxation:
     def centre_on_mean_driving(self, budget: Budget) -> None:
         """Start again from the duals of the relaxation in which the limit on driving holds on average."""
         size, workshop = self.model.size, self.workshop
-        duals, most, toll = mean_driving_duals(
-            self.model, self.mean_duals[:size].clip(0, 1), workshop.rng, workshop.run, budget
-        )
-        duals = np.append(duals, np.zeros(len(self.goal.at_least)))
-        self._learn(duals, Priced(Columns.blank(), most))
-        if toll > BINDING_TOLL and self.master.dual_value(duals) > _GOOD_CENTRE * self.estimate():
+        start = self.mean_duals[:size].clip(0, 1)
+        for weights, most, toll in mean_driving_duals(self.model, start, workshop.rng, workshop.run, budget):
+            duals, driving_binds = np.append(weights, np.zeros(len(self.goal.at_least))), toll > BINDING_TOLL
+            self._learn(duals, Priced(Columns.blank(), most))
+            if not driving_binds or whole_duties(self.certificate.bound) >= whole_duties(weights.sum()):
+                break
+        if driving_binds and self.master.dual_value(duals) > _GOOD_CENTRE * self.estimate():
             self.centre = self.mean_duals = duals
             self.master.duals = duals.copy()
 

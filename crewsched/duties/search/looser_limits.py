@@ -22,6 +22,8 @@ from crewsched.duties.search.fewest_duties import passes
 _BOUND_SHARE, _PASSES_SHARE = 0.4, 0.85
 # A gap of more than this share and a duty is wide: more passes would not close it.
 _WIDE_GAP = 0.015
+# The tasks alone fill this share of the fewest duties.
+_NEARLY_ALL_DRIVING = 0.92
 # The LP under the spread alone is solved if, after so many rounds, it has this share of the true one's value.
 _TRIAL_ROUNDS, _NEARLY = 6, 0.975
 
@@ -41,7 +43,8 @@ def search_under_looser_limits(search: CountSearch, budget: Budget) -> None:
     with_breaks = _under(without_caps(limits), loosest, best)
     has_breaks = not np.array_equal(without_caps(limits), without_repairable(limits))
     can_drop_breaks = has_breaks and np.array_equal(without_repairable(limits), loosest.model.limits)
-    _search_and_repair(with_breaks, search, budget, give_way=can_drop_breaks)
+    if not (can_drop_breaks and _is_nearly_all_driving(best)):
+        _search_and_repair(with_breaks, search, budget, give_way=can_drop_breaks)
     if can_drop_breaks and _is_wide(best) and search.first_root is None:
         _search_and_repair(loosest, search, budget, give_way=False)
 
@@ -93,6 +96,12 @@ def _search_and_repair(loose: CountSearch, search: CountSearch, budget: Budget, 
 
     if not budget.spent and all(take_over() for _ in passes(loose, budget.share(_PASSES_SHARE))):
         take_over()
+
+
+def _is_nearly_all_driving(best: Incumbent) -> bool:
+    """Then a limit on driving or work leaves the duties slack in their spread, where annealing can fit the breaks."""
+    tasks, room_s = best.model.tasks[0], int(best.model.limits["tolled_limit"].max()) * best.duties_bound
+    return bool((tasks["end"] - tasks["start"]).sum() > _NEARLY_ALL_DRIVING * room_s)
 
 
 def _is_wide(best: Incumbent) -> bool:

@@ -25,6 +25,8 @@ _CLOCK_END, _CLOCK_RATE = 1.2, 1.25
 _FEW_SHARE, _FEW_DUTIES = 0.04, 2
 # They then get one more pair for so many, and only one in so many of the other pairs is tried.
 _FOCUSED_ONE_IN, _CALM_ONE_IN = 8, 4
+# If many overrun, the duties that are under this share full get one more pair for so many.
+_ROOMY, _LENGTHENING_ONE_IN = 0.95, 16
 # A duty that keeps overrunning pays ever more, up to a factor, until it passes the excess on.
 _WEIGHT_GROWTH, _WEIGHT_DECAY, _MOST_WEIGHT = 1.05, 0.98, 30
 # How far it may go, as a share of the cooling: while few overrun, and otherwise.
@@ -76,6 +78,8 @@ class Annealer:
                 weights = (weights * np.where(overruns, _WEIGHT_GROWTH, _WEIGHT_DECAY)).clip(1, _MOST_WEIGHT)
                 stuck = np.flatnonzero(overruns[board.where[:, 0]] & (board.where[:, 0] >= 0))
                 pairs = np.concatenate([pairs, pairs_with(stuck, len(pairs) // _FOCUSED_ONE_IN, self.model, rng)])
+            elif not (self.by_cost or are_few(overruns)):
+                pairs = np.concatenate([pairs, self._pairs_to_lengthen(board, len(pairs) // _LENGTHENING_ONE_IN)])
             slots["penalty"] = weights * _between(*cooling.penalties, cooled)
             self._sweep(board, pairs, _between(*cooling.temperatures_s, cooled), _CALM_ONE_IN if focused else 1)
             self.workshop.tick()
@@ -84,6 +88,13 @@ class Annealer:
         rows = board.entries["task"].ravel()[ranges(kept * board.entries.shape[1], lengths)]
         annealed = Columns(offsets(lengths), rows, slots["kind"][kept], np.zeros(len(kept)))
         return Annealed(annealed, slots["overrun"][kept], slots["totals"]["used"].sum() / self.full_s)
+
+    def _pairs_to_lengthen(self, board: Board, draws: int) -> Array:
+        """At the ends of duties that have room. They grow only over long waits, which the likely pairs seldom have."""
+        slots, tasks = board.slots[: -2 * TRIAL_SLOTS], board.entries["task"]
+        roomy = np.flatnonzero((slots["length"] > 0) & (slots["totals"]["used"] < _ROOMY * self.full_s))
+        ends = np.append(tasks[roomy, 0], tasks[roomy, slots["length"][roomy] - 1])
+        return pairs_with(ends, draws * bool(len(ends)), self.model, self.workshop.rng)
 
     def _is_over(self, slots: Array, cooled: float) -> bool:
         if cooled > (_END_WITH_FEW if are_few(slots["overrun"]) else _END_WITH_MANY):

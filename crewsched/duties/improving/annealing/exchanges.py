@@ -200,6 +200,21 @@ def _sides(board: Board, a: int, first_a: int, b: int, first_b: int, most: float
 
 
 @step
+def _handed_over(board: Board, a: int, stop_a: int, front: _Side, most: float) -> int:
+    """Where a stretch best begins that goes to the front of another duty, for an energy below `most`, or -1."""
+    chosen = -1
+    for first_a in range(stop_a - 1, -1, -1):
+        stretch = _Side(a, first_a, stop_a)
+        energy = _estimate(board, front, stretch)
+        if energy == np.inf:
+            break
+        energy += _estimate(board, stretch, front)
+        if energy < most:
+            chosen, most = first_a, energy
+    return chosen
+
+
+@step
 def _try(board: Board, trial: int, own: _Side, other: _Side, labels: Any) -> bool:
     """Put a duty as it is after an exchange in a trial slot, and say whether it keeps the loose limits."""
     taken = other.stop - other.first
@@ -248,9 +263,12 @@ def anneal(
         room = _energy(board.slots[a]) + _energy(board.slots[b]) + allowances[at]
         dice = int(allowances[at] * 1e12) * (at % _RANDOM_ONE_IN == 0)
         stop_a, stop_b = _sides(board, a, first_a, b, first_b, room, dice)
+        if stop_a < 0 and first_b == 0:
+            stop_a, stop_b = first_a, first_b
+            first_a = _handed_over(board, a, stop_a, _Side(b, first_b, stop_b), room)
         sides = (_Side(a, first_a, stop_a), _Side(b, first_b, stop_b))
         for side in range(2):
-            fits = stop_a >= 0 and room > 0 and _try(board, trial + side, sides[side], sides[1 - side], labels)
+            fits = min(first_a, stop_a) >= 0 and room > 0 and _try(board, trial + side, sides[side], sides[1 - side], labels)
             room = room - _energy(board.slots[trial + side]) if fits else 0.0
         for side in range(2 if room > 0 else 0):
             _adopt(board, sides[side].slot, trial + side)
