@@ -21,8 +21,8 @@ _URGENT_FROM = 0.05
 _THOROUGH_EVERY, _THOROUGH_SHARE = 4, 0.25
 # So few tasks need only so many rounds.
 _TINY, _TINY_ROUNDS = 40, 3
-# With so few duties left, little can make up for a task that two of them count on. So the duals go free,
-# and get at least so many rounds.
+# With so few duties left, little can make up for a task that two of them count on. So there are at least so
+# many rounds, and the duals go free if a gap in a duty may be one split or piece too many.
 _FREE_FROM, _LAST_ROUNDS = 22, 3
 # Stages with more tasks are not kept for another try, as they take too much memory.
 _LARGEST_KEPT = 6000
@@ -34,7 +34,9 @@ _HOPEFUL, _HOPELESS, _LOST = 0.05, 0.15, 0.5
 _FEWEST_FREED, _OVER_HOPEFUL, _FURTHER = 11, 1.3, 1.6
 # Rather than free more than this share of the duties, it is better to solve the root further.
 _MOST_FREED = 0.7
-# It takes up to this share off the duties' values at random.
+# So it is after so many tries, if the dive has lost this many duties before the part that is tried again.
+_TRIES_IF_FAR, _FAR = 2, 2
+# A try takes up to this share off the duties' values at random.
 _NOISE = 0.3
 
 
@@ -93,6 +95,8 @@ def dives(
         freed *= _FURTHER ** ((attempt & -attempt).bit_length() - 1)
         if budget.spent or not hopeful or freed > max(_FEWEST_FREED * _FURTHER**2, stages[0].needed * _MOST_FREED):
             return
+        if attempt > _TRIES_IF_FAR and stages[-1].duties > stages[0].duties + _FAR:
+            return
         stages = stages[:1] + [stage for stage in stages[1:] if stage.needed >= freed]
         yield _descend(stages, pace._replace(noise=_NOISE), budget, most_duties() + _HOPELESS, to_beat)
 
@@ -119,7 +123,7 @@ def _descend(stages: list[_Stage], pace: Pace, budget: Budget, most_duties: floa
             break
         rest, needed = rest.without(chosen), needed - chosen.size
         rest.prepare_to_dive()
-        if rest.pricer.by_spells and needed < _FREE_FROM:
+        if rest.pricer.is_layered and needed < _FREE_FROM:
             rest.free_duals()
         _solve(rest, max(pace.rounds, _LAST_ROUNDS * (needed < _FREE_FROM)), budget)
         rest.model.forget_networks()

@@ -133,6 +133,7 @@ class Pricer:
         self.is_exact = all(spread_decides(limits) for limits in model.limits)
         self.sketchers = [Sketcher(model, kind, self.groups, rng) for kind in range(len(model.kinds))]
         self.by_spells = is_priced_by_spells(model)
+        self.is_layered = any(sketcher.is_layered for sketcher in self.sketchers)
 
     def price(self, weights: Array, thresholds: Array, lane_s: int, is_thorough: bool, budget: Budget) -> Priced:
         """Quickly, with sign-on times in lanes at least that wide."""

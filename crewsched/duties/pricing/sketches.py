@@ -59,6 +59,7 @@ class Sketcher:
         self.spell_s, self.rests_anywhere = longest_spell(self.limits), bool(tasks["rests"].all())
         self.is_hinged, self.is_enough = is_hinged(self.limits), table_is_enough(self.limits)
         self.needs_tracks = needs_tracks(self.limits)
+        self.is_layered = len(layers_of(self.limits, True, 0, 1, WHOLE).layers) > 1
         self._takes_toll, self._fine_lane_s = takes_toll(self.limits), _FINE_LANE_S
         self._tolls: tuple[float, ...] = (float(self.limits["toll"]),)
         if self.is_hinged and self._takes_toll:
