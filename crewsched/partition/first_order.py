@@ -21,7 +21,7 @@ class Rows(NamedTuple):
     """Each element's dual lies in [lowest, highest]: the prices of covering it twice and of leaving it out.
 
     Side row r asks that `side[kind, r]`, summed over the columns, is at least `at_least[r]`, at a price of
-    `side_price` a unit. Its dual is at least `side_floor`, which adds to that price.
+    `side_price` a unit.
     """
 
     lowest: Array
@@ -29,7 +29,6 @@ class Rows(NamedTuple):
     side: Array
     at_least: Array
     side_price: float
-    side_floor: Array | float = 0.0
 
 
 class _Iterate(NamedTuple):
@@ -83,7 +82,9 @@ class FirstOrderMaster:
     def iterate(self, steps: int) -> None:
         """Take that many steps from the present point."""
         columns, rows = self.columns, self.rows
-        size = np.abs(rows.side).max(axis=0, initial=1e-9)
+        # A side row holds every column, and so gets short steps. Its dual keeps up only if it weighs as much in a
+        # column as all the elements do.
+        size = np.abs(rows.side).max(axis=0, initial=1e-9) / max(1, len(columns.rows) / max(1, columns.size))
         side = rows.side / size
         in_rows = np.concatenate(
             [
@@ -99,8 +100,8 @@ class FirstOrderMaster:
         dual = _iterate(np.append(self.duals * scale, np.zeros(_SPARE_ROWS)), self.primal_weight / in_rows.clip(1))
         limits = np.array(
             [
-                np.concatenate([rows.lowest, rows.side_floor * size]),
-                np.concatenate([rows.highest, (rows.side_floor + rows.side_price) * size]),
+                np.concatenate([rows.lowest, 0 * size]),
+                np.concatenate([rows.highest, rows.side_price * size]),
                 np.concatenate([np.ones(self.elements), rows.at_least / size]),
             ],
             dtype=np.float32,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.greedy import completed
 from crewsched.duties.incumbent import costed
@@ -23,7 +24,9 @@ _THOROUGH_EVERY, _THOROUGH_SHARE = 4, 0.25
 _TINY, _TINY_ROUNDS = 40, 3
 # With so few duties left, little can make up for a task that two of them count on. So there are at least so
 # many rounds, and the duals go free if a gap in a duty may be one split or piece too many.
-_FREE_FROM, _LAST_ROUNDS = 22, 3
+_END_FROM, _ROUNDS_AT_THE_END = 22, 3
+# By spells, with so few left, a step that loses more than this much of a duty is tried in up to so many ways.
+_LOOK_FROM, _SMALL_LOSS, _LOOKS = 16, 0.02, 3
 # Stages with more tasks are not kept for another try, as they take too much memory.
 _LARGEST_KEPT = 6000
 # A stage is hopeful if its LP is at most this far over the wanted count, and a try is given up this far over it.
@@ -62,11 +65,15 @@ def pace_for(lp: Relaxation, effort: int) -> Pace:
 
 
 class _Stage(NamedTuple):
-    """The duties fixed so far, in the root's numbering, the LP over what they leave, and about how many that needs."""
+    """The duties fixed so far, in the root's numbering, the LP over what they leave, and about how many that needs.
+
+    `score` is what the goal makes of them all.
+    """
 
     fixed: Columns
     rest: Relaxation
     needed: float
+    score: float
 
     @property
     def duties(self) -> float:
@@ -74,7 +81,8 @@ class _Stage(NamedTuple):
 
 
 def _stage(fixed: Columns, rest: Relaxation) -> _Stage:
-    return _Stage(fixed, rest, rest.master.values.sum() if rest.goal.price else rest.estimate())
+    needed = rest.master.values.sum() if rest.goal.price else rest.estimate()
+    return _Stage(fixed, rest, needed, rest.goal.column_costs(fixed.cost).sum() + rest.value())
 
 
 def dives(
@@ -115,26 +123,47 @@ def best_dive(root: Relaxation, pace: Pace, tries: int, budget: Budget, to_beat:
 
 def _descend(stages: list[_Stage], pace: Pace, budget: Budget, most_duties: float, to_beat: float) -> Columns | None:
     """Go on from the last stage, and add the new ones that are small enough to keep."""
-    root, (fixed, rest, needed) = stages[0].rest, stages[-1]
-    while (chosen := _most_used(rest, math.inf if budget.spent else pace.share * needed, pace.noise)).size:
-        chosen = costed(rest.model, chosen)
-        fixed = Columns.joined([fixed, chosen.renumbered(np.searchsorted(root.model.ids, rest.model.ids))])
-        if budget.spent or len(chosen.rows) == rest.model.size:
-            break
-        rest, needed = rest.without(chosen), needed - chosen.size
-        rest.prepare_to_dive()
-        if rest.pricer.is_layered and needed < _FREE_FROM:
-            rest.free_duals()
-        _solve(rest, max(pace.rounds, _LAST_ROUNDS * (needed < _FREE_FROM)), budget)
-        rest.model.forget_networks()
-        stage = _stage(fixed, rest)
-        needed = stage.needed
-        least = stage.duties if rest.goal.price else min(stage.duties, fixed.size + rest.value())
-        if least > most_duties or root.goal.column_costs(fixed.cost).sum() + rest.value() > to_beat:
+    root, stage = stages[0].rest, stages[-1]
+    while isinstance(outcome := _best_step(root, stage, pace, budget), _Stage):
+        stage = outcome
+        least = stage.duties if root.goal.price else min(stage.duties, stage.score)
+        if least > most_duties or stage.score > to_beat:
             return None
-        if rest.model.size <= _LARGEST_KEPT:
+        if stage.rest.model.size <= _LARGEST_KEPT:
             stages.append(stage)
-    return completed(root.model, root.goal, fixed)
+    return completed(root.model, root.goal, outcome)
+
+
+def _best_step(root: Relaxation, stage: _Stage, pace: Pace, budget: Budget) -> _Stage | Columns:
+    """The next stage or, at the end, all the fixed duties. Near it, a step that loses much is tried with others."""
+    lp, stages = stage.rest, list[_Stage]()
+    values = lp.master.values * (lp.workshop.rng.uniform(1 - pace.noise, 1, len(lp.master.values)) if pace.noise else 1)
+    for _ in range(_LOOKS if lp.pricer.by_spells and stage.needed < _LOOK_FROM else 1):
+        numbers = _most_used(lp, values, math.inf if budget.spent else pace.share * stage.needed)
+        chosen = costed(lp.model, lp.master.columns.take(numbers))
+        fixed = Columns.joined([stage.fixed, chosen.renumbered(np.searchsorted(root.model.ids, lp.model.ids))])
+        if budget.spent or len(chosen.rows) == lp.model.size or not (chosen.size or stages):
+            return fixed
+        if not chosen.size:
+            break
+        stages.append(_stage(fixed, _solved_without(lp, chosen, stage.needed - chosen.size, pace, budget)))
+        unsure = numbers[values[numbers] < _SURE]
+        if not len(unsure) or stages[-1].score < stage.score + _SMALL_LOSS:
+            break
+        values[unsure] = 0
+    return min(stages, key=lambda each: each.score)
+
+
+def _solved_without(lp: Relaxation, chosen: Columns, needed: float, pace: Pace, budget: Budget) -> Relaxation:
+    rest, is_near_the_end = lp.without(chosen), needed < _END_FROM
+    if rest.goal.most_duties is not None and not rest.goal.caps_count and needed > rest.goal.most_duties + 1:
+        rest.aim_at(int(needed))  # A quota allows more of a type once the dive has lost duties.
+    rest.prepare_to_dive()
+    if rest.pricer.is_layered and is_near_the_end:
+        rest.free_duals()
+    _solve(rest, max(pace.rounds, _ROUNDS_AT_THE_END) if is_near_the_end else pace.rounds, budget)
+    rest.model.forget_networks()
+    return rest
 
 
 def _solve(lp: Relaxation, rounds: int, budget: Budget) -> None:
@@ -143,14 +172,13 @@ def _solve(lp: Relaxation, rounds: int, budget: Budget) -> None:
         lp.round(budget, is_thorough=may_be_thorough and number % _THOROUGH_EVERY == 1)
 
 
-def _most_used(relaxation: Relaxation, wanted: float, noise: float) -> Columns:
-    """That many disjoint duties of the largest values, and any that are as good as whole."""
+def _most_used(relaxation: Relaxation, values: Array, wanted: float) -> Array:
+    """The numbers of that many disjoint duties of the largest values, and any that are as good as whole."""
     master = relaxation.master
     columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), list[int]()
     needs, side = relaxation.goal.at_least / relaxation.goal.unit, master.rows.side
     # A row that caps a count cannot be mended once it is broken.
     caps = (side <= 0).all(axis=0)
-    values = master.values * relaxation.workshop.rng.uniform(1 - noise, 1, columns.size) if noise else master.values
     # A task that is no duty alone could be left with nothing to go with, so it is placed first.
     is_urgent = (columns.sums(1.0 * ~relaxation.is_legal_alone) > 0) & (values > _URGENT_FROM)
     for column in np.argsort(-values - is_urgent, kind="stable")[: int((values > _UNUSED).sum())].tolist():
@@ -162,4 +190,4 @@ def _most_used(relaxation: Relaxation, wanted: float, noise: float) -> Columns:
             taken[rows] = True
             needs -= gives
             chosen.append(column)
-    return columns.take(np.array(chosen, dtype=np.int64))
+    return np.array(chosen, dtype=np.int64)

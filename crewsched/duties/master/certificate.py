@@ -19,7 +19,7 @@ class Certificate(NamedTuple):
     most: Array
 
 
-def certified(goal: Goal, duals: Array, value: float, thresholds: Array, most: Array) -> Certificate:
+def certificate_of(goal: Goal, duals: Array, value: float, thresholds: Array, most: Array) -> Certificate:
     """`value` is that of the duals, and `most` is by kind and first task.
 
     Every duty has a first task of its own, so the few tasks that start the heaviest duties can bear their excess alone.

@@ -1,7 +1,7 @@
 """Column generation and elimination on the LP, with priced duties."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import whole_duties
-from crewsched.duties.master.certificate import Certificate, certified
+from crewsched.duties.master.certificate import Certificate, certificate_of
 from crewsched.duties.master.mean_driving_bound import mean_driving_duals
 from crewsched.duties.model.goal import PENALTY, Goal
 from crewsched.duties.model.model import Model
@@ -98,7 +98,7 @@ class Relaxation:
 
     def thresholds(self, duals: Array) -> Array:
         """The value above which a duty of each kind has a negative reduced cost."""
-        return (self.goal.price == 0) - self.master.rows.side @ duals[self.model.size :]
+        return self.goal.base - self.master.rows.side @ duals[self.model.size :]
 
     def round(self, budget: Budget, is_thorough: bool = False, lane_s: int = COARSE_LANE_S) -> None:
         """Price at the duals, drawn towards the centre if there is one; eliminate, add, and solve a little further."""
@@ -134,7 +134,7 @@ class Relaxation:
         if self.diving:
             return _SETTLING_WEIGHT if self.is_freed else _DIVING_WEIGHT
         # A price on each duty makes all the duals that much larger.
-        is_capped = self.goal.price and self.goal.most_duties and not np.any(self.master.rows.side_floor)
+        is_capped = self.goal.most_duties and not self.goal.base
         return (_SETTLING_WEIGHT if self.steady else _EARLY_WEIGHT) * (1 + self.master.duals[-1] * bool(is_capped))
 
     def centre_on_mean_driving(self, budget: Budget) -> None:
@@ -167,18 +167,9 @@ class Relaxation:
         master.duals, self.mean_duals = np.pad(master.duals, more), np.pad(self.mean_duals, more)
         self.centre = None if self.centre is None else np.pad(self.centre, more)
 
-    def with_dearer_duties(self, more: float) -> "Relaxation":
-        """An LP to dive on, in which every duty costs that share more than the cap on the count has made it.
-
-        At the cap itself, a dive has nothing to spare for what it loses to rounding.
-        """
-        duals, worth = self.master.duals, 1 + self.master.duals[-1]
-        # In units of a duty with its price, as the penalties are.
-        goal = replace(self.goal, price=self.goal.price / worth / (1 + more))
-        lp = Relaxation(
-            self.model, goal, np.append(duals[:-1] / worth, 1 - 1 / worth / (1 + more)), self.workshop, self.age
-        )
-        lp.master.rows = lp.master.rows._replace(side_floor=np.pad(lp.master.duals[-1:], (len(goal.at_least) - 1, 0)))
+    def under(self, goal: Goal, duals: Array) -> "Relaxation":
+        """The same duties, for another goal with the same rows."""
+        lp = Relaxation(self.model, goal, duals, self.workshop, self.age)
         if self.is_freed:
             lp.free_duals()
         lp.add(self.master.columns, self.master.values)
@@ -211,7 +202,7 @@ class Relaxation:
         thresholds = self.thresholds(duals)
         self.seen_gain = float((priced.columns.cost - thresholds[priced.columns.kind]).max(initial=0))
         if np.isfinite(priced.most.max()):
-            proven = certified(self.goal, duals, self.master.dual_value(duals), thresholds, priced.most)
+            proven = certificate_of(self.goal, duals, self.master.dual_value(duals), thresholds, priced.most)
             self.certificate = max(self.certificate, proven, key=lambda proof: proof.bound)
         self.master.eliminate(int(self._settings.columns_a_task * self.model.size) + _SPARE_COLUMNS)
         self.add(priced.columns)
@@ -233,7 +224,6 @@ class Relaxation:
         rows = np.append(kept, np.ones(len(self.goal.at_least), bool))
         rest = Relaxation(model, self.goal.after(fixed), self.master.duals[rows], self.workshop, self.age)
         rest.centre = None if self.centre is None else self.centre[rows]
-        rest.master.rows = rest.master.rows._replace(side_floor=self.master.rows.side_floor)
         if self.is_freed:
             rest.free_duals()
         trimmed = self.master.columns.renumbered(new_index)

@@ -16,8 +16,8 @@ from crewsched.partition.columns import Columns
 
 # The most of a stage's time that the root takes before a dive, and the part of that for rounds before its proofs.
 ROOT_SHARE, _CONVERGING_SHARE = 0.55, 0.8
-# The first duals add up to this share of the incumbent's duties, as a greedy schedule has too many.
-_FIRST_WORTH = 0.9
+# The first duals add up to this share of the incumbent's duties, as a greedy schedule has too many, or of its cost.
+_FIRST_WORTH, _WORTH_OF_COST = 0.9, 0.95
 
 # The LP's stages, by the greatest gain that a round sees.
 _NEAR_GAIN = 0.1  # Cell searches are worth their time.
@@ -59,6 +59,13 @@ def proof_effort(effort: int) -> int:
     return 1 + min(effort, _MOST_PROOF_EFFORT)
 
 
+def worth_by_length(best: Incumbent, share: float = _WORTH_OF_COST) -> Array:
+    """That share of the incumbent's duties, dealt among the tasks."""
+    tasks = best.model.tasks[0]
+    length = (tasks["end"] - tasks["start"]).clip(1)
+    return length / length.sum() * best.duties.size * share
+
+
 class Root:
     """`lp` is the relaxation. Its bounds go to `best`."""
 
@@ -67,9 +74,7 @@ class Root:
     ) -> None:
         """Without duals, start from the incumbent's worth, shared among the tasks by their length."""
         if duals is None:
-            tasks = best.model.tasks[0]
-            length = (tasks["end"] - tasks["start"]).clip(1)
-            duals = np.append(length / length.sum() * best.duties.size * _FIRST_WORTH, np.zeros(len(goal.at_least)))
+            duals = np.append(worth_by_length(best, _FIRST_WORTH), np.zeros(len(goal.at_least)))
         self.best, self.lp, self.by_cost = best, Relaxation(best.model, goal, duals, workshop), goal.price > 0
         self._taken = self.lp.certificate
         self.lp.add(best.duties)

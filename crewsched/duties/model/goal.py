@@ -16,11 +16,11 @@ PENALTY = 4.0
 
 @dataclass(frozen=True)
 class Goal:
-    """A duty counts 1 or, with a `price`, that much for each second of its cost.
+    """A duty counts `base`, and `price` for each second of its cost.
 
     Over the duties, `side[kind, r]` must add up to `at_least[r]` or more. Entries are whole numbers, and `unit[r]` is
     what one duty too few or too many amounts to. The first `quotas` rows are the rules' own. The others hold only for
-    schedules of `most_duties` or fewer.
+    schedules of `most_duties` or fewer, and the last of them says just that if the goal `caps_count`.
     """
 
     side: Array
@@ -29,6 +29,8 @@ class Goal:
     quotas: int
     price: float = 0.0
     most_duties: int | None = None
+    base: float = 1.0
+    caps_count: bool = False
 
     @classmethod
     def fewest_duties(cls, model: Model, quotas: list[Quota]) -> "Goal":
@@ -46,21 +48,20 @@ class Goal:
         )
 
     def least_cost(self, price: float, most_duties: int | None) -> "Goal":
-        priced = replace(self, price=price)
+        priced = replace(self, price=price, base=0.0, caps_count=True)
         return priced if most_duties is None else priced.within(most_duties)
 
     def within(self, most_duties: int) -> "Goal":
-        """A share of so many duties is a whole number, which is a tighter row than the share. With a price, the last
-        row caps the count."""
+        """A share of so many duties is a whole number, which is a tighter row than the share."""
         side, at_least, unit = self.side[:, : self.quotas], self.at_least[: self.quotas], self.unit[: self.quotas]
         for entries, least in zip(side.T, at_least, strict=True):
             if entries.min() < 0 < entries.max():
                 most = (entries.max() * most_duties - least) // (entries.max() - entries.min())
                 side, at_least = np.column_stack([side, -1.0 * (entries < 0)]), np.append(at_least, -most)
-        if self.price:
+        if self.caps_count:
             side, at_least = np.column_stack([side, np.full(len(side), -1)]), np.append(at_least, -most_duties)
         unit = np.append(unit, np.ones(len(at_least) - len(unit)))
-        return Goal(side, at_least, unit, self.quotas, self.price, most_duties)
+        return replace(self, side=side, at_least=at_least, unit=unit, most_duties=most_duties)
 
     @property
     def rows_hold_to(self) -> float:
@@ -81,4 +82,4 @@ class Goal:
         return float(self.column_costs(duties.cost).sum() + PENALTY * (left_out + self.shortfall(duties)))
 
     def column_costs(self, cost_s: Array) -> Array:
-        return cost_s * self.price if self.price else np.ones(len(cost_s))
+        return self.base + cost_s * self.price if self.price else np.full(len(cost_s), self.base)

@@ -14,6 +14,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.recfunctions import repack_fields
 
 from crewsched.core.arrays import Array
 from crewsched.duties.model.bands import Band
@@ -30,6 +31,7 @@ MOST_VIEWS, MOST_GRADES = 8, 15
 # A higher limit seldom binds, and each count takes layers of its own. Where it is alone, each takes only one.
 _MOST_COUNTED, _MOST_COUNTED_ALONE = 3, 20
 
+_PACKED = repack_fields(LIMITS)
 _EACH_VIEW = (MOST_VIEWS,)
 LAYER = np.dtype(
     [(name, np.int32) for name in ("part", "grade", "opens", "closes", "spell", "may_end", "is_pay_known")]
@@ -124,19 +126,24 @@ def longest_spell(limits: np.void) -> int:
 
 def layers_of(limits: np.void, rests_anywhere: bool, tolls: int, grades: int, scope: int) -> Layers:
     """The spells are yet to be `graded`. With 0 `tolls`, there is one view that must have none."""
-    return _layers_of(limits.tobytes(), True, rests_anywhere, tolls, grades, scope)
+    return _layers_of(_key(limits), True, rests_anywhere, tolls, grades, scope)
 
 
 def one_layer(limits: np.void) -> Layers:
     """For the spread alone, with no toll."""
-    return _layers_of(limits.tobytes(), False, True, 0, 1, WHOLE)
+    return _layers_of(_key(limits), False, True, 0, 1, WHOLE)
+
+
+def _key(limits: np.void) -> bytes:
+    """Without the padding, which copies do not keep."""
+    return np.array(limits).astype(_PACKED).tobytes()
 
 
 @lru_cache(maxsize=256)
 def _layers_of(
     record: bytes, with_resources: bool, rests_anywhere: bool, tolls: int, grades: int, scope: int
 ) -> Layers:
-    limits = np.frombuffer(record, LIMITS)[0]
+    limits = np.frombuffer(record, _PACKED).astype(LIMITS)[0]
     layers = _Shape(limits, binding(limits) * with_resources, rests_anywhere, grades, scope).layers(tolls)
     layers.layers["is_pay_known"] &= with_resources or not limits["may_go_unpaid"]
     return layers

@@ -8,13 +8,14 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.annealing.annealer import Annealer
 from crewsched.duties.improving.annealing.cheapening import cheapened
+from crewsched.duties.improving.blends import with_dearer_duties
 from crewsched.duties.improving.dive import best_dive, pace_for
 from crewsched.duties.improving.neighbourhoods import improve
 from crewsched.duties.improving.rematch import AFTER_A_DIVE, polished
 from crewsched.duties.incumbent import COST_GAP, Incumbent, whole_duties
 from crewsched.duties.master.anchored_root import AnchoredRoot
 from crewsched.duties.master.relaxation import Relaxation, Workshop
-from crewsched.duties.master.root import ROOT_SHARE, Root
+from crewsched.duties.master.root import ROOT_SHARE, Root, worth_by_length
 from crewsched.duties.master.spell_root import SpellRoot
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.limits import spread_decides, spread_only, without_repairable
@@ -29,12 +30,8 @@ _ROOM_FOR_A_DIVE = 1.5
 _WORTH_SETTLING = 0.12
 # A cap within this share of the bound on the count is tight, and the LP starts with this price on each duty.
 _TIGHT_CAP, _FIRST_DUTY_PRICE = 0.02, 0.7
-# The first duals add up to this share of the incumbent's cost.
-_FIRST_WORTH = 0.95
 # Under a cap, duties are dearer in a dive by this share: more after one that misses it, less after one that does not.
 _FIRST_DEARER, _MOST_DEARER, _RAISE, _LOWERING = 0.7, 3.0, 1.5, 0.7
-# The cap's dual is slow to rise. So they are dearer again by so many times the share by which the LP is over the cap.
-_DEARER_IF_OVER = 70
 # The most tries at a dive's end, to meet the cap.
 _TRIES = 12
 # Where cost comes first, dives aim at the count that has this much of a duty to spare, each in turn.
@@ -74,9 +71,8 @@ class CostSearch:
 
     def _first_duals(self, goal: Goal) -> Array:
         """The cost shared among the tasks by their length and, under a tight cap, a price on each duty."""
-        best, tasks = self.best, self.best.model.tasks[0]
-        length, duals = (tasks["end"] - tasks["start"]).clip(1), np.zeros(best.model.size + len(goal.at_least))
-        duals[: best.model.size] = length / length.sum() * best.duties.size * _FIRST_WORTH
+        best = self.best
+        duals = np.append(worth_by_length(best), np.zeros(len(goal.at_least)))
         if (
             goal.most_duties
             and self.count_duals is not None
@@ -102,8 +98,7 @@ class CostSearch:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         best, lp, began, done = self.best, root.lp, budget.elapsed, partial(self.is_close, root)
         if lp.cap_binds:
-            over = lp.master.values.sum() / best.duties.size - 1
-            lp = lp.with_dearer_duties(self._dearer + float(np.clip(_DEARER_IF_OVER * over, 0, 1)))
+            lp = with_dearer_duties(lp, self._dearer)
         pace = pace_for(lp, effort + (not self.is_plain and not lp.pricer.by_spells))
         duties = best_dive(self._aimed(lp, effort), pace, _TRIES, budget.share(_DIVE_SHARE)) or Columns.blank()
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)

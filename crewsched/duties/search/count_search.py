@@ -4,6 +4,7 @@ from functools import partial
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
+from crewsched.duties.improving.blends import with_some_cost
 from crewsched.duties.improving.dive import Pace, best_dive, dives, pace_for
 from crewsched.duties.improving.neighbourhoods import improve
 from crewsched.duties.incumbent import Incumbent, whole_duties
@@ -20,6 +21,8 @@ _ROOM_FOR_A_DUTY = 0.97
 _NEAR_ESTIMATE = 0.1
 # A dive aims at the count that leaves at least this much of a duty to spare over the estimate.
 _TO_SPARE = 0.1
+# Another try at a dive's end takes so little time that there are so many even without patience.
+_LEAST_TRIES = 4
 # A glance takes so many rounds, and then dives at this pace.
 _FIRST_ROUNDS, _HASTE = 6, Pace(0.3, 2)
 
@@ -27,13 +30,14 @@ _FIRST_ROUNDS, _HASTE = 6, Pace(0.3, 2)
 class CountSearch:
     """`pool` and `duals` are those of the last root LP for the count, and the next root starts from them.
 
-    Once its `patience` is spent, a search that has a good schedule leaves the rest of the time to the cost.
+    Once its `patience` is spent, a search that has a good schedule leaves the rest of the time to the cost. If it
+    `minds_cost`, so do its dives by spells, which take too long to count on another.
     """
 
     def __init__(self, best: Incumbent, pool: Columns, workshop: Workshop, duals: Array | None = None) -> None:
         self.best, self.pool, self.workshop, self.duals = best, pool, workshop, duals
         self.model = best.model
-        self.patience = Budget()
+        self.patience, self.minds_cost = Budget(), False
         self.first_root: Root | None = None
 
     def new_root(self) -> Root:
@@ -72,9 +76,12 @@ class CountSearch:
     def dive(self, root: Root, effort: int, budget: Budget) -> None:
         if root.lp.goal.most_duties is not None:
             root.lp.aim_at(max(self.best.duties_bound, whole_duties(root.lp.estimate() + _TO_SPARE)))
-        for duties in dives(root.lp, pace_for(root.lp, effort), lambda: self.score() - 1, budget):
+        lp = root.lp
+        if self.minds_cost and lp.pricer.by_spells and self.best.cost_s:
+            lp = with_some_cost(lp, self.best, effort, budget)
+        for tries, duties in enumerate(dives(lp, pace_for(lp, effort), lambda: self.score() - 1, budget), 1):
             self.best.offer(duties)
-            if self.is_counted(root) or (self.best.is_whole and self.patience.spent):
+            if self.is_counted(root) or (self.best.is_whole and self.patience.spent and tries >= _LEAST_TRIES):
                 return
 
     def mend(self, root: Root, effort: int, budget: Budget) -> None:

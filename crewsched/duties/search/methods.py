@@ -45,7 +45,7 @@ def choose_method(model: Model, method: str, budget: Budget) -> tuple[str, DutyC
 def search_priced(search: CountSearch, objective: str, stage: Announce, budget: Budget) -> None:
     stage("fewest duties")
     for_count = budget.share(_PRICED_COUNT_SHARE[objective])
-    search.patience = budget.share(_PATIENCE_SHARE[objective])
+    search.patience, search.minds_cost = budget.share(_PATIENCE_SHARE[objective]), objective != "duties"
     if objective == "cost" and search.best.is_whole:
         search.bound_alone(for_count)
     else:

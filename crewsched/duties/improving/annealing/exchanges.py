@@ -268,7 +268,11 @@ def anneal(
             first_a = _handed_over(board, a, stop_a, _Side(b, first_b, stop_b), room)
         sides = (_Side(a, first_a, stop_a), _Side(b, first_b, stop_b))
         for side in range(2):
-            fits = min(first_a, stop_a) >= 0 and room > 0 and _try(board, trial + side, sides[side], sides[1 - side], labels)
+            fits = (
+                min(first_a, stop_a) >= 0
+                and room > 0
+                and _try(board, trial + side, sides[side], sides[1 - side], labels)
+            )
             room = room - _energy(board.slots[trial + side]) if fits else 0.0
         for side in range(2 if room > 0 else 0):
             _adopt(board, sides[side].slot, trial + side)
