@@ -12,7 +12,9 @@ from crewsched.duties.master.root import Root, proof_effort
 from crewsched.duties.master.trimming import trimmed
 
 # Rounds go in batches. Once the duals' value moves by less than this share in one, a proof follows each.
-_BATCH, _NEARLY_LEVEL, _MOST_BATCHES = 5, 0.004, 24
+_BATCH, _NEARLY_LEVEL, _MOST_BATCHES = 4, 0.0035, 30
+# It is made this share of the way from the best proven duals to the present ones, where far fewer duties gain.
+_REACH = 0.6
 # The first pass ends its batches with the bound within this share of that value. Each further pass is stricter.
 _ENOUGH_GAP, _CONVERGING_SHARE = 0.008, 0.8
 # Then come proofs in a row, each at duals that are trimmed to the duties that the last one found, until so near.
@@ -29,7 +31,7 @@ class SpellRoot(Root):
     def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         self._is_stuck = False
         self._converge(effort, done, budget.share(_CONVERGING_SHARE))
-        duals = self.lp.mean_duals
+        duals = self._within_reach()
         for _ in range(_LAST_PROOFS + effort):
             duals = trimmed(self.lp.master, duals)
             if done() or budget.spent or self._is_stuck or not self._could_rise(duals, _LAST_GAP / (1 + effort)):
@@ -55,9 +57,13 @@ class SpellRoot(Root):
         """After a proof, if one could raise the bound."""
         duals = trimmed(self.lp.master, self.lp.mean_duals)
         if self._could_rise(duals):
-            self._prove_at(duals, effort, budget)
+            self._prove_at(trimmed(self.lp.master, self._within_reach()), effort, budget)
         is_near = not self._could_rise(self.lp.mean_duals, _ENOUGH_GAP / (1 + effort) ** 2)
         return is_near or self._is_stuck or not (self.by_cost or self._could_rise(duals))
+
+    def _within_reach(self) -> Array:
+        proven, present = self.lp.certificate, self.lp.mean_duals
+        return proven.duals + _REACH * (present - proven.duals) if proven.bound > 0 else present
 
     def _could_rise(self, duals: Array, gap: float = 0.0) -> bool:
         """Whether those duals are worth more than the bound by that share and, for a count, by a duty."""
