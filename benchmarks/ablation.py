@@ -53,6 +53,7 @@ OF_CAPS = {
     "looser limits": {"search.methods.search_under_looser_limits": nothing},
     "dropping the breaks": {"search.looser_limits._WIDE_GAP": math.inf},
     "centring": {"master.relaxation.Relaxation.centre_on_mean_driving": nothing},
+    "lengthening short duties": {"improving.annealing.annealer._ROOMY": 0},
     "focus on overruns": {f"improving.annealing.annealer._FEW_{name}": 0 for name in ("SHARE", "DUTIES")},
 }
 OF_COST = {
@@ -62,6 +63,12 @@ OF_COST = {
     "anchoring": {"search.cost_search.AnchoredRoot": unanchored},
     "neighbourhoods": {"search.cost_search.improve": lambda _, __, duties, *___: duties},
     "listing the gap": {"search.least_cost.close_gap": nothing},
+}
+OF_SPELLS = {
+    "some cost in the count's dive": {"search.count_search.with_some_cost": lambda lp, *_: lp},
+    "looking ahead": {"improving.dive._LOOKS": 1},
+    "proving within reach": {"master.spell_root._REACH": 1},
+    "trimming": {"master.spell_root.trimmed": lambda _, duals: duals},
 }
 
 
@@ -84,6 +91,9 @@ GROUPS = {
     "large caps": Group(OF_CAPS, ["kaunas split", "ortools-large ortools"], 60),
     "tight caps": Group(OF_CAPS, [f"{feed} split driver duty.max_driving=330" for feed in ("cairns", "nyc-m34")]),
     "cost": Group(OF_COST, ["cairns split", "umich meal", "saskatoon nine-hours"], 25, "duties-then-cost"),
+    "spells": Group(
+        OF_SPELLS, [f"{feed} contract feed" for feed in ("gltc-lynchburg", "umich")], 60, "duties-then-cost"
+    ),
 }
 
 

@@ -17,7 +17,7 @@ from crewsched.duties.pricing.guide import Guide, Map
 from crewsched.duties.pricing.lanes import sign_on_times
 from crewsched.duties.pricing.proof import Effort, Prover
 from crewsched.duties.pricing.sketches import Sketcher, is_priced_by_spells
-from crewsched.duties.pricing.tolls import BINDING_TOLL, Tolls, binds_all_day, time_of_day, tuned, usual_toll
+from crewsched.duties.pricing.tolls import Tolls, binds, binds_all_day, time_of_day, tuned, usual_toll
 from crewsched.duties.pricing.trace import Wish, trace
 from crewsched.partition.columns import Columns
 
@@ -80,7 +80,7 @@ class _Job:
     def search_cells(self) -> None:
         model, kind = self.guide.model, self.guide.kind
         toll = usual_toll(self.tolls, kind)
-        cells = _MOST_CELLS if toll * self.guide.limits["tolled_limit"] > BINDING_TOLL else _CHEAP_LABELS // model.size
+        cells = _MOST_CELLS if binds(toll, self.guide.limits) else _CHEAP_LABELS // model.size
         cells = min(max(cells, _FEWEST_CELLS), _MOST_CELLS, _MOST_LABELS // model.size)
         self.found.append(search_cells(model, kind, self.wish, cells, toll, self.rng))
 
@@ -140,7 +140,7 @@ class Pricer:
         parts = []
         for kind, (sketcher, threshold) in enumerate(zip(self.sketchers, thresholds.tolist(), strict=True)):
             limits = self.model.limits[kind]
-            driving_binds = usual_toll(self.tolls, kind) * limits["tolled_limit"] > BINDING_TOLL
+            driving_binds = binds(usual_toll(self.tolls, kind), limits)
             sketch = sketcher.fair if is_thorough else sketcher.rough
             guide = sketch(weights, max(lane_s, _TOLLED_LANE_S * driving_binds))
             needs_more = is_thorough and len(guide.lanes.firsts) > 0 and not spread_decides(limits)

@@ -30,7 +30,7 @@ from crewsched.duties.pricing.table import (
     weigh_tails,
 )
 from crewsched.duties.pricing.track_tables import TrackTables, blank_tables, fill_tracks, gain_at, gain_from
-from crewsched.duties.pricing.tracks import tracks_of
+from crewsched.duties.pricing.tracks import TRACK, tracks_of
 from crewsched.duties.pricing.vectors import LANES
 from crewsched.partition.columns import Columns
 
@@ -106,8 +106,8 @@ class Prover:
         self.most, self.found = np.full(model.size, ILLEGAL), list[Columns]()
         self._concession, self.failures = 0.0, 0
         self._sign_on, self._table = sign_on_times(model, kind), guide.table
-        tracks = tracks_of(model, kind)
-        self._tracks = blank_tables(model, kind, tracks if effort.with_tracks else tracks[:0], _WINDOW_S)
+        tracks = tracks_of(model, kind) if effort.with_tracks else np.zeros(0, TRACK)
+        self._tracks = blank_tables(model, kind, tracks, _WINDOW_S)
         rows = self._tracks.best.shape[1]
         self._labels = np.empty(rows * effort.labels + _TRIAL_LABELS, LABEL)
         self._hope = np.empty((rows, effort.labels))

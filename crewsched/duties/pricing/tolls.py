@@ -23,8 +23,12 @@ def usual_toll(tolls: Tolls, kind: int) -> float:
     return float(np.quantile(own, _USUAL_QUANTILE)) if own else 0.0
 
 
+def binds(toll: float, limits: np.void) -> bool:
+    return bool(toll * limits["tolled_limit"] > BINDING_TOLL)
+
+
 def binds_all_day(tolls: Tolls, limits: Array) -> bool:
-    times = sum(toll * limits["tolled_limit"][kind] > BINDING_TOLL for (kind, _), toll in tolls.items())
+    times = sum(binds(toll, limits[kind]) for (kind, _), toll in tolls.items())
     return bool(times > _BINDING_TIMES * len(tolls))
 
 

@@ -58,7 +58,6 @@ class _Desk(NamedTuple):
     choices: Any
     needs: Array
     tails: Array
-    tries: int
 
 
 def trace(guide: Guide, table: Table, starts: Starts, wish: Wish) -> Columns:
@@ -70,7 +69,6 @@ def trace(guide: Guide, table: Table, starts: Starts, wish: Wish) -> Columns:
         np.zeros(1, _CHOICE),
         np.zeros((2, MOST_VIEWS)),
         np.empty(guide.table.tail_lanes + LANES, np.float32),
-        _TAILS_TRIED,
     )
     return found.head(
         _trace(guide.limits, guide.tasks, guide.model.moves, guide.network, table, starts, wish, desk, found)
@@ -124,7 +122,7 @@ def _advance(limits: Any, tasks: Any, moves: Array, network: Network, table: Tab
     choice.score, choice.hope, choice.to_beat = ILLEGAL, choice.needed, choice.needed
     layer, lane, low, high = table.layers[duty.layer], int(duty.lane), 0, 0
     by_hinge = duty.value + gain_by_hinge(duty, limits, tasks, table)
-    for attempt in range(1 + desk.tries * (layer.hinge >= 0)):
+    for attempt in range(1 + _TAILS_TRIED * (layer.hinge >= 0)):
         if attempt:
             if choice.is_made or by_hinge <= choice.to_beat:
                 break
