@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from crewsched.duties.model.goal import PENALTY, Goal
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Map, Priced, Pricer
 from crewsched.duties.pricing.table import NOISE
-from crewsched.duties.pricing.tolls import BINDING_TOLL
+from crewsched.duties.pricing.tolls import BINDING_TOLL, Tolls
 from crewsched.partition.columns import Columns
 from crewsched.partition.first_order import FirstOrderMaster, Rows
 
@@ -56,17 +56,21 @@ _FULLNESS = 0.2
 
 @dataclass
 class Workshop:
-    """What all the LPs of one search share. `tick` is called after every round."""
+    """What all the LPs of one search share. `tick` is called after every round.
+
+    `covering_fails` is set once a dive has left tasks out, as they need the same other tasks for company.
+    """
 
     rng: np.random.Generator
     run: Map = map
     tick: Callable[[], None] = lambda: None
-    tolls: dict[Any, float] = field(default_factory=dict)
+    tolls: Tolls = field(default_factory=dict)
+    covering_fails: bool = False
 
 
 class Relaxation:
     """Duals are those of covering (0 or more), which converge sooner, until `free_duals`. If some task is not legal
-    alone they are free from the start, unless pricing is by spells, which they would lead astray."""
+    alone they are free from the start, but by spells only where covering fails: they lead its few rounds astray."""
 
     def __init__(self, model: Model, goal: Goal, duals: Array, workshop: Workshop, age: int = 0) -> None:
         self.model, self.goal, self.workshop, self.age = model.priced(goal.price), goal, workshop, age
@@ -84,6 +88,8 @@ class Relaxation:
         self.centre: Array | None = None
         self.diving = self.steady = self.is_freed = False
         self.seen_gain = np.inf
+        if workshop.covering_fails:
+            self.free_duals()
         if not simple:
             self.add(singles)
 

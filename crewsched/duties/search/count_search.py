@@ -55,7 +55,11 @@ class CountSearch:
         root = self.first_root = self.new_root()
         for _ in range(_FIRST_ROUNDS):
             root.lp.round(budget)
-        if not self.best.offer(duties := best_dive(root.lp, _HASTE, 1, budget)) and duties is not None:
+        is_better = self.best.offer(duties := best_dive(root.lp, _HASTE, 1, budget))
+        if self.best.left_out.any():
+            self.workshop.covering_fails = True
+            root.lp.free_duals()
+        if not is_better and duties is not None:
             held = self.best.duties  # The dive may have left a task out.
             improve(self.best, root.lp, duties, 0, lambda: self.best.duties is not held, budget)
         return root
