@@ -15,7 +15,7 @@ from crewsched.duties.model.goal import Goal
 from crewsched.partition.columns import Columns
 
 # The most of a stage's time that the root takes before a dive, and the part of that for rounds before its proofs.
-ROOT_SHARE, _CONVERGING_SHARE = 0.55, 0.8
+ROOT_SHARE, CONVERGING_SHARE = 0.55, 0.8
 # The first duals add up to this share of the incumbent's duties, as a greedy schedule has too many, or of its cost.
 _FIRST_WORTH, _WORTH_OF_COST = 0.9, 0.95
 
@@ -82,7 +82,7 @@ class Root:
 
     def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         """Rounds until the LP is about solved, and then a proof at their mean duals if that could raise the bound."""
-        self._converge(effort, done, budget.share(_CONVERGING_SHARE))
+        self._converge(effort, done, budget.share(CONVERGING_SHARE))
         self.lp.steady = True
         for _ in range(_PROOFS + effort):
             if done() or budget.spent or not self._is_worth_proving(effort) or self._prove(effort, budget):
@@ -90,6 +90,10 @@ class Root:
             for _ in range(_ROUNDS_BETWEEN_PROOFS):
                 self.lp.round(budget, is_thorough=True, lane_s=FINE_LANE_S)
         self.lp.steady = False
+
+    def is_worth_settling_again(self) -> bool:
+        """For cost, before another dive."""
+        return True
 
     def _converge(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         lp, calm_rounds = self.lp, 0

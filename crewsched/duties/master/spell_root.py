@@ -8,7 +8,7 @@ from collections.abc import Callable
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import COST_GAP, whole_duties
-from crewsched.duties.master.root import Root, proof_effort
+from crewsched.duties.master.root import CONVERGING_SHARE, Root, proof_effort
 from crewsched.duties.master.trimming import trimmed
 
 # Rounds go in batches. Once the duals' value moves by less than this share in one, a proof follows each.
@@ -16,13 +16,15 @@ _BATCH, _NEARLY_LEVEL, _MOST_BATCHES = 4, 0.0035, 30
 # It is made this share of the way from the best proven duals to the present ones, where far fewer duties gain.
 _REACH = 0.6
 # The first pass ends its batches with the bound within this share of that value. Each further pass is stricter.
-_ENOUGH_GAP, _CONVERGING_SHARE = 0.008, 0.8
+_ENOUGH_GAP = 0.008
 # Then come proofs in a row, each at duals that are trimmed to the duties that the last one found, until so near.
 _LAST_PROOFS, _LAST_GAP = 2, 2 * COST_GAP
 # With so many tasks proofs are dear, and one that closes less than this share of the gap ends the pass.
 _LARGE_DAY, _LEAST_PROGRESS = 5000, 0.15
 # A proof loses this much of a duty at least. An LP that is this far under the bound is ready for a dive.
 _LEAST_LOSS, _WELL_UNDER = 0.01, 0.5
+# For cost, the LP is solved further only if its bound is short of its value by this share of the gap.
+_WORTH_SETTLING = 0.12
 
 
 class SpellRoot(Root):
@@ -30,13 +32,17 @@ class SpellRoot(Root):
 
     def settle(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         self._is_stuck = False
-        self._converge(effort, done, budget.share(_CONVERGING_SHARE))
+        self._converge(effort, done, budget.share(CONVERGING_SHARE))
         duals = self._within_reach()
         for _ in range(_LAST_PROOFS + effort):
             duals = trimmed(self.lp.master, duals)
             if done() or budget.spent or self._is_stuck or not self._could_rise(duals, _LAST_GAP / (1 + effort)):
                 break
             self._prove_at(duals, effort, budget)
+
+    def is_worth_settling_again(self) -> bool:
+        lp, bound = self.lp, self.lp.certificate.bound
+        return lp.value() - bound >= _WORTH_SETTLING * (self.best.cost_s * lp.goal.price - bound)
 
     def _converge(self, effort: int, done: Callable[[], bool], budget: Budget) -> None:
         lp, value = self.lp, 0.0

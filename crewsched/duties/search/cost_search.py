@@ -26,8 +26,6 @@ from crewsched.partition.columns import Columns
 _DIVE_SHARE, _ANNEALING_SHARE = 0.8, 0.6
 # With less time left than this many of the last dive, all of it goes to the bound.
 _ROOM_FOR_A_DIVE = 1.5
-# By spells, the LP is solved further only if its bound is short of its value by this share of the gap.
-_WORTH_SETTLING = 0.12
 # A cap within this share of the bound on the count is tight, and the LP starts with this price on each duty.
 _TIGHT_CAP, _FIRST_DUTY_PRICE = 0.02, 0.7
 # Under a cap, duties are dearer in a dive by this share: more after one that misses it, less after one that does not.
@@ -84,12 +82,11 @@ class CostSearch:
 
     def settle(self, root: Root, effort: int, budget: Budget) -> None:
         best, lp = self.best, root.lp
-        if best.duties.size < (lp.goal.most_duties or 0):
+        # The count rises where the schedule comes to cover more, or to meet a quota.
+        if lp.goal.most_duties not in (None, best.duties.size):
             lp.aim_at(best.duties.size)
-        elif effort and isinstance(root, SpellRoot):
-            bound = lp.certificate.bound
-            if lp.value() - bound < _WORTH_SETTLING * (best.cost_s * lp.goal.price - bound):
-                return
+        elif effort and not root.is_worth_settling_again():
+            return
         share = ROOT_SHARE if budget.left > _ROOM_FOR_A_DIVE * self._dive_took else 1
         root.settle(self._settled, partial(self.is_close, root), budget.share(share))
         self._settled += 1

@@ -24,6 +24,8 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
     model, goal, (_, duals, most) = best.model, lp.goal, lp.certificate
     if not model.is_small or budget.spent or lp.certificate.bound <= 0:
         return
+    if goal.price and best.duties.size > (goal.most_duties or model.size):
+        return  # The duals say nothing of schedules with as many duties as the incumbent.
     if not goal.price and goal.rows_hold_to < best.duties.size - 1:
         duals = duals * (np.arange(len(duals)) < model.size + goal.quotas)  # The other rows may rule out better ones.
     thresholds = lp.thresholds(duals)

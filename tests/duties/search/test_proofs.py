@@ -1,6 +1,7 @@
 """A proof is true, and is found where it can be."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import crewsched
@@ -10,6 +11,7 @@ from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a, rules_of
+from tests.random_days import random_problem
 
 # After t0, a wait for t1 is 50 minutes of work, as A is no break place. A wait for t2 is a split gap, and no work.
 WAITING = day_of(("A", "6:00", "A", "7:00"), ("A", "7:50", "A", "8:00"), ("A", "8:10", "A", "9:10"))
@@ -60,3 +62,26 @@ def test_a_limit_on_trips_gives_its_bound_with_no_search():
     day = day_of(*(("A", f"{hour}:00", "A", f"{hour}:30") for hour in range(6, 13)))
     schedule = crewsched.solve(day, rules_of(duty__max_trips=3), from_a(), time_limit=0)
     assert (len(schedule.duties), schedule.lower_bound) == (3, 3)
+
+
+def test_the_bound_on_cost_holds_when_the_count_rises_to_cover_a_trip(monkeypatch):
+    """With no time for the count, the cost stage starts from a schedule that leaves a trip out."""
+    for stage in ("search_under_looser_limits", "fewest_duties"):
+        monkeypatch.setattr(f"crewsched.duties.search.methods.{stage}", lambda *_: None)
+    problem = random_problem(108, ["duty.min_spread"], 20)
+    priced, listed = (crewsched.solve(*problem, method=method).summary() for method in ("priced", "certified"))
+    assert priced["duties"] == listed["duties"]
+    assert 0 < priced["cost_lower_bound"] <= listed["cost"]
+
+
+def test_by_spells_trips_that_need_the_same_company_do_not_weaken_the_bound(monkeypatch):
+    """Three trips out have one trip back. Covering takes all three, and says little of a schedule that has one."""
+    monkeypatch.setattr("crewsched.duties.search.fewest_duties.close_gap", lambda *_, **__: None)
+    monkeypatch.setattr("crewsched.duties.search.fewest_duties._MOST_STALLED", -1)  # One pass.
+    out, back = ("A", "6:00", "B", "6:30"), ("B", "7:00", "A", "7:30")
+    rules = rules_of(break_=[{"clock": "work", "after": 300, "patterns": [[30]]}])
+    day = day_of(out, out, out, back, ("A", "17:00", "A", "17:30"))
+    no_way_back = pd.DataFrame([("B", "A", 600)], columns=["from_stop_id", "to_stop_id", "minutes"])
+    schedule = crewsched.solve(day, rules, from_a(travel_times=no_way_back), method="priced", objective="duties")
+    assert [schedule.summary()[key] for key in ("duties", "lower_bound", "uncovered")] == [2, 2, 2]
+    assert schedule.trip_weights.weight.min() < 0
