@@ -29,7 +29,7 @@ def with_dearer_duties(lp: Relaxation, more: float) -> Relaxation:
     """From the LP for cost. Every duty costs that share more than the cap on the count has made it, as at the cap
     itself a dive has nothing to spare for what it loses to rounding."""
     # The units become those of a duty with its price, as the penalties are.
-    worth = 1 + lp.master.duals[-1]
+    worth = 1 + lp.cap_price
     share = 1 / worth / (1 + more)
     goal = replace(lp.goal, base=1 - share, price=share * lp.goal.price)
     return lp.under(goal, np.append(lp.master.duals[:-1] / worth, 0))

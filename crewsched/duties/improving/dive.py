@@ -37,7 +37,7 @@ _HOPEFUL, _HOPELESS, _LOST = 0.05, 0.15, 0.5
 _FEWEST_FREED, _OVER_HOPEFUL, _FURTHER = 11, 1.3, 1.6
 # Rather than free more than this share of the duties, it is better to solve the root further.
 _MOST_FREED = 0.7
-# So it is after so many tries, if the dive has lost this many duties before the part that is tried again.
+# The tries also end after so many, if the dive had lost this many duties before the part that is tried again.
 _TRIES_IF_FAR, _FAR = 2, 2
 # A try takes up to this share off the duties' values at random.
 _NOISE = 0.3
@@ -53,8 +53,6 @@ class Pace(NamedTuple):
 
 # The first dive is quick, as it mostly meets the bound. Later passes take more care.
 _PACES = (Pace(0.13, 4), Pace(0.07, 7), Pace(0.04, 10))
-
-
 # By spells, rounds are dear, and small steps lose less than many rounds do.
 _PACES_BY_SPELLS = (Pace(0.07, 2), Pace(0.05, 2), Pace(0.04, 3))
 

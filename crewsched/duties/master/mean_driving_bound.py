@@ -12,7 +12,8 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.model.limits import spread_only, takes_toll
 from crewsched.duties.model.model import Model
-from crewsched.duties.pricing.pricer import Map, Pricer
+from crewsched.duties.pricing.guide import Map
+from crewsched.duties.pricing.pricer import Pricer
 from crewsched.partition.columns import Columns
 from crewsched.partition.first_order import FirstOrderMaster, Rows
 

@@ -11,9 +11,11 @@ from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import whole_duties
 from crewsched.duties.master.certificate import Certificate, certificate_of
 from crewsched.duties.master.mean_driving_bound import mean_driving_duals
+from crewsched.duties.master.strides import Stride, at_the_root_by_spells, diving_by_spells, usual_stride
 from crewsched.duties.model.goal import PENALTY, Goal
 from crewsched.duties.model.model import Model
-from crewsched.duties.pricing.pricer import Map, Priced, Pricer
+from crewsched.duties.pricing.guide import Map
+from crewsched.duties.pricing.pricer import Priced, Pricer
 from crewsched.duties.pricing.table import NOISE
 from crewsched.duties.pricing.tolls import BINDING_TOLL, Tolls
 from crewsched.partition.columns import Columns
@@ -24,24 +26,16 @@ COARSE_LANE_S, FINE_LANE_S = 120, 60
 
 
 class _Settings(NamedTuple):
-    """PDHG's `steps` in a round, the pool that elimination keeps, and how far duals are drawn towards a centre."""
+    """The pool that elimination keeps, and how far duals are drawn towards a centre."""
 
-    steps: int
     columns_a_task: float
     smoothing: float
 
 
 # A dive's LP starts almost solved, and is only a guide.
-_AT_THE_ROOT, _IN_A_DIVE = _Settings(60, 4.5, 0.6), _Settings(35, 3.0, 0.4)
+_AT_THE_ROOT, _IN_A_DIVE = _Settings(4.5, 0.6), _Settings(3.0, 0.4)
 # Besides, so that a tiny LP keeps a choice.
 _SPARE_COLUMNS = 200
-# PDHG's primal weight: the lower, the less the duals move. It grows each round, as speed comes to matter more than
-# stability. It is low again once the duals only need to become feasible, and lowest around a centre.
-_FIRST_WEIGHT, _WEIGHT_GROWTH, _LAST_WEIGHT = 0.5, 1.07, 3.0
-_STEADY_WEIGHT, _CENTRED_WEIGHT = 0.4, 0.2
-# Where pricing is by spells, its rounds are dear, and PDHG gets more steps in each. The duals must move less, and least
-# in a dive, which needs good values more than good duals. A dive's end needs duals that show a dead end.
-_STEPS_BY_SPELLS, _EARLY_WEIGHT, _SETTLING_WEIGHT, _DIVING_WEIGHT = 100, 0.6, 0.3, 0.07
 # For so many rounds, traces find so much that a thorough round would add little.
 _EARLY_ROUNDS = 25
 # The last round's share in the mean duals, which are nearer to feasible than any one round's.
@@ -116,9 +110,10 @@ class Relaxation:
         if self.centre is not None:
             # The nearer these duals were to feasible, the further the centre follows them.
             self.centre = self.centre + (duals - self.centre) * min(1, _CENTRE_GAIN / max(1e-9, self.seen_gain))
-        self.master.primal_weight, self.age = self._primal_weight(), self.age + 1
+        steps, self.master.primal_weight = self._stride()
+        self.age += 1
         if not budget.spent:
-            self.master.iterate(_STEPS_BY_SPELLS if self.pricer.by_spells else self._settings.steps)
+            self.master.iterate(steps)
         mean = (1 - _NEWEST_SHARE) * self.mean_duals + _NEWEST_SHARE * self.master.duals
         self.mean_duals = mean if self.centre is None else self.centre
         self.workshop.tick()
@@ -127,21 +122,19 @@ class Relaxation:
     def _settings(self) -> _Settings:
         return _IN_A_DIVE if self.diving else _AT_THE_ROOT
 
-    def _primal_weight(self) -> float:
-        if self.centre is not None:
-            return _CENTRED_WEIGHT
-        if self.pricer.by_spells:
-            return self._weight_by_spells()
-        if self.diving or self.steady:
-            return _STEADY_WEIGHT
-        return min(_LAST_WEIGHT, _FIRST_WEIGHT * _WEIGHT_GROWTH**self.age)
+    def _stride(self) -> Stride:
+        if self.pricer.by_spells and self.diving:
+            stride = diving_by_spells(self.is_freed)
+        elif self.pricer.by_spells:
+            stride = at_the_root_by_spells(self.steady, self.cap_price)
+        else:
+            stride = usual_stride(self.age, self.diving, self.steady)
+        return stride if self.centre is None else stride.centred()
 
-    def _weight_by_spells(self) -> float:
-        if self.diving:
-            return _SETTLING_WEIGHT if self.is_freed else _DIVING_WEIGHT
-        # A price on each duty makes all the duals that much larger.
-        is_capped = self.goal.most_duties and not self.goal.base
-        return (_SETTLING_WEIGHT if self.steady else _EARLY_WEIGHT) * (1 + self.master.duals[-1] * bool(is_capped))
+    @property
+    def cap_price(self) -> float:
+        """What the cap on the count adds to each duty. A blend has that in its `base` instead."""
+        return float(self.master.duals[-1]) if self.goal.most_duties and not self.goal.base else 0.0
 
     def centre_on_mean_driving(self, budget: Budget) -> None:
         """Start again from the duals of the relaxation in which the limit on driving holds on average."""

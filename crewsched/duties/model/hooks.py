@@ -16,10 +16,6 @@ def _all(one: Step, other: Step) -> Step:
     return step(lambda *given: one(*given) and other(*given))
 
 
-def _any(one: Step, other: Step) -> Step:
-    return step(lambda *given: one(*given) or other(*given))
-
-
 def _sum(one: Step, other: Step) -> Step:
     return step(lambda *given: one(*given) + other(*given))
 

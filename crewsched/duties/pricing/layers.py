@@ -74,15 +74,16 @@ class Layers(NamedTuple):
     def is_hinged(self) -> bool:
         return bool(self.layers[0]["part"] > HINGE)
 
-    def graded(self, edges: Array, spell_s: int, slack_s: int = UNLIMITED) -> "Layers":
-        """With the grades parted at those seconds, and no spell taken to begin more than the slack into its grade."""
+    def graded(self, edges: Array, spell_s: int, cut_s: int = 0, slack_s: int = UNLIMITED) -> "Layers":
+        """With the grades parted at those seconds. Spells are cut short, and none is taken to begin more than the
+        slack into its grade, which both leave legal duties out."""
         layers, grade = self.layers.copy(), self.layers["grade"]
         opens, closes = np.append(0, edges)[grade], np.append(edges, UNLIMITED)[grade]
         is_middle = (layers["part"] == EARLY) | (layers["part"] == LATE)
         layers["opens"], layers["closes"] = opens * is_middle, np.where(is_middle, closes, UNLIMITED)
-        longest = np.minimum(closes, opens + slack_s) * is_middle + spell_s
+        longest = np.minimum(closes, opens + slack_s) * is_middle + spell_s - cut_s
         layers["spell"] = np.where(layers["part"] == HINGE, layers["spell"], np.minimum(layers["spell"], longest))
-        return self._replace(layers=layers)
+        return self._replace(layers=layers, is_whole=self.is_whole and not cut_s and slack_s == UNLIMITED)
 
 
 class _State(NamedTuple):

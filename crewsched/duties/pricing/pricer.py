@@ -36,7 +36,7 @@ _FEWEST_CELLS, _MOST_CELLS = 96, 400
 _CHEAP_LABELS, _MOST_LABELS = 60_000, 2_400_000
 # A proof's first try. Most windows need far less, and those that need more are tried again, narrower.
 _PROOF = Effort(labels=48, steps=4_000_000, retries=3, with_tracks=True, leisure=0, peelings=0)
-# Where the table is enough, few labels pass it, and there is time to tell the first tasks apart.
+# Where labels need no tracks, few pass the table, and there is time to tell the first tasks apart.
 _QUICK_PROOF = Effort(labels=48, steps=2_000_000, retries=3, with_tracks=False, leisure=5000, peelings=20)
 # A bound this far above the best duty found is put down to the width of the lanes.
 _LEAP = 0.03

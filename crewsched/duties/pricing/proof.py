@@ -1,7 +1,7 @@
 """An upper bound on the value of every legal duty: exact labelling, pruned by the table and by any tracks.
 
 Sign-on times are taken a window at a time. A task keeps a limited number of labels, and what a dropped one could at
-best have come to goes into the bound. So the bound is always valid, and it is exact where nothing was dropped.
+best have come to goes into the bound. So does what a search concedes for speed. The bound is thus always valid.
 """
 
 from typing import Any, NamedTuple

@@ -88,7 +88,7 @@ class Sketcher:
         self._fine_lane_s = _MINUTE_S
 
     def fine(self, weights: Array, width_s: int | None = None) -> Guide:
-        grain = Grain(width_s or self._fine_lane_s if self.is_hinged else 1, 0, self.groups)
+        grain = Grain((width_s or self._fine_lane_s) if self.is_hinged else 1, 0, self.groups)
         return self._guide(self._layers(_FINE_GRADE_S, WHOLE, len(self._tolls)), weights, grain, self._tolls)
 
     def exact_in_spread(self, weights: Array, sign_ons: Array, width_s: int) -> Iterator[Guide]:
@@ -113,19 +113,19 @@ class Sketcher:
         return Grain(width, unit * int(self.rng.integers(width // unit)), self.groups)
 
     def _layers(
-        self, grade_s: int, scope: int, tolls: int, shift: float = 0.0, cut: float = 0.0, slack: float | None = None
+        self, grade_s: int, scope: int, views: int, shift: float = 0.0, cut: float = 0.0, slack: float | None = None
     ) -> Layers:
-        """The grades are moved by a share of their width. Spells are `cut` by a share of the most, and may be counted
-        on to begin a share of their grade late."""
-        tolls *= self._takes_toll or any(self._tolls)
+        """With `views` for so many tolls. The grades are moved by a share of their width. Spells are `cut` by a share
+        of the most, and may be counted on to begin a share of their grade late."""
+        views *= self._takes_toll or any(self._tolls)
         if self.spell_s == UNLIMITED:
-            return layers_of(self.limits, self.rests_anywhere, tolls, 1, WHOLE)
+            return layers_of(self.limits, self.rests_anywhere, views, 1, WHOLE)
         room = max(0, int(self.limits["max_spread"]) - self.spell_s - 2 * _SHORT_SPELL_S)
         grades = min(max(1, -(-room // grade_s)), MOST_GRADES)
         edges = _SHORT_SPELL_S + ((np.arange(1, grades) + shift) * room / grades).astype(int)
         slack_s = UNLIMITED if slack is None else int(slack * room / grades)
-        layers = layers_of(self.limits, self.rests_anywhere, tolls, grades, scope)
-        return layers.graded(edges, self.spell_s - int(cut * _MOST_CUT_S), slack_s)
+        layers = layers_of(self.limits, self.rests_anywhere, views, grades, scope)
+        return layers.graded(edges, self.spell_s, int(cut * _MOST_CUT_S), slack_s)
 
     def _guide(self, layers: Layers, weights: Array, grain: Grain, tolls: tuple[float, ...]) -> Guide:
         guide = Guide(self.model, self.kind, layers, weights, grain, tolls)
