@@ -7,8 +7,12 @@ schedule as good as the one that it ends with.
 """
 
 import argparse
+import os
 import statistics
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +33,7 @@ class Case(NamedTuple):
     seconds: int = 60
     count_gap: float = 0.01
     cost_gap: float = 0.015
+    objectives: tuple = ("duties-then-cost", "cost")
 
 
 def every_case(data):
@@ -38,7 +43,7 @@ def every_case(data):
     return [
         *(Case(feed, by_feed[feed]) for feed in ("gltc-lynchburg", "umich", "saskatoon")),
         Case("kaunas", by_feed["kaunas"], 180),
-        Case("manhattan", manhattan, 600, 0.02, 0.02),
+        Case("manhattan", manhattan, 600, 0.02, 0.02, ("duties-then-cost",)),
     ]
 
 
@@ -72,8 +77,22 @@ def seconds_to_match(case, command, theirs, objective, out):
     return float("inf")
 
 
+def seconds_to_a_first_schedule(day, folder):
+    """On a first run, with nothing compiled: until the progress shows a count of duties."""
+    command = [sys.executable, "-m", "crewsched", *map(str, day), "--out", folder]
+    environment, began = os.environ | {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}, time.perf_counter()
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if " duties, bound " in line)
+        process.kill()
+        return time.perf_counter() - began
+
+
+def flags_of(case, data):
+    return [*case.flags, *rules_flags(data, "contract"), "--vehicles", "feed"]
+
+
 def measure(case, objective, arguments, table, out):
-    day = [*case.flags, *rules_flags(arguments.data, "contract"), "--vehicles", "feed"]
+    day = flags_of(case, arguments.data)
     ours, theirs, sooner, is_legal = [], [], [], True
     for seed in range(arguments.seeds):
         command = [*day, "--objective", objective, "--seed", seed]
@@ -94,11 +113,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=lambda text: Path(text).resolve())
     parser.add_argument(
-        "--only", default="", help='rows whose "feed:objective" holds one of these comma-separated texts'
+        "--only",
+        default="",
+        help='rows whose "feed:objective" or "feed:first-run" holds one of these comma-separated texts',
     )
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--against", type=Path, help="another checkout of this project, to run side by side")
     arguments = parser.parse_args()
+
+    def is_wanted(case, task):
+        return any(text in f"{case.name}:{task}" for text in arguments.only.split(","))
+
     titles = ("feed", "objective", "checkout", "time limit", "seeds", "duties", "bound", "cost", "bound on cost", "gap")
     table = Table("contract", *titles, "MB", "target", "check", "our seconds to match it", keys=3)
     with tempfile.TemporaryDirectory() as scratch:
@@ -107,8 +132,13 @@ def main():
             solved(SAMPLE, *flags, "--time-limit", 8, out=scratch, checkout=checkout)
         for objective in ("duties-then-cost", "cost"):
             for case in every_case(arguments.data):
-                if any(text in f"{case.name}:{objective}" for text in arguments.only.split(",")):
+                if objective in case.objectives and is_wanted(case, objective):
                     measure(case, objective, arguments, table, Path(scratch))
+        table = Table("start", "command", "seconds")
+        for case in every_case(arguments.data):
+            if is_wanted(case, "first-run"):
+                seconds = seconds_to_a_first_schedule(flags_of(case, arguments.data), scratch)
+                table.add(f"a first run's first schedule, {case.name} under contract", f"{seconds:.1f}")
 
 
 if __name__ == "__main__":
