@@ -83,7 +83,7 @@ def _status(progress: Progress) -> str:
         if progress.duties is None
         else f": {progress.duties:,} duties, bound {progress.lower_bound:,}, cost {progress.cost:,.0f}"
     )
-    return f"{progress.seconds:5.1f} s  {progress.stage}{figures}"
+    return f"{progress.seconds:5.1f} s  {progress.stage}{figures}" + (f" ({progress.unmet})" if progress.unmet else "")
 
 
 @contextmanager

@@ -12,7 +12,10 @@ from crewsched.core.errors import InputError
 
 @dataclass(frozen=True)
 class Progress:
-    """One report from a running search. `message` is set where there is something to say in words."""
+    """One report from a running search. `message` is set where there is something to say in words.
+
+    `unmet` says what the schedule lacks. Mending that comes first, and may raise the count.
+    """
 
     seconds: float
     stage: str
@@ -20,6 +23,7 @@ class Progress:
     lower_bound: int | None = None
     cost: float | None = None
     message: str = ""
+    unmet: str = ""
 
 
 Listener = Callable[[Progress], None]

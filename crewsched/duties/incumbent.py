@@ -79,6 +79,7 @@ class Incumbent:
     most_covered: bool = False
 
     def __post_init__(self) -> None:
+        self._within_quotas = None if self.misses_a_quota else self.duties
         # The tasks under way at the busiest moment each need a driver: weights that take no search.
         start, end = self.model.tasks[0]["start"], self.model.tasks[0]["end"]
         running = np.searchsorted(start, start, side="right") - np.searchsorted(np.sort(end), start, side="right")
@@ -149,8 +150,12 @@ class Incumbent:
         return ~self.duties.covers(self.model.size)
 
     @property
+    def misses_a_quota(self) -> bool:
+        return self.goal.shortfall(self.duties) > 0
+
+    @property
     def is_whole(self) -> bool:
-        return (self.most_covered or len(self.duties.rows) == self.model.size) and not self.goal.shortfall(self.duties)
+        return (self.most_covered or len(self.duties.rows) == self.model.size) and not self.misses_a_quota
 
     @property
     def cost_s(self) -> float:
@@ -171,5 +176,13 @@ class Incumbent:
         new, old = (rank(self.model, self.goal, each, self.by_cost) for each in (duties, self.duties))
         if is_better := new < old and bool(np.isfinite(duties.cost).all()):
             self.duties = duties
+            if not new.shortfall:
+                self._within_quotas = duties
             self.changed()
         return is_better
+
+    def fall_back_within_quotas(self) -> None:
+        """When time is up: a schedule that misses a quota cannot be used, while one that covers a little less can."""
+        if self.misses_a_quota and self._within_quotas is not None:
+            self.duties, self.most_covered = self._within_quotas, False
+            self.searched_duties, self.searched_cost_s = 0, 0.0

@@ -18,7 +18,7 @@ from crewsched.duties.incumbent import COST_GAP, Incumbent, costed
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.model import Model
-from crewsched.duties.pricing.pricer import Map
+from crewsched.duties.pricing.guide import Map
 from crewsched.duties.recut import SomeDuties, as_columns, frozen_duties, starting_duties
 from crewsched.duties.search.count_search import CountSearch
 from crewsched.duties.search.left_out import impossible_tasks
@@ -65,6 +65,7 @@ class Run:
             options,
             paths_among(keep.source if isinstance(keep, SomeDuties) else keep, start_from),
         )
+        workday.rules.require_shares_to_add_up()
         self.warnings: list[str] = []
         self.kept = frozen_duties(keep, workday, self.warnings)
         self.start = starting_duties(start_from, self.kept, workday, self.warnings)
@@ -90,6 +91,8 @@ class Run:
                 )
         self.is_repeatable &= finished and budget.cuts.count == cuts
         best, workday = search.best, self.workday
+        if not finished:
+            best.fall_back_within_quotas()
         duties = named_duties(workday, best.model, best.duties, self.kept)
         uncovered = {
             index: why_uncovered(workday, index, index in self.impossible, bool(self.kept))
@@ -195,6 +198,13 @@ class Run:
                 "Some uncovered trips may fit in a legal duty, and it is not proven that they must be left out."
                 + " A longer --time-limit may cover them." * (ended != "done")
             )
+        elif self.options.objective == "duties-then-cost" and not best.has_fewest and ended == "time limit":
+            notes.append("The count had only part of the time. --objective duties gives it all, and may lower it.")
+        if self.workday.on_blocks and (self.impossible or best.left_out.any()):
+            notes.append(
+                "A bus with an uncovered trip or empty run is not where its later duties expect it. Cover or cancel "
+                "what unscheduled.csv lists before the duties are issued."
+            )
         self._note_change()
         return Search(
             objective=self.options.objective,
@@ -228,7 +238,9 @@ class Run:
             best.duties_bound + frozen.size,
             (best.cost_s + frozen.cost.sum()) / 60,
         )
-        return Progress(self.budget.elapsed, stage or self.stage, *figures, message)
+        uncovered = len(self.impossible) + best.model.size - len(best.duties.rows)
+        unmet = [f"{uncovered:,} uncovered"] * bool(uncovered) + ["a quota missed"] * best.misses_a_quota
+        return Progress(self.budget.elapsed, stage or self.stage, *figures, message, ", ".join(unmet))
 
     def _note_change(self) -> None:
         if self.search is not None:

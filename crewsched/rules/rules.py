@@ -144,6 +144,17 @@ class Rules(Section):
                     quotas.append(Quota(f"{name}_share = {share:g}", sign, share=exact, duty_type=kind.name))
         return quotas
 
+    def require_shares_to_add_up(self) -> None:
+        """Every duty has one type. Rules that forget it still open, and can be checked against, but not solved."""
+        for key, unset, sign, mend in (("min_share", 0, 1, "Lower"), ("max_share", 1, -1, "Raise")):
+            shares = {kind.name: unset if getattr(kind, key) is None else getattr(kind, key) for kind in self.types}
+            if sign * (sum(Fraction(share).limit_denominator(10_000) for share in shares.values()) - 1) > 0:
+                listed = ", ".join(f"{name} {share:g}" for name, share in shares.items() if share != unset)
+                raise InputError(
+                    f"No schedule can meet the quotas: the duty types' {key} adds up to {sum(shares.values()):g} "
+                    f"({listed}), and every duty has one type. {mend} one of them."
+                )
+
 
 def preset_names() -> list[str]:
     return sorted(file.name.removesuffix(".toml") for file in _PRESETS.iterdir() if file.name.endswith(".toml"))

@@ -181,3 +181,13 @@ def test_real_cases_reach_the_best_known(shared):
         assert (len(day.trips), schedule.status) == (case.trips, "optimal")
         assert not len(schedule.duties) > case.best_duties
         assert not len(schedule.duties) < case.lower_bound
+
+
+@pytest.mark.parametrize(
+    ("key", "shares", "words"),
+    [("min_share", (0.65, 0.5), r"1.15 \(a 0.65, b 0.5\).*Lower"), ("max_share", (0.3, 0.6), r"0.9 .*Raise")],
+)
+def test_shares_that_cannot_add_up_are_refused_at_once(sample_day, key, shares, words):
+    types = [{"name": name, key: share} for name, share in zip("ab", shares, strict=True)]
+    with pytest.raises(crewsched.InputError, match=f"{key} adds up to {words}"):
+        crewsched.solve(sample_day, rules_of(duty_type=types), time_limit=0)

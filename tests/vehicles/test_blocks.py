@@ -119,3 +119,11 @@ def test_with_several_depots_each_duty_ends_where_it_began(vehicles):
     day = day_of(("A", "8:00", "A", "9:00"), ("C", "8:00", "C", "9:00"))
     schedule = crewsched.solve(day, None, Operations(depots=["A", "50.1, 8.0"], vehicles=vehicles))
     assert (set(schedule.duties.depot), schedule.cost) == ({"A", "depot-1"}, 120)
+
+
+def test_a_block_that_is_not_driven_whole_gets_a_note():
+    def is_noted(rules):
+        return any("later duties" in note for note in crewsched.solve(LONG_DAY, rules, ON_BLOCKS).summary()["notes"])
+
+    assert is_noted(rules_of(duty__max_spread=260))
+    assert not is_noted(None)

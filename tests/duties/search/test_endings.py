@@ -1,13 +1,16 @@
 """How a run ends, on a clock that the tests move."""
 
+from itertools import groupby
+
 import pytest
 
 import crewsched
 from crewsched.core.budget import Stopwatch
 from crewsched.duties import run
 from crewsched.duties.listing import depth_first
+from crewsched.partition.columns import Columns
 from tests.conftest import SAMPLE
-from tests.feeds import DATE
+from tests.feeds import DATE, day_of, from_a, rules_of
 
 
 @pytest.fixture
@@ -80,3 +83,24 @@ def test_a_listing_goes_on_where_it_paused(sample_day, monkeypatch):
     monkeypatch.setattr(depth_first, "_DUTIES_AT_ONCE", 3)
     assert list(crewsched.list_duties(graph)) == at_once
     assert len(at_once) > 100
+
+
+def test_time_that_runs_out_before_a_quota_is_mended_leaves_the_last_schedule_that_met_it(clock, monkeypatch):
+    """The first schedule leaves out the trips by B, and the one that covers them has a duty too many."""
+    day = day_of(("A", "6:00", "A", "6:30"), ("A", "6:10", "B", "6:40"), ("B", "7:00", "A", "7:30"))
+    rules, seen = rules_of(connection__max_deadhead=0, duty_type=[{"name": "any", "max_count": 1}]), []
+
+    def cover_all_and_run_out(search, *arguments):
+        search.best.offer(Columns.of([[0], [1, 2]], [0, 0]))
+        clock[0] = arguments[-1].deadline
+        assert arguments[-1].spent
+
+    monkeypatch.setattr(run, "search_priced", cover_all_and_run_out)
+    monkeypatch.setattr(run, "completed", lambda *_: Columns.of([[0]], [0]))
+    summary = crewsched.solve(day, rules, from_a(), method="priced", progress=seen.append).summary()
+    assert [summary[key] for key in ("duties", "uncovered", "status")] == [1, 2, "feasible"]
+    assert [unmet for unmet, _ in groupby(each.unmet for each in seen if each.duties)] == [
+        "2 uncovered",
+        "a quota missed",
+        "2 uncovered",
+    ]
