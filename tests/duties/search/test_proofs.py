@@ -74,14 +74,12 @@ def test_the_bound_on_cost_holds_when_the_count_rises_to_cover_a_trip(monkeypatc
     assert 0 < priced["cost_lower_bound"] <= listed["cost"]
 
 
-def test_by_spells_trips_that_need_the_same_company_do_not_weaken_the_bound(monkeypatch):
-    """Three trips out have one trip back. Covering takes all three, and says little of a schedule that has one."""
+def test_by_spells_trips_that_need_the_same_company_are_proven_to_be_left_out(monkeypatch):
+    """Three trips out have one trip back. Covering would take all three, so the proof needs free duals."""
     monkeypatch.setattr("crewsched.duties.search.fewest_duties.close_gap", lambda *_, **__: None)
-    monkeypatch.setattr("crewsched.duties.search.fewest_duties._MOST_STALLED", -1)  # One pass.
     out, back = ("A", "6:00", "B", "6:30"), ("B", "7:00", "A", "7:30")
     rules = rules_of(break_=[{"clock": "work", "after": 300, "patterns": [[30]]}])
     day = day_of(out, out, out, back, ("A", "17:00", "A", "17:30"))
     no_way_back = pd.DataFrame([("B", "A", 600)], columns=["from_stop_id", "to_stop_id", "minutes"])
     schedule = crewsched.solve(day, rules, from_a(travel_times=no_way_back), method="priced", objective="duties")
-    assert [schedule.summary()[key] for key in ("duties", "lower_bound", "uncovered")] == [2, 2, 2]
-    assert schedule.trip_weights.weight.min() < 0
+    assert [schedule.summary()[key] for key in ("duties", "uncovered", "status")] == [2, 2, "optimal"]
