@@ -43,7 +43,7 @@ def search_under_looser_limits(search: CountSearch, budget: Budget) -> None:
     with_breaks = _under(without_caps(limits), loosest, best)
     has_breaks = not np.array_equal(without_caps(limits), without_repairable(limits))
     can_drop_breaks = has_breaks and np.array_equal(without_repairable(limits), loosest.model.limits)
-    if not (can_drop_breaks and _is_nearly_all_driving(best)):
+    if not (can_drop_breaks and _is_wide(best) and _is_nearly_all_driving(best)):
         _search_and_repair(with_breaks, search, budget, give_way=can_drop_breaks)
     if can_drop_breaks and _is_wide(best) and search.first_root is None:
         _search_and_repair(loosest, search, budget, give_way=False)
