@@ -60,16 +60,11 @@ class Guide:
         self.table = Table(layers.layers, layers.ways, views, wages, *self.lanes[:3], *sheets)
         self._sweepers = [Sweeper(model, kind, layers, self.network, weights) for _ in range(grain.groups)]
 
-    def fill_tails(self, run: Map) -> None:
-        if self.table.tail_lanes:
-            list(run(self._fill_tails, range(self.grain.groups)))
-            list(run(self._join, range(self.grain.groups)))
-
-    def _fill_tails(self, group: int) -> None:
+    def sweep_tails(self, group: int) -> None:
         for vector in range(group, self.table.tail_lanes // LANES, self.grain.groups):
             self._sweepers[group].sweep(self.table, vector)
 
-    def _join(self, group: int) -> None:
+    def join_at_hinge(self, group: int) -> None:
         chosen = np.flatnonzero(np.arange(self.model.size) // LANES % self.grain.groups == group)
         join(self.limits, self.tasks, self.table, len(self.layers.rates), chosen)
 
@@ -98,3 +93,9 @@ class Guide:
         """The tasks that a vector has in the layer in which duties begin, and their rows."""
         low, high, base = self.table.spans[vector, self.table.layers[-1]["sheets"][0]].tolist()
         return slice(low, high), self.table.values[base + low * LANES : base + high * LANES].reshape(-1, LANES)
+
+
+def fill_tails(guides: Iterable[Guide], run: Map) -> None:
+    parts = [(guide, group) for guide in guides if guide.table.tail_lanes for group in range(guide.grain.groups)]
+    list(run(lambda part: Guide.sweep_tails(*part), parts))
+    list(run(lambda part: Guide.join_at_hinge(*part), parts))

@@ -1,8 +1,9 @@
 """One round of pricing over all kinds of duty, and the proof that goes with it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from crewsched.duties.model.labels import ILLEGAL
 from crewsched.duties.model.limits import spread_decides, takes_toll
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.cells import search_cells
-from crewsched.duties.pricing.guide import Guide, Map
+from crewsched.duties.pricing.guide import Guide, Map, fill_tails
 from crewsched.duties.pricing.lanes import sign_on_times
 from crewsched.duties.pricing.proof import Effort, Prover
 from crewsched.duties.pricing.sketches import Sketcher, is_priced_by_spells
@@ -50,6 +51,8 @@ _SEARCH, _SEARCHED_GAIN = (
 
 # Jobs for each kind, by the most tasks. On a small day, threads cost more than they save.
 _GROUPS = ((300, 1), (19_999, 2), (np.inf, 8))
+# Tables are filled together while they take no more than this.
+_MOST_BYTES_AT_ONCE = 500 * 2**20
 
 
 class Priced(NamedTuple):
@@ -59,10 +62,20 @@ class Priced(NamedTuple):
     most: Array
 
 
+class _Order(NamedTuple):
+    """What to do with one kind's table: that `work` for each of its groups, and perhaps a cell search."""
+
+    guide: Guide
+    threshold: float
+    work: Callable[["_Job"], None]
+    with_cells: bool = False
+
+
 @dataclass
 class _Job:
     """Part of one kind's pricing, and what it found. Jobs share nothing that they change."""
 
+    work: Callable[["_Job"], None]
     guide: Guide
     group: int
     wish: Wish
@@ -137,64 +150,73 @@ class Pricer:
 
     def price(self, weights: Array, thresholds: Array, lane_s: int, is_thorough: bool, budget: Budget) -> Priced:
         """Quickly, with sign-on times in lanes at least that wide."""
-        parts = []
-        for kind, (sketcher, threshold) in enumerate(zip(self.sketchers, thresholds.tolist(), strict=True)):
-            limits = self.model.limits[kind]
-            driving_binds = binds(usual_toll(self.tolls, kind), limits)
+
+        def order(sketcher: Sketcher, threshold: float) -> _Order:
+            driving_binds = binds(usual_toll(self.tolls, sketcher.kind), sketcher.limits)
             sketch = sketcher.fair if is_thorough else sketcher.rough
             guide = sketch(weights, max(lane_s, _TOLLED_LANE_S * driving_binds))
-            needs_more = is_thorough and len(guide.lanes.firsts) > 0 and not spread_decides(limits)
-            work: list[Callable[..., None]] = [_Job.search_cells] * (needs_more and not sketcher.is_enough)
-            work += [partial(_Job.trace, with_search=needs_more and not sketcher.needs_tracks)] * self.groups
-            parts.append(self._do(work, guide, threshold, budget))
-        return _together(parts)
+            needs_more = is_thorough and len(guide.lanes.firsts) > 0 and not spread_decides(sketcher.limits)
+            tracing = partial(_Job.trace, with_search=needs_more and not sketcher.needs_tracks)
+            return _Order(guide, threshold, tracing, needs_more and not sketcher.is_enough)
+
+        return _together(self._do(map(order, self.sketchers, thresholds.tolist()), budget))
 
     def prove(self, weights: Array, thresholds: Array, budget: Budget, effort: int = 1) -> Priced:
         """Thoroughly, with exact sign-on times and every rule."""
         if self.is_exact:
             return self.price(weights, thresholds, 1, False, budget)
-        kinds = zip(self.sketchers, thresholds.tolist(), strict=True)
-        return _together([self._prove(sketcher, weights, threshold, effort, budget) for sketcher, threshold in kinds])
+        widths_s = []
 
-    def _prove(self, sketcher: Sketcher, weights: Array, threshold: float, effort: int, budget: Budget) -> Priced:
-        first = _PROOF if sketcher.needs_tracks else _QUICK_PROOF
-        limits = first._replace(labels=first.labels * effort, steps=first.steps * effort**2)
-        work, guide = [partial(_Job.prove, effort=limits)] * self.groups, sketcher.fine(weights)
-        (found, most), width_s = self._do(work, guide, threshold, budget), guide.grain.width_s
-        del guide  # Its table is large.
-        in_doubt = most > found.cost.max(initial=threshold) + _LEAP
-        if not (sketcher.is_hinged and in_doubt.any()) or budget.spent:
-            return Priced(found, most)
-        guides = sketcher.exact_in_spread(weights, sign_on_times(self.model, sketcher.kind)[in_doubt], width_s)
-        parts = [self._do(work, guide, threshold, budget) for guide in guides]
-        most[in_doubt] = np.minimum(most, np.max([part.most for part in parts], axis=0))[in_doubt]
-        return Priced(Columns.joined([found, *(part.columns for part in parts)]), most)
+        def order(guide: Guide) -> _Order:
+            first = _PROOF if self.sketchers[guide.kind].needs_tracks else _QUICK_PROOF
+            limits = first._replace(labels=first.labels * effort, steps=first.steps * effort**2)
+            widths_s.append(guide.grain.width_s)
+            return _Order(guide, float(thresholds[guide.kind]), partial(_Job.prove, effort=limits))
+
+        kinds = self._do((order(sketcher.fine(weights)) for sketcher in self.sketchers), budget)
+        for kind, (sketcher, (found, most)) in enumerate(zip(self.sketchers, kinds, strict=True)):
+            in_doubt = most > found.cost.max(initial=thresholds[kind]) + _LEAP
+            if sketcher.is_hinged and in_doubt.any() and not budget.spent:
+                guides = sketcher.exact_in_spread(weights, sign_on_times(self.model, kind)[in_doubt], widths_s[kind])
+                again = _together(self._do(map(order, guides), budget))
+                most[in_doubt] = np.minimum(most, again.most.max(axis=0))[in_doubt]
+                kinds[kind] = Priced(Columns.joined([found, again.columns]), most)
+        return _together(kinds)
 
     @property
     def driving_binds(self) -> bool:
         return binds_all_day(self.tolls, self.model.limits)
 
-    def _do(self, work: Sequence[Callable[..., None]], guide: Guide, threshold: float, budget: Budget) -> Priced:
-        """The last of the work is that of the guide's groups."""
+    def _do(self, orders: Iterable[_Order], budget: Budget) -> list[Priced]:
+        """Several at once where memory allows, so that a thread that ends its part of one takes up the next."""
+        done, batch = list[Priced](), list[_Order]()
+        for order in orders:
+            if batch and sum(each.guide.table.values.nbytes for each in (*batch, order)) > _MOST_BYTES_AT_ONCE:
+                done, batch = done + self._do_at_once(batch, budget), []
+            batch.append(order)
+        return done + self._do_at_once(batch, budget)
+
+    def _do_at_once(self, orders: list[_Order], budget: Budget) -> list[Priced]:
         if budget.spent:
-            return Priced(Columns.blank(), np.full(self.model.size, np.inf))
-        guide.fill_tails(self.run)
-        jobs = [
-            _Job(
-                guide,
-                group,
-                Wish(guide.weights, threshold, _VARIETY, np.zeros(self.model.size, np.int32)),
-                self.tolls,
-                rng,
-                budget,
-            )
-            for group, rng in enumerate(self.rng.spawn(len(work)), self.groups - len(work))
-        ]
-        list(self.run(lambda at: work[at](jobs[at]), range(len(work))))
+            return [Priced(Columns.blank(), np.full(self.model.size, np.inf)) for _ in orders]
+        fill_tails([order.guide for order in orders], self.run)
+        jobs = [self._jobs_of(order, budget) for order in orders]
+        list(self.run(lambda job: job.work(job), chain(*jobs)))
+        return [self._gathered(each) for each in jobs]
+
+    def _jobs_of(self, order: _Order, budget: Budget) -> list[_Job]:
+        guide, jobs = order.guide, []
+        parts = [(_Job.search_cells, 0)] * order.with_cells + [(order.work, group) for group in range(self.groups)]
+        for (work, group), rng in zip(parts, self.rng.spawn(len(parts)), strict=True):
+            wish = Wish(guide.weights, order.threshold, _VARIETY, np.zeros(self.model.size, np.int32))
+            jobs.append(_Job(work, guide, group, wish, self.tolls, rng, budget))
+        return jobs
+
+    def _gathered(self, jobs: list[_Job]) -> Priced:
         for job in jobs:
             self.tolls.update(job.new_tolls)
         if sum(job.failures for job in jobs) > _MOST_FAILURES:
-            self.sketchers[guide.kind].draw_finer()
+            self.sketchers[jobs[0].guide.kind].draw_finer()
         found = Columns.joined(columns for job in jobs for columns in job.found)
         return Priced(found, np.max([job.most for job in jobs], axis=0))
 

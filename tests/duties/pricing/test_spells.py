@@ -10,6 +10,7 @@ from crewsched.core.budget import Budget
 from crewsched.duties.listing.pipeline import duties_in
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing import pricer as pricers
+from crewsched.duties.pricing.guide import fill_tails
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.duties.pricing.sketches import Sketcher, is_priced_by_spells
 from crewsched.network.connections import graph_of
@@ -49,7 +50,7 @@ def test_the_table_bounds_every_duty_and_the_proof_finds_the_best(seed, price):
     hopes, rng = np.full(model.tasks.shape, -np.inf), np.random.default_rng(0)
     for kind in range(len(model.kinds)):
         guide = Sketcher(model, kind, 1, rng).fine(weights)
-        guide.fill_tails(map)
+        fill_tails([guide], map)
         for vector in guide.heads():
             _, starts = guide.fill(vector)
             hopes[kind, starts.firsts] = starts.hopes
