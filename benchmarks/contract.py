@@ -22,7 +22,7 @@ from benchmarks.tables import Table
 # The Michael Quill, 100th Street, Mother Hale and Manhattanville depots.
 _MANHATTAN_DEPOTS = ["40.759644,-73.999275", "40.788574,-73.950783", "40.821651,-73.935425", "40.814655,-73.955254"]
 # Time limits are tried in these shares of the other checkout's, until one gives a schedule as good.
-_SHARES = (0.02, 0.05, 0.075, 0.1, 0.2, 0.5, 1)
+_SHARES = (0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.3, 0.5, 1)
 
 
 class Case(NamedTuple):

@@ -12,6 +12,7 @@ from crewsched.core.budget import Budget
 from crewsched.duties.improving.annealing.annealer import Annealer
 from crewsched.duties.improving.annealing.repair import Repair
 from crewsched.duties.incumbent import Incumbent, costed, rank
+from crewsched.duties.master.relaxation import Relaxation
 from crewsched.duties.master.root import CENTRING_SHARE
 from crewsched.duties.model.limits import spread_only, takes_toll, without_caps, without_repairable
 from crewsched.duties.pricing.sketches import is_priced_by_spells
@@ -33,7 +34,9 @@ def search_under_looser_limits(search: CountSearch, budget: Budget) -> None:
     or work and, if those leave a wide gap, duties without breaks."""
     best, limits = search.best, search.model.limits
     if is_priced_by_spells(search.model):
-        _bound_if_the_spread_decides(search, budget.share(_BOUND_SHARE))
+        if search.duals is None and not (best.has_fewest or budget.spent):
+            # Nothing gains as much for its time as the glance, so a short limit all goes to that.
+            _bound_if_the_spread_decides(search, search.glance(budget).lp, budget.share(_BOUND_SHARE))
         return
     if not any(map(takes_toll, limits)):
         return
@@ -49,12 +52,9 @@ def search_under_looser_limits(search: CountSearch, budget: Budget) -> None:
         _search_and_repair(loosest, search, budget, give_way=False)
 
 
-def _bound_if_the_spread_decides(search: CountSearch, budget: Budget) -> None:
+def _bound_if_the_spread_decides(search: CountSearch, lp: Relaxation, budget: Budget) -> None:
     """Where the peaks set the count, most tasks weigh nothing. So countless duties tie, and labels cannot tell them
     apart. But then the spread alone gives the same bound."""
-    if search.duals is not None or search.best.has_fewest or budget.spent:
-        return
-    lp = search.glance(budget).lp
     loosest = _under(spread_only(search.model.limits), search)
     loosest.duals, loosest.pool = lp.master.duals, lp.master.columns
     root = loosest.new_root()
