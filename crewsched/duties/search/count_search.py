@@ -96,7 +96,7 @@ class CountSearch:
         """Whether the incumbent meets a bound: its own, or the LP's on duties and penalties together."""
         root.give_bound()
         meets_the_lp = self.score() <= whole_duties(root.lp.certificate.bound)
-        return self.best.has_fewest or (meets_the_lp and not self.best.goal.shortfall(self.best.duties))
+        return self.best.has_fewest or (meets_the_lp and not self.best.misses_a_quota)
 
     def could_gain(self, root: Root) -> bool:
         return root.lp.estimate() < self.score() - _ROOM_FOR_A_DUTY or not self.best.is_whole

@@ -35,7 +35,7 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
         else (best.duties.size - 1, best.duties.size)
     )
     room = to_beat - lp.master.dual_value(duals) + duties * max(0.0, (most - thresholds).max()) + _ROUNDING
-    if best.left_out.any() or best.goal.shortfall(best.duties):
+    if best.left_out.any() or best.misses_a_quota:
         room = _ANY_DUTY
     most_listed = _MOST_AS_LAST_RESORT if last_resort else _MOST_LISTED
     try:

@@ -88,7 +88,7 @@ def search_listed(
     if solution.duals is not None:
         heaviest = listed.duties.sums(solution.duals).max(initial=1)
         best.take_prices({"listed": Prices(solution.duals[: model.size] / heaviest)}, None)
-    if best.goal.shortfall(best.duties):
+    if best.misses_a_quota:
         # The quotas cannot be met, or not in time. The priced search can tell by how much.
         fewest_duties(search, budget.share(_QUOTA_SHARE))
     if objective != "duties" and best.duties.size:
