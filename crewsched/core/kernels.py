@@ -5,6 +5,7 @@ from typing import Any, NoReturn, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import overload
 
 from crewsched.core import numba_internals
 from crewsched.core.compiling import note_compiling
@@ -39,11 +40,28 @@ def rare_step(function: Function) -> Function:
     return _step(function, is_inlined=False)
 
 
+def step_by_field(name: str, if_there: Function, if_not: Function) -> Function:
+    """One step or the other, by whether the first argument, a record, has that field. Only that one is compiled."""
+
+    def either(*given: Any) -> Any:
+        return (if_there if name in given[0].dtype.names else if_not)(*given)
+
+    @overload(either, jit_options=_step_options(is_inlined=True), strict=False)
+    def _choose(*given: Any) -> Any:
+        chosen = if_there if name in given[0].fields else if_not
+        return lambda *given: chosen(*given)
+
+    return cast(Function, either)
+
+
+def _step_options(is_inlined: bool) -> dict[str, Any]:
+    return {"forceinline": is_inlined, "no_cpython_wrapper": True, **_OPTIONS, **numba_internals.without_machine_code()}
+
+
 def _step(function: Function, is_inlined: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    options = _OPTIONS | numba_internals.without_machine_code()
-    compiled = numba.njit(forceinline=is_inlined, no_cpython_wrapper=True, **options)(function)
+    compiled = numba.njit(**_step_options(is_inlined))(function)
     numba_internals.compile_once(compiled)
     return cast(Function, compiled)
 

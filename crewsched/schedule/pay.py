@@ -2,7 +2,7 @@
 
 from crewsched.core.clock import DAY_S
 from crewsched.rules.rules import Rules
-from crewsched.rules.schema import DutyType, SplitRules, seconds
+from crewsched.rules.schema import DutyType, Premium, SplitRules, seconds
 from crewsched.schedule.stretches import Stretch
 
 
@@ -39,10 +39,13 @@ def _unpaid_breaks_s(rules: Rules, kind: DutyType, duty: Stretch) -> int:
 
 def premium_s(rules: Rules, parts: list[Stretch]) -> float:
     """For time on duty in the premiums' hours."""
-    total = 0.0
-    for premium in rules.premiums:
-        for part in parts:
-            first = part.start_s - (part.start_s - seconds(premium.start_time)) % DAY_S
-            for opens in range(first, part.end_s, DAY_S):
-                total += premium.rate * max(0, min(part.end_s, opens + premium.length_s) - max(part.start_s, opens))
-    return total
+    return sum(
+        premium.rate * (_within_until(premium, part.end_s) - _within_until(premium, part.start_s))
+        for premium in rules.premiums
+        for part in parts
+    )
+
+
+def _within_until(premium: Premium, moment: int) -> int:
+    days, rest = divmod(moment - seconds(premium.start_time), DAY_S)
+    return days * premium.length_s + min(rest, premium.length_s)

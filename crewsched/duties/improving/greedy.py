@@ -8,7 +8,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.hooks import room
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
+from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, perform
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 
@@ -39,7 +39,7 @@ def greedy_duties(model: Model, goal: Goal) -> Columns:
     needs = np.array([goal.at_least / goal.unit, *(goal.side / goal.unit)])
     marks = np.zeros((2, model.size), bool)
     marks[_MID_BUS] = np.isin(np.arange(model.size), model.tasks[0]["stay"])
-    arguments = (model.priced(0).limits, model.tasks, model.moves, needs, marks, np.zeros(2, LABEL), found)
+    arguments = (model.priced(0).limits, model.tasks, model.moves, needs, marks, np.zeros(2, model.label), found)
     return found.head(_greedy(*arguments))
 
 

@@ -9,7 +9,7 @@ from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.model.goal import Goal
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
+from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, perform
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 
@@ -56,9 +56,8 @@ def rematched(
         )
         chosen = rng.permutation(near)[:_MOST_MATCHED]
         costs = np.empty((len(chosen), len(chosen)))
-        _pair_costs(
-            model.limits, model.tasks, model.moves, duties, cuts, chosen, float(duty_bonus), np.zeros(2, LABEL), costs
-        )
+        labels = np.zeros(2, model.label)
+        _pair_costs(model.limits, model.tasks, model.moves, duties, cuts, chosen, float(duty_bonus), labels, costs)
         heads, tails = linear_sum_assignment(costs)
         if costs[heads, tails].sum() < np.trace(costs) - 1e-6:
             tail_of = np.arange(duties.size)

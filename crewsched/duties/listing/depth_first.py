@@ -7,7 +7,7 @@ import numpy as np
 from crewsched.core.arrays import Array, offsets
 from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
+from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, perform
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.guide import Grain, Guide
 from crewsched.duties.pricing.layers import one_layer
@@ -64,7 +64,7 @@ class _Lister:
         self.count, self.steps = 0, 0
         self.batches: list[Columns] = []
         self._room = model.room_for(_DUTIES_AT_ONCE, _TASKS_A_DUTY)
-        self._stack = np.zeros(model.size + 2, LABEL), np.zeros((model.size + 1, 2), np.int64)
+        self._stack = np.zeros(model.size + 2, model.label), np.zeros((model.size + 1, 2), np.int64)
 
     def from_task(self, kind: int, arcs: Arcs, first: int, wanted: _Wanted) -> bool:
         """List the duties that start with a task, and say whether there is still room for more."""

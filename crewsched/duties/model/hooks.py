@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
-from crewsched.core.kernels import step
+from crewsched.core.kernels import step, step_by_field
+from crewsched.duties.model.label_types import LONG_LABELS_FIELD
 from crewsched.duties.model.resource import Step
 from crewsched.duties.model.resources import RESOURCES
 
@@ -33,10 +34,6 @@ def _alone(one: Step, other: Step) -> Step:
     raise TypeError(f"{one.__module__} and {other.__module__} both set pay. It belongs in one resource.")
 
 
-def _joined(name: str, join: Callable[[Step, Step], Step]) -> Step:
-    return reduce(join, filter(None, (getattr(resource, name) for resource in RESOURCES)))
-
-
 def _switched(check: Step, switch: str) -> Step:
     return step(lambda label, limits, *given: limits[switch] == 0 or check(label, limits, *given))
 
@@ -45,9 +42,24 @@ def _switched_for_two(check: Step, switch: str) -> Step:
     return step(lambda one, other, limits, now: limits[switch] == 0 or check(one, other, limits, now))
 
 
+def _of_pay(name: str) -> Step:
+    return reduce(_alone, filter(None, (getattr(resource, name) for resource in RESOURCES)))
+
+
+def _joined(
+    name: str, join: Callable[[Step, Step], Step], switched: Callable[[Step, str], Step] = lambda own, _: own
+) -> Step:
+    """For a short label, it leaves out the resources that have a switch."""
+    steps = [(own, resource.switch) for resource in RESOURCES if (own := getattr(resource, name))]
+    of_all = reduce(join, (switched(own, switch) if switch else own for own, switch in steps))
+    usual = [own for own, switch in steps if not switch]
+    if len(usual) == len(steps):
+        return of_all
+    return step_by_field(LONG_LABELS_FIELD, of_all, reduce(join, usual) if usual else step(lambda *given: 0))
+
+
 def _checks(name: str, switched: Callable[[Step, str], Step] = _switched) -> Step:
-    checks = ((getattr(resource, name), resource.switch) for resource in RESOURCES)
-    return reduce(_all, (switched(check, switch) if switch else check for check, switch in checks if check))
+    return _joined(name, _all, switched)
 
 
 on_begin = _checks("begin")
@@ -58,11 +70,11 @@ on_stand = _checks("stand")
 on_close = _checks("close")
 room = _joined("room", _least)
 all_dominate = _checks("dominates", _switched_for_two)
-paid_time = _joined("paid_time", _alone)
+paid_time = _of_pay("paid_time")
 capped_unpaid = _joined("capped_unpaid", _alone)
-unpaid_in = _joined("unpaid_in", _alone)
-least_wage = _joined("least_wage", _alone)
-extra_wage = _joined("extra_wage", _alone)
+unpaid_in = _of_pay("unpaid_in")
+least_wage = _of_pay("least_wage")
+extra_wage = _of_pay("extra_wage")
 overdue = _joined("overdue", _sum)
 overrun = _joined("overrun", _sum)
 phase = _joined("phase", _sum)

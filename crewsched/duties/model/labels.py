@@ -6,8 +6,6 @@ A label's `value` is its tasks' weights less its cost at the limits' price. Its 
 import math
 from typing import Any
 
-import numpy as np
-
 from crewsched.core.kernels import step
 from crewsched.duties.model.hooks import (
     all_dominate,
@@ -23,47 +21,9 @@ from crewsched.duties.model.hooks import (
     unpaid_in,
     wage,
 )
-from crewsched.duties.model.resources import RESOURCES
 from crewsched.duties.model.waits import Pause, is_allowed, loss_at, passage, pause_of
 
 ILLEGAL = -1e30
-_COMMON = (
-    "task",
-    "parent",
-    "layer",
-    "lane",
-    "sign_on",
-    "driving",
-    "work",
-    "unpaid",
-    "paid",
-    "part_start",
-    "earlier_work",
-    "split_time",
-)
-_FIELDS = [*((name, 1) for name in _COMMON), *(field for resource in RESOURCES for field in resource.state.items())]
-_WORDS = sum(size for _, size in _FIELDS)
-
-
-def _label_type() -> np.dtype[Any]:
-    named = np.dtype([("value", "f8"), *((name, "i4", (size,) * (size > 1)) for name, size in _FIELDS)], align=True)
-    fields: dict[str, Any] = dict(named.fields or {})
-    fields["words"] = np.dtype(("i4", (_WORDS,))), named["value"].itemsize
-    formats, offsets = zip(*fields.values(), strict=True)
-    return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets}, align=True)
-
-
-LABEL = _label_type()
-"""`parent` and `lane` are the searches' own. `words` lies over all the whole numbers, to reach one by its place.
-
-The present part began at `part_start`, after that much `earlier_work` and that `split_time` in gaps. `paid` is known
-once the duty closes, if the limits say that a rule `minds_pay`."""
-
-
-def word_of(name: str, item: int = 0) -> int:
-    """A field's place in a label's `words`."""
-    names, sizes = zip(*_FIELDS, strict=True)
-    return sum(sizes[: names.index(name)]) + item
 
 
 @step
@@ -101,7 +61,7 @@ def stand(label: Any, limits: Any, pause: Pause, minding: int, move: int, signin
 @step
 def begin(label: Any, limits: Any, task: Any) -> bool:
     """Sign on and reach the first task."""
-    for word in range(_WORDS):
+    for word in range(len(label.words)):
         label.words[word] = 0
     label.value, label.task, label.parent = -limits.price * limits.duty_cost, -1, -1
     label.sign_on = label.part_start = task.sign_on

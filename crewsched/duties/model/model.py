@@ -9,7 +9,8 @@ from crewsched.core.arrays import Array, offsets
 from crewsched.core.kernels import kernel
 from crewsched.duties.model.bands import Band, Network, Order, band_of, network_of, order_of
 from crewsched.duties.model.kinds import Kind, kinds_of
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
+from crewsched.duties.model.label_types import label_type
+from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, perform
 from crewsched.duties.model.limits import limits_of
 from crewsched.duties.model.resource import UNLIMITED
 from crewsched.duties.model.resources import RESOURCES
@@ -37,6 +38,7 @@ class Model:
     moves: Array
     ids: Array
     kinds: tuple[Kind, ...]
+    label: np.dtype[Any]
     _networks: dict[Any, Any] = field(default_factory=dict)
 
     @classmethod
@@ -46,7 +48,7 @@ class Model:
         tasks = np.zeros((len(kinds), len(workday.tasks)), TASK)
         for number, (base, variant) in enumerate(kinds):
             tasks[number] = of_kind(at_base[base], workday, variant, limits[number])
-        return cls(tasks, limits, workday.places.seconds, np.arange(len(workday.tasks)), kinds)
+        return cls(tasks, limits, workday.places.seconds, np.arange(len(workday.tasks)), kinds, label_type(limits))
 
     @property
     def size(self) -> int:
@@ -76,7 +78,7 @@ class Model:
         new_index = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
         tasks = np.ascontiguousarray(self.tasks[:, kept])
         tasks["stay"] = new_index[tasks["stay"]]
-        return Model(tasks, self.limits, self.moves, self.ids[kept], self.kinds), new_index[:-1]
+        return Model(tasks, self.limits, self.moves, self.ids[kept], self.kinds, self.label), new_index[:-1]
 
     @property
     def order(self) -> Order:
@@ -123,7 +125,7 @@ class Model:
 
     def _figures(self, limits: Array, columns: Columns) -> Array:
         figures = np.empty((3, columns.size))
-        _cost_each(limits, self.tasks, self.moves, columns, np.zeros(1, LABEL), figures)
+        _cost_each(limits, self.tasks, self.moves, columns, np.zeros(1, self.label), figures)
         return figures
 
     def weights_of_rules(self) -> list[Array]:

@@ -130,7 +130,8 @@ class Resource:
 
     # Its steps, in the order of a duty. Those that give a bool say whether the duty is still legal.
     switch: str | None = None
-    """A field of the limits. While it is 0, the steps that give a bool are not called, and so can be `rare_step`s."""
+    """A field of the limits. While it is 0, the steps that give a bool are not called, and so can be `rare_step`s.
+    While every switch is 0, labels have none of those resources' state, and none of their steps is compiled."""
     begin: Step | None = None
     """(label, limits) -> bool, at sign-on."""
     spend: Step | None = None

@@ -14,7 +14,7 @@ from crewsched.core.clock import DAY_S
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.bands import Network
 from crewsched.duties.model.hooks import fullness, on_leave, phase, pressure, room
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, capped_time, close, connect, perform, stand, write_duty
+from crewsched.duties.model.labels import ILLEGAL, begin, capped_time, close, connect, perform, stand, write_duty
 from crewsched.duties.model.limits import binding, cap_on_driving
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import UNLIMITED
@@ -114,7 +114,7 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, r
     if limits["split_stops"]:
         bands, standings = (*bands, model.band(kind, SIGNED)), [*standings, int(limits["signs_over"]) + 1]
     network = (tasks, model.moves, model.network(bands), np.array(standings))
-    labels, closed = np.empty(model.size * cells + 2, LABEL), np.empty(model.size * cells)
+    labels, closed = np.empty(model.size * cells + 2, model.label), np.empty(model.size * cells)
     offers = np.empty((model.size + 1, cells), _OFFER)
     offers["score"] = ILLEGAL
     held = np.zeros((model.size, 2), np.int64)

@@ -12,7 +12,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.bands import Network
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, dominates, perform, write_duty
+from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, dominates, perform, write_duty
 from crewsched.duties.pricing.guide import Guide, Starts
 from crewsched.duties.pricing.layers import HINGE, MOST_VIEWS
 from crewsched.duties.pricing.table import (
@@ -112,7 +112,7 @@ class Prover:
         tracks = tracks_of(model, kind) if effort.with_tracks else np.zeros(0, TRACK)
         self._tracks = blank_tables(model, kind, tracks, _WINDOW_S)
         rows = self._tracks.best.shape[1]
-        self._labels = np.empty(rows * effort.labels + _TRIAL_LABELS, LABEL)
+        self._labels = np.empty(rows * effort.labels + _TRIAL_LABELS, model.label)
         self._hope = np.empty((rows, effort.labels))
 
     def cover(self, table: Table, starts: Starts, toll: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.bands import Network
-from crewsched.duties.model.labels import ILLEGAL, LABEL, begin, close, connect, perform
+from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, perform
 from crewsched.duties.pricing.guide import Guide, Starts
 from crewsched.duties.pricing.layers import MOST_VIEWS
 from crewsched.duties.pricing.table import (
@@ -66,7 +66,7 @@ def trace(guide: Guide, table: Table, starts: Starts, wish: Wish) -> Columns:
     found = guide.model.room_for(len(starts.firsts))
     found.kind[:] = guide.kind
     desk = _Desk(
-        np.zeros(3, LABEL),
+        np.zeros(3, guide.model.label),
         np.zeros(1, _CHOICE),
         np.zeros((2, MOST_VIEWS)),
         np.empty(guide.table.tail_lanes + LANES, np.float32),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crewsched.core.arrays import Array
-from crewsched.duties.model.labels import word_of
+from crewsched.duties.model.label_types import word_of
 from crewsched.duties.model.limits import binding
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import Track

@@ -13,7 +13,6 @@ from crewsched.duties.improving.annealing.pairs import likely_pairs, pairs_with
 from crewsched.duties.improving.annealing.quotas import quotas_of
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.goal import Goal
-from crewsched.duties.model.labels import LABEL
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 
@@ -120,7 +119,8 @@ class Annealer:
 
         def sweep(half: int) -> None:
             trial = duties + half * TRIAL_SLOTS + TRIAL_SLOTS // 2
-            anneal(board, half_of_task == half, slacks[half], trial, pairs, allowances, calm_every, np.zeros(4, LABEL))
+            labels = np.zeros(4, self.model.label)
+            anneal(board, half_of_task == half, slacks[half], trial, pairs, allowances, calm_every, labels)
 
         list((self.workshop.run if halves > 1 else map)(sweep, range(halves)))
 
@@ -132,7 +132,7 @@ class Annealer:
         slot, position = np.repeat(np.arange(size), lengths), ranges(np.zeros_like(lengths), lengths)
         entries["task"][slot, position], where[duties.rows, 0], where[duties.rows, 1] = duties.rows, slot, position
         board = Board(slots, entries, where, model.limits, self.loose, model.tasks, model.moves, self.quotas)
-        work_through(board, np.zeros(2, LABEL))
+        work_through(board, np.zeros(2, model.label))
         return board
 
 
