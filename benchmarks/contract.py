@@ -2,8 +2,8 @@
 
     python -m benchmarks.contract DATA [--only TEXT] [--seeds 3] [--against CHECKOUT]
 
-With another checkout, each run is followed by the same run of that code, and the table says how soon we have a
-schedule as good as the one that it ends with.
+With another checkout, each run is followed by the same run of that code, and for the larger days the table says how
+soon we have a schedule as good as the one that it ends with.
 """
 
 import argparse
@@ -26,7 +26,8 @@ _SHARES = (0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.3, 0.5, 1)
 
 
 class Case(NamedTuple):
-    """The gaps that it may leave: on the count, where one duty is always allowed, and on cost."""
+    """The gaps that it may leave: on the count, where one duty is always allowed, and on cost. If it `is_raced`, the
+    time to match another checkout is measured."""
 
     name: str
     flags: list
@@ -34,6 +35,7 @@ class Case(NamedTuple):
     count_gap: float = 0.01
     cost_gap: float = 0.015
     objectives: tuple = ("duties-then-cost", "cost")
+    is_raced: bool = False
 
 
 def every_case(data):
@@ -41,8 +43,9 @@ def every_case(data):
     manhattan = [data / "benchmarks" / "mta" / "manhattan.zip", "--date", "2016-01-04"]
     manhattan += [f"--depot={depot}" for depot in _MANHATTAN_DEPOTS]
     return [
-        *(Case(feed, by_feed[feed]) for feed in ("gltc-lynchburg", "umich", "saskatoon")),
-        Case("kaunas", by_feed["kaunas"], 180),
+        *(Case(feed, by_feed[feed]) for feed in ("gltc-lynchburg", "umich")),
+        Case("saskatoon", by_feed["saskatoon"], is_raced=True),
+        Case("kaunas", by_feed["kaunas"], 180, is_raced=True),
         Case("manhattan", manhattan, 600, 0.02, 0.02, ("duties-then-cost",)),
     ]
 
@@ -100,13 +103,15 @@ def measure(case, objective, arguments, table, out):
         is_legal &= passes_check(day, out)
         if arguments.against:
             theirs.append(solved(*command, "--time-limit", case.seconds, out=out / "other", checkout=arguments.against))
+        if arguments.against and case.is_raced:
             sooner.append(seconds_to_match(case, command, theirs[-1][1], objective, out))
     is_met = 2 * sum(meets(case, found, objective) for _, found in ours) > len(ours)
     both = [case.seconds, arguments.seeds]
     verdicts = ["met" if is_met else "MISSED", "passes" if is_legal else "FAILS"]
     table.add(case.name, objective, "this", *both, *figures(ours), *verdicts, "")
     if theirs:
-        table.add(case.name, objective, "other", *both, *figures(theirs), "", "", f"{statistics.median(sooner):.1f}")
+        matched = f"{statistics.median(sooner):.1f}" if sooner else ""
+        table.add(case.name, objective, "other", *both, *figures(theirs), "", "", matched)
 
 
 def main():

@@ -1,6 +1,7 @@
 """A batch of columns in flat arrays."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -68,8 +69,7 @@ class Columns(NamedTuple):
 
     def keys(self, rows: int) -> Array:
         """A hash of each column and its kind, out of that many rows."""
-        of_rows = np.random.default_rng(0).integers(2**63, size=rows, dtype=np.uint64)
-        return self.sums(of_rows) + self.kind.astype(np.uint64)
+        return self.sums(_keys_of(rows)) + self.kind.astype(np.uint64)
 
     def distinct(self) -> "Columns":
         return self.take(np.unique(self.keys(self.rows.max(initial=0) + 1), return_index=True)[1])
@@ -79,6 +79,11 @@ class Columns(NamedTuple):
         rows = new_row[self.rows].astype(np.int32)
         kept = rows >= 0
         return Columns(offsets(kept)[self.bounds], rows[kept], self.kind, self.cost.copy())
+
+
+@lru_cache(maxsize=4)
+def _keys_of(rows: int) -> Array:
+    return np.random.default_rng(0).integers(2**63, size=rows, dtype=np.uint64)
 
 
 @kernel

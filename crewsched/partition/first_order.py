@@ -49,12 +49,11 @@ class FirstOrderMaster:
         self.elements = len(rows.lowest)
         self.duals = duals.copy()
         self.columns, self.values, self.own_entries = Columns.blank(), np.zeros(0), np.zeros((0, rows.own))
-        self._row_keys = np.random.default_rng(0).integers(2**63, size=self.elements, dtype=np.uint64)
         self._keys = np.zeros(0, dtype=np.uint64)
 
     def add(self, columns: Columns, values: Array | None = None, own_entries: Array | None = None) -> int:
         """Add the columns that are new, and say how many. Values of columns that repeat are added up."""
-        keys = np.concatenate([self._keys, columns.sums(self._row_keys) + columns.kind.astype(np.uint64)])
+        keys = np.concatenate([self._keys, columns.keys(self.elements)])
         _, first, same = np.unique(keys, return_index=True, return_inverse=True)
         known, kept = self.columns.size, np.sort(first)
         summed = np.bincount(same, np.concatenate([self.values, np.zeros(columns.size) if values is None else values]))

@@ -41,6 +41,8 @@ _MOST_FREED = 0.7
 _TRIES_IF_FAR, _FAR = 2, 2
 # A try takes up to this share off the duties' values at random.
 _NOISE = 0.3
+# However short of time, a step fixes no more than this share of the duties.
+_MOST_HURRIED = 0.6
 
 
 class Pace(NamedTuple):
@@ -125,15 +127,24 @@ def best_dive(root: Relaxation, pace: Pace, tries: int, budget: Budget, to_beat:
 
 def _descend(stages: list[_Stage], pace: Pace, budget: Budget, most_duties: float, to_beat: float) -> Columns | None:
     """Go on from the last stage, and add the new ones that are small enough to keep."""
-    root, stage = stages[0].rest, stages[-1]
-    while isinstance(outcome := _best_step(root, stage, pace, budget), _Stage):
-        stage = outcome
+    root, stage, began, step_s = stages[0].rest, stages[-1], budget.elapsed, 0.0
+    while isinstance(outcome := _best_step(root, stage, _in_time(pace, step_s, budget), budget), _Stage):
+        stage, step_s, began = outcome, budget.elapsed - began, budget.elapsed
         least = stage.duties if root.goal.price else min(stage.duties, stage.score)
         if least > most_duties or stage.score > to_beat:
             return None
         if stage.rest.model.size <= _LARGEST_KEPT:
             stages.append(stage)
     return completed(root.model, root.goal, outcome)
+
+
+def _in_time(pace: Pace, step_s: float, budget: Budget) -> Pace:
+    """With larger steps, if the dive would not end in time. Each takes about as long as it has duties left, so that
+    all of them take as long as the last one over its share."""
+    if step_s <= pace.share * budget.left:
+        return pace
+    budget.note_cut()
+    return pace._replace(share=step_s / max(budget.left, step_s / _MOST_HURRIED))
 
 
 def _best_step(root: Relaxation, stage: _Stage, pace: Pace, budget: Budget) -> _Stage | Columns:

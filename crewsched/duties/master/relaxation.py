@@ -115,12 +115,11 @@ class Relaxation:
         """For a second of each."""
         return duals[self.model.size : self.model.size + len(self.goal.means)] / self._units_of_means
 
-    def priced_at(self, duals: Array) -> Model:
-        """The pricer's model, with the duals of the means added to the weights of their measures."""
+    def weigh_means(self, duals: Array) -> None:
+        """In the pricer's model, add the duals of the means to the weights of their measures."""
         for measure, price in zip(self.goal.means, self.prices_of_means(duals), strict=True):
             name = f"{measure}_weight"
             self.pricer.set_weights(name, self.model.limits[name] + price / self.pricer.model.limits["price"])
-        return self.pricer.model
 
     def thresholds(self, duals: Array) -> Array:
         """The value above which a duty of each kind has a negative reduced cost."""
@@ -132,7 +131,7 @@ class Relaxation:
         if self.centre is not None:
             duals = duals + self._settings.smoothing * (self.centre - duals)
         thresholds = self.thresholds(duals) + NOISE
-        self.priced_at(duals)
+        self.weigh_means(duals)
         self._learn(duals, self.pricer.price(duals[: self.model.size], thresholds, lane_s, is_thorough, budget))
         if self.centre is not None:
             # The nearer these duals were to feasible, the further the centre follows them.
@@ -220,7 +219,7 @@ class Relaxation:
 
     def prove(self, duals: Array, allowance: float, budget: Budget, effort: int = 1) -> None:
         """Try to show that no duty is worth over its threshold by more than the allowance."""
-        self.priced_at(duals)
+        self.weigh_means(duals)
         self._learn(
             duals, self.pricer.prove(duals[: self.model.size], self.thresholds(duals) + allowance, budget, effort)
         )

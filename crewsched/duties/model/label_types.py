@@ -1,6 +1,6 @@
 """The record of a duty so far. A short one serves where no resource's switch is on, as under most rules.
 
-Kernels are compiled for the type that they are given. With the short one, which is half the size, they have none of
+Kernels are compiled for the type that they are given. With the short one, about half the size, they have none of
 those resources' steps, and so they compile sooner and run faster.
 
 `parent` and `lane` are the searches' own. `words` lies over all the whole numbers, to reach one by its place. The

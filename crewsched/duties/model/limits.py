@@ -1,6 +1,7 @@
 """One duty type's rules as a record that kernels read, and what follows from the resources that are on."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -83,9 +84,14 @@ def _read_cost(limits: np.void, workday: Workday, kind: Variant) -> None:
     limits["returns_free"] = bool(limits["change_cost"]) and not rules.relief.return_is_a_change
 
 
-def binding(limits: np.void) -> list[Resource]:
+def binding(limits: np.void) -> tuple[Resource, ...]:
     """The resources that the spread table does not hold exactly."""
-    return [resource for resource in RESOURCES if resource.is_binding(limits)]
+    return _binding(limits.tobytes())
+
+
+@lru_cache(maxsize=1024)  # Every step of a dive asks again.
+def _binding(record: bytes) -> tuple[Resource, ...]:
+    return tuple(resource for resource in RESOURCES if resource.is_binding(np.frombuffer(record, LIMITS)[0]))
 
 
 def spread_decides(limits: np.void) -> bool:

@@ -9,7 +9,7 @@ first spell and of the last follows from the lane. A spell in the middle is put 
 lane's time it begins, and may last as long as any of its grade could.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -172,7 +172,7 @@ def _layers_of(
 
 class _Shape:
     def __init__(
-        self, limits: np.void, resources: list[Resource], rests_anywhere: bool, grades: int, scope: int
+        self, limits: np.void, resources: Sequence[Resource], rests_anywhere: bool, grades: int, scope: int
     ) -> None:
         self.limits, self.grades = limits, grades
         self.longest_part = min(

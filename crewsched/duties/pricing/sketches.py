@@ -56,6 +56,7 @@ def needs_tracks(limits: np.void) -> bool:
 
 
 def is_priced_by_spells(model: Model) -> bool:
+    """Whether the tables have a hinge or layers for owed breaks. Rounds are then dear, and proofs little dearer."""
     has_dear_tables = any(is_hinged(limits) or _is_rich(limits) for limits in model.limits)
     return has_dear_tables and not any(map(needs_tracks, model.limits))
 

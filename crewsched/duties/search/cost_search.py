@@ -29,7 +29,9 @@ _ROOM_FOR_A_DIVE = 1.5
 # A cap within this share of the bound on the count is tight, and the LP starts with this price on each duty.
 _TIGHT_CAP, _FIRST_DUTY_PRICE = 0.02, 0.7
 # Under a cap, duties are dearer in a dive by this share: more after one that misses it, less after one that does not.
-_FIRST_DEARER, _MOST_DEARER, _RAISE, _LOWERING = 0.7, 3.0, 1.5, 0.7
+_FIRST_DEARER, _MOST_DEARER, _RAISE, _LOWERING = 0.7, 3.0, 1.5, 0.6
+# A dive loses about a duty at its end, and a little before. A cap so far over the bound starts with this share instead.
+_ROOMY_CAP, _DEARER_IF_ROOMY, _LARGE_DAY = 2, 0.3, 5000
 # The most tries at a dive's end, to meet the cap, and one that it only aims at.
 _TRIES, _TRIES_AT_AN_AIM = 12, 3
 # Where cost comes first, dives aim at the count that has this much of a duty to spare, each in turn.
@@ -43,7 +45,9 @@ class CostSearch:
         self.best, self.pool, self.workshop, self.count_duals = best, pool, workshop, count_duals
         self.limits = best.model.priced(1).limits
         self.is_plain = all(map(spread_decides, self.limits))
-        self._dive_took, self._settled, self._dearer = 0.0, 0, _FIRST_DEARER
+        self._dive_took, self._settled = 0.0, 0
+        is_roomy = best.duties.size >= best.duties_bound + _ROOMY_CAP and best.model.size < _LARGE_DAY
+        self._dearer = _DEARER_IF_ROOMY if is_roomy else _FIRST_DEARER
 
     def rematch(self, budget: Budget) -> None:
         self.best.offer(polished(self.best, self.best.duties, self.workshop.rng, budget))
@@ -109,6 +113,9 @@ class CostSearch:
             self._dearer *= _LOWERING
         if self.anneal(duties, budget.share(_ANNEALING_SHARE), after_a_dive=True):
             duties = best.duties
+        self._dive_took = budget.elapsed - began
+        if lp.pricer.by_spells and not best.model.is_small and budget.left > _ROOM_FOR_A_DIVE * self._dive_took:
+            return  # Another dive is likelier to gain than neighbourhoods are.
         if not np.isclose(improve(best, lp, duties, effort, done, budget).cost.sum(), best.cost_s):
             improve(best, lp, best.duties, effort, done, budget)
         self._dive_took = budget.elapsed - began

@@ -23,8 +23,8 @@ _NEAR_ESTIMATE = 0.1
 _TO_SPARE = 0.1
 # Another try at a dive's end takes so little time that there are so many even without patience.
 _LEAST_TRIES = 4
-# A glance takes so many rounds, and then dives at this pace.
-_FIRST_ROUNDS, _HASTE = 6, Pace(0.3, 2)
+# A glance takes so many rounds, within this share of the time, and then dives at this pace.
+_FIRST_ROUNDS, _ROUNDS_SHARE, _HASTE = 6, 0.3, Pace(0.3, 2)
 
 
 class CountSearch:
@@ -53,7 +53,8 @@ class CountSearch:
     def glance(self, budget: Budget) -> Root:
         """Where rounds are dear: a fair schedule from the first few and a hasty dive, and the root to go on from."""
         root = self.first_root = self.new_root()
-        for _ in range(_FIRST_ROUNDS):
+        for_rounds = budget.share(_ROUNDS_SHARE)
+        while root.lp.age < _FIRST_ROUNDS and not for_rounds.spent:
             root.lp.round(budget)
         is_better = self.best.offer(duties := best_dive(root.lp, _HASTE, 1, budget))
         if self.best.left_out.any():

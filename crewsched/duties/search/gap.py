@@ -60,7 +60,8 @@ def close_gap(best: Incumbent, lp: Relaxation, budget: Budget, last_resort: bool
 
 def _listed(lp: Relaxation, duals: Array, room: float, most: int, budget: Budget) -> tuple[Columns | None, float]:
     """The duties whose reduced cost is within a share of the room, and that share: for a count, all of it."""
-    model, weights, thresholds = lp.priced_at(duals), duals[: lp.model.size], lp.thresholds(duals)
+    lp.weigh_means(duals)
+    model, weights, thresholds = lp.pricer.model, duals[: lp.model.size], lp.thresholds(duals)
     if not (lp.pricer.by_spells and lp.goal.price) or room == _ANY_DUTY:
         return list_above(model, weights, thresholds - room, most, budget), 1.0
     found: tuple[Columns | None, float] = None, 0.0
