@@ -3,7 +3,7 @@
 Each count is a whole number that starts at 0 and never falls. It may favour a duty, and never does the opposite.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ class _Rested(NamedTuple):
 class Progress:
     """`edges` are the lengths at which a break begins to count for more."""
 
-    def __init__(self, limits: np.void, resources: list[Resource], has_hinge: bool) -> None:
+    def __init__(self, limits: np.void, resources: Sequence[Resource], has_hinge: bool) -> None:
         counters = [each.counter(limits) for each in resources if each.counter]
         rests = list(_rests(limits, resources))
         is_alone = len(counters) == 1 and not (has_hinge or rests)
@@ -90,7 +90,7 @@ class Progress:
         return self._splits is not None and counts[self._splits] == self._most_splits
 
 
-def _rests(limits: np.void, resources: list[Resource]) -> Iterator[_Rested]:
+def _rests(limits: np.void, resources: Sequence[Resource]) -> Iterator[_Rested]:
     sure = [owed for resource in resources if resource.owes for owed in resource.owes(limits)]
     for counts_splits in (False, True):
         if alike := [owed for owed in sure if owed.counts_splits == counts_splits]:
