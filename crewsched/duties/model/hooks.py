@@ -47,7 +47,10 @@ def _of_pay(name: str) -> Step:
 
 
 def _joined(
-    name: str, join: Callable[[Step, Step], Step], switched: Callable[[Step, str], Step] = lambda own, _: own
+    name: str,
+    join: Callable[[Step, Step], Step],
+    switched: Callable[[Step, str], Step] = lambda own, _: own,
+    if_none: Step | None = None,
 ) -> Step:
     """For a short label, it leaves out the resources that have a switch."""
     steps = [(own, resource.switch) for resource in RESOURCES if (own := getattr(resource, name))]
@@ -55,7 +58,7 @@ def _joined(
     usual = [own for own, switch in steps if not switch]
     if len(usual) == len(steps):
         return of_all
-    return step_by_field(LONG_LABELS_FIELD, of_all, reduce(join, usual) if usual else step(lambda *given: 0))
+    return step_by_field(LONG_LABELS_FIELD, of_all, reduce(join, usual) if usual or not if_none else if_none)
 
 
 def _checks(name: str, switched: Callable[[Step, str], Step] = _switched) -> Step:
@@ -71,7 +74,7 @@ on_close = _checks("close")
 room = _joined("room", _least)
 all_dominate = _checks("dominates", _switched_for_two)
 paid_time = _of_pay("paid_time")
-capped_unpaid = _joined("capped_unpaid", _alone)
+capped_unpaid = _joined("capped_unpaid", _alone, if_none=step(lambda *given: 0))
 unpaid_in = _of_pay("unpaid_in")
 least_wage = _of_pay("least_wage")
 extra_wage = _of_pay("extra_wage")

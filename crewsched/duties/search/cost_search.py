@@ -45,7 +45,7 @@ class CostSearch:
         self.best, self.pool, self.workshop, self.count_duals = best, pool, workshop, count_duals
         self.limits = best.model.priced(1).limits
         self.is_plain = all(map(spread_decides, self.limits))
-        self._dive_took, self._settled = 0.0, 0
+        self._dive_took, self._settled, self._has_missed_the_cap = 0.0, 0, False
         is_roomy = best.duties.size >= best.duties_bound + _ROOMY_CAP and best.model.size < _LARGE_DAY
         self._dearer = _DEARER_IF_ROOMY if is_roomy else _FIRST_DEARER
 
@@ -98,7 +98,7 @@ class CostSearch:
     def dive_and_improve(self, root: Root, effort: int, budget: Budget) -> None:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         best, lp, began, done = self.best, root.lp, budget.elapsed, partial(self.is_close, root)
-        if lp.cap_binds and lp.pricer.by_spells:
+        if lp.cap_binds and (lp.pricer.by_spells or self._has_missed_the_cap):
             lp = with_dearer_duties(lp, self._dearer)
         pace = pace_for(lp, effort + (not self.is_plain and not lp.pricer.by_spells))
         tries = _TRIES_AT_AN_AIM if lp.goal.most_duties is None else _TRIES
@@ -108,7 +108,9 @@ class CostSearch:
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)
         best.offer(duties)
         if lp.goal.shortfall(best.model, duties):
-            self._dearer, duties = min(_RAISE * self._dearer, _MOST_DEARER), best.duties
+            is_blend = lp is not root.lp
+            self._dearer = min(self._dearer * (_RAISE if is_blend else 1), _MOST_DEARER)
+            self._has_missed_the_cap, duties = not self.is_plain, best.duties
         else:
             self._dearer *= _LOWERING
         if self.anneal(duties, budget.share(_ANNEALING_SHARE), after_a_dive=True):
