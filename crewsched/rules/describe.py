@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from crewsched.rules.rules import preset_names, sections
+from crewsched.rules.rules import sections
+from crewsched.rules.sources import preset_names
 
 
 def _is_off(field: FieldInfo) -> bool:
@@ -13,7 +14,17 @@ def _is_off(field: FieldInfo) -> bool:
 
 
 def _toml(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    return json.dumps("off" if value is None else value, ensure_ascii=False, default=str)
+
+
+def as_toml(data: dict[str, Any]) -> str:
+    """A rules file with just those keys."""
+    lines = []
+    for name, section in data.items():
+        for entry in section if isinstance(section, list) else [section]:
+            lines += ["", f"[{name}]" if entry is section else f"[[{name}]]"]
+            lines += [f"{key} = {_toml(value)}" for key, value in entry.items()]
+    return "\n".join(lines) + "\n"
 
 
 def commented_defaults() -> str:
@@ -21,6 +32,7 @@ def commented_defaults() -> str:
     lines = [
         '# Durations are minutes, or text such as "4:30". These are the defaults; a key that is commented out is off.',
         f"# Presets: {', '.join(preset_names())}.",
+        '# extends = ["us-union"]          # Presets or files whose limits hold too, and whose other values are kept',
     ]
     for name, (section, repeats) in sections().items():
         lines += ["", f"# {section.__doc__}", f"# [[{name}]]" if repeats else f"[{name}]"]

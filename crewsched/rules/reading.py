@@ -3,12 +3,11 @@
 import io
 import re
 import tomllib
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from crewsched.core.errors import InputError
+from crewsched.core.errors import InputError, warn_caller
 from crewsched.feed.encoding import WESTERN_FALLBACK, declared_encoding, guess_encoding
 
 MAX_BYTES, MAX_DEPTH, MAX_DIGITS = 1_000_000, 20, 100
@@ -31,7 +30,7 @@ def text_of(path: Path) -> str:
         raise InputError(f"{path}: {_TOO_LARGE}")
     text = _decoded(data, path).rstrip("\x1a")
     if not text.strip():
-        warnings.warn(f"{path} is empty, so the default rules apply, with no break.", stacklevel=3)
+        warn_caller(f"{path} is empty. Alone, it gives the default rules, with no break.")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
 
 
@@ -44,9 +43,7 @@ def _decoded(data: bytes, path: Path) -> str:
             raise InputError(f"{path}: it is not text in UTF-8 or {declared}. Save the rules as UTF-8.") from None
     guess = declared or guess_encoding(io.BytesIO(data))
     read_as = "UTF-8 with some cp1252" if guess.startswith("utf") else guess
-    warnings.warn(
-        f"{path} is not UTF-8, and is read as {read_as}. If names look wrong, save it as UTF-8.", stacklevel=4
-    )
+    warn_caller(f"{path} is not UTF-8, and is read as {read_as}. If names look wrong, save it as UTF-8.")
     return data.decode(guess, WESTERN_FALLBACK)
 
 

@@ -1,34 +1,38 @@
 """A whole set of rules, and how it is read, changed and checked."""
 
-import os
 import reprlib
 import tomllib
 import typing
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.rules import schema
 from crewsched.rules.consistency import contradictions
 from crewsched.rules.quotas import Quota, quotas_of
-from crewsched.rules.reading import parse_toml, plain_copy, text_of
+from crewsched.rules.reading import parse_toml, plain_copy
 from crewsched.rules.schema import DutyType, Section, seconds
+from crewsched.rules.sources import Layer, layers_named, layers_of, preset_text, toml_data
+from crewsched.rules.stacking import stacked
 
 FORMAT_VERSION = 1
-_PRESETS = resources.files("crewsched.rules") / "presets"
-_DEFAULT_MIN_BREAK = 15
 _MOST_QUOTAS = 12
 _LISTS_OF_LISTS = {"patterns": "[[45], [15, 30]]", "paid_steps": "[[60, 1], [120, 0.5]]"}
+
+
+def _is_known(version: int) -> int:
+    if version > FORMAT_VERSION:
+        raise ValueError("that is from a newer crewsched; upgrade to read it")
+    return version
 
 
 class Rules(Section):
     """Labour rules, with the sections and keys of a rules file. Durations are minutes. `Rules()` is the default."""
 
-    format_version: Annotated[int, Field(ge=1)] = FORMAT_VERSION
+    format_version: Annotated[int, Field(ge=1), AfterValidator(_is_known)] = FORMAT_VERSION
     duty: schema.DutyRules = Field(default_factory=schema.DutyRules)
     connection: schema.ConnectionRules = Field(default_factory=schema.ConnectionRules)
     travel: schema.TravelRules = Field(default_factory=schema.TravelRules)
@@ -53,8 +57,6 @@ class Rules(Section):
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
-        if self.format_version > FORMAT_VERSION:
-            raise ValueError(f"format_version {self.format_version} is from a newer crewsched; upgrade to read it")
         for fault in contradictions(self):
             raise ValueError(fault)
         return self
@@ -65,32 +67,25 @@ class Rules(Section):
 
     @classmethod
     def load(cls, source: str | Path) -> "Rules":
-        """Read a rules file or, where there is no file of that name, a preset."""
-        path = Path(source)
-        if not os.path.isfile(path):  # Path.is_file raises on a name that is too long.
-            if str(source) in preset_names():
-                return cls.preset(str(source))
-            raise InputError(
-                f"{source}: there is no such rules file or preset. {did_you_mean(path.stem, preset_names())}"
-            )
-        return cls.from_toml(text_of(path), str(source))
+        """Read a rules file or, where there is no file of that name, a preset. `A+B` stacks several."""
+        return cls._from_layers(layers_named(str(source)), str(source))
 
     @classmethod
     def from_toml(cls, text: str, label: str = "rules") -> "Rules":
-        try:
-            return cls.from_dict(parse_toml(text, label), label)
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f'{label}: {error}. Write each rule as key = 480 or key = "8:00", in plain quotes, under its [section].'
-            ) from None
+        return cls.from_dict(toml_data(text, label), label)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], label: str = "rules") -> "Rules":
+        if isinstance(data, cls):
+            return data
+        return cls._from_layers(layers_of(_require_mapping(data, label), label), label)
+
+    @classmethod
+    def _from_layers(cls, layers: list[Layer], label: str) -> "Rules":
         try:
-            return cls.model_validate(plain_copy(_require_mapping(data, label), label))
+            return cls.model_validate(keys_set_by(layers))
         except ValidationError as error:
-            faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-            raise InputError(f"{label}: {_explain(faults[0])}") from None
+            raise InputError(f"{label}: {_explain(error.errors())}") from None
 
     def to_dict(self) -> dict[str, Any]:
         """Every key, as a rules file names it. A limit that is off is None."""
@@ -120,11 +115,10 @@ class Rules(Section):
         """The shortest standing time that is a break, or None where no rule speaks of breaks."""
         if self.duty.min_break is not None:
             return self.duty.min_break
-        parts = [rule.shortest_part for rule in self.breaks] or [_DEFAULT_MIN_BREAK]
         counts_work = any(kind.max_work or not kind.paid_breaks for kind in self.types) or self.duty.max_work
         counts_work = counts_work or any(quota.measure == "work" for quota in self.quotas)
         needed = self.break_clauses or counts_work or self.duty.layover_is_driving
-        return min(parts + [meal.lasts for meal in self.meals]) if needed else None
+        return schema.shortest_break(self.breaks, self.meals) if needed else None
 
     @property
     def duty_quotas(self) -> list[Quota]:
@@ -144,14 +138,29 @@ class Rules(Section):
         return (self.pay.hourly_rate or 0) / 60
 
 
-def preset_names() -> list[str]:
-    return sorted(file.name.removesuffix(".toml") for file in _PRESETS.iterdir() if file.name.endswith(".toml"))
+def keys_set_by(layers: list[Layer]) -> dict[str, Any]:
+    """As a rules file would have them. One of several layers need not make sense alone, but each of its values must."""
+    if len(layers) == 1:
+        return layers[0].data
+    for layer in layers:
+        try:
+            Rules.model_validate(layer.data)
+        except ValidationError as error:
+            if faults := [fault for fault in error.errors() if not _depends_on_other_layers(fault)]:
+                raise InputError(f"{layer.label}: {_explain(faults)}") from None
+        _require_distinct_names(layer)
+    return stacked(layers, sections())
 
 
-def preset_text(name: str) -> str:
-    if name not in preset_names():
-        raise InputError(f"There is no preset {name!r}. {did_you_mean(name, preset_names())}")
-    return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8")
+def _depends_on_other_layers(fault: Any) -> bool:
+    """Whether it is about how the keys of a section, or the sections, agree. A clause is always whole."""
+    return fault["type"] == "value_error" and len(fault["loc"]) <= 1 and fault["loc"] != ("format_version",)
+
+
+def _require_distinct_names(layer: Layer) -> None:
+    for section in ("duty_type", "place"):
+        if len({str(entry["name"]) for entry in layer.data.get(section, [])}) < len(layer.data.get(section, [])):
+            raise InputError(f"{layer.label}: two [[{section}]] sections have the same name; rename one.")
 
 
 def sections() -> dict[str, tuple[type[Section], bool]]:
@@ -190,14 +199,15 @@ def _assign(data: dict[str, Any], path: str, value: Any) -> None:
         return
     target = data[section]
     if isinstance(target, list):
-        names = [str(entry.get("name", entry.get("at"))) if isinstance(entry, dict) else None for entry in target]
+        entries = [(at, entry) for at, entry in enumerate(target) if isinstance(entry, dict)]
+        names = {str(entry[key]): at for key in ("name", "at") for at, entry in entries if entry.get(key) is not None}
         numbers = [str(number) for number in range(1, len(target) + 2)]
         which = rest[0] if len(rest) > 1 else "1" if len(target) <= 1 else ""
         if which not in names and which.lstrip("0") not in numbers:
             raise InputError(
                 f"--set {path}: say which of the {len(target)} [[{section}]] sections, as {section}.1.{rest[-1]}."
             )
-        index = names.index(which) if which in names else numbers.index(which.lstrip("0"))
+        index = names[which] if which in names else numbers.index(which.lstrip("0"))
         if index == len(target):
             target.append({})
         target = target[index]
@@ -214,6 +224,8 @@ def require_key(path: str, flag: str) -> None:
 
 def _unknown_key(path: list[str]) -> str:
     known = [f"{name}.{key}" for name, (section, _) in sections().items() for key in section.model_fields]
+    if path[-1] == "extends":
+        return "extends must stand at the top of a rules file, before any [section]."
     given = ".".join(path)
     elsewhere = [name for name in known if name.endswith(f".{path[-1].lower()}")]
     nearby = [name for name in known if name.startswith(f"{path[0]}.")] or [*known, *sections()]
@@ -222,7 +234,9 @@ def _unknown_key(path: list[str]) -> str:
     )
 
 
-def _explain(fault: Any) -> str:
+def _explain(faults: list[Any]) -> str:
+    """A key that is misspelt comes first, as it may be why another is missing."""
+    fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
     where = ".".join(str(part + 1) if isinstance(part, int) else part for part in fault["loc"])
     if fault["type"] == "extra_forbidden":
         return _unknown_key([part for part in fault["loc"] if isinstance(part, str)])

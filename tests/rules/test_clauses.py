@@ -6,7 +6,7 @@ import pytest
 import crewsched
 from crewsched import InputError, Rules
 from crewsched.core.clock import hm
-from crewsched.rules.rules import preset_names
+from crewsched.rules.sources import preset_names
 from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a
 

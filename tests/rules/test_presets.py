@@ -4,7 +4,7 @@ import pytest
 
 import crewsched
 from crewsched import Operations, Rules
-from crewsched.rules.rules import preset_names
+from crewsched.rules.sources import preset_names
 from tests.conftest import SAMPLE
 from tests.feeds import DATE, day_of, feed_of, from_a
 from tests.rules.laws import LAWS, duty_breaches, week_breaches

@@ -43,7 +43,7 @@ def test_a_file_in_a_code_page_gets_a_warning(tmp_path, name, encoding, is_read_
 
 
 def test_an_empty_file_gets_a_warning(tmp_path):
-    with pytest.warns(UserWarning, match="is empty, so the default rules apply"):
+    with pytest.warns(UserWarning, match="is empty. Alone, it gives the default rules"):
         assert Rules.load(saved(tmp_path, b"\r\n")) == Rules()
 
 

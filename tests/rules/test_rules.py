@@ -8,7 +8,8 @@ from crewsched import InputError, Rules
 from crewsched.checking.duties import least_violations
 from crewsched.core.clock import hms
 from crewsched.rules.describe import commented_defaults, key_table
-from crewsched.rules.rules import parse_setting, preset_names, preset_text, sections
+from crewsched.rules.rules import parse_setting, sections
+from crewsched.rules.sources import preset_names, preset_text
 from crewsched.vehicles.operations import prepare
 from tests.conftest import ROOT
 from tests.feeds import day_of, from_a, rules_of

@@ -9,16 +9,25 @@ from crewsched.cli.terminal import say
 
 
 def rules(
-    preset: Annotated[
-        str | None, Argument(metavar="[PRESET]", help="A preset, or a file to read back. Default: every key.")
+    source: Annotated[
+        str | None,
+        Argument(metavar="[PRESET]", help="A preset, a file to read back, or several as A+B. Default: every key."),
     ] = None,
 ) -> None:
-    """Print a commented rules file, or what a file of your own says."""
-    from crewsched.rules.describe import commented_defaults
+    """Print a commented rules file, what a file of your own says, or what several come to."""
+    from crewsched.rules.describe import as_toml, commented_defaults
     from crewsched.rules.phrases import in_words
-    from crewsched.rules.rules import Rules, preset_names, preset_text
+    from crewsched.rules.rules import Rules, keys_set_by
+    from crewsched.rules.sources import layers_named, preset_names, preset_text
 
-    if preset is not None and preset not in preset_names() and os.path.isfile(preset):
-        say("\n".join(in_words(Rules.load(preset), on_blocks=True)))
+    if source is None:
+        text = commented_defaults()
+    elif source in preset_names() or not ("+" in source or os.path.isfile(source)):
+        text = preset_text(source)
     else:
-        say((commented_defaults() if preset is None else preset_text(preset)).rstrip())
+        words, layers = in_words(Rules.load(source), on_blocks=True), layers_named(source)
+        text = "\n".join(words)
+        if len(layers) > 1:
+            heading = [f"Stacked from {', '.join(layer.label for layer in layers)}. In words:", *words]
+            text = "".join(f"# {' '.join(line.split())}\n" for line in heading) + as_toml(keys_set_by(layers))
+    say(text.rstrip())

@@ -14,6 +14,7 @@ from crewsched.rules.schema.breaks import (
     Meal,
     OwedBreaks,
     UnpaidBreaks,
+    shortest_break,
 )
 from crewsched.rules.schema.duties import (
     COUNTED,
@@ -66,4 +67,5 @@ __all__ = [
     "UnpaidBreaks",
     "VehicleRules",
     "seconds",
+    "shortest_break",
 ]

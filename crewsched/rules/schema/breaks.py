@@ -1,5 +1,6 @@
 """The sections on breaks."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,6 +11,7 @@ MAX_BREAK_RULES, MAX_PATTERNS, MAX_PARTS, MAX_BREAK_TOTALS = 4, 6, 8, 8
 # Meals and the totals' longest parts together; totals that count breaks differently; and the unpaid breaks that can
 # lie in the last hours of a duty. A duty under way has room for so many of each.
 MAX_MEALS, MAX_TALLIES, MAX_LATE_BREAKS = 6, 3, 8
+_USUAL_MIN_BREAK = 15
 
 
 class BreakClause(Section):
@@ -122,6 +124,11 @@ class Meal(OwedBreaks):
         if self.each_part and self.most_unpaid is not None:
             raise ValueError("most_unpaid is for a whole duty; remove it or each_part")
         return self
+
+
+def shortest_break(breaks: Sequence[BreakRule], meals: Sequence[Meal]) -> float:
+    """Where duty.min_break does not say."""
+    return min(([rule.shortest_part for rule in breaks] or [_USUAL_MIN_BREAK]) + [meal.lasts for meal in meals])
 
 
 class UnpaidBreaks(Section):
