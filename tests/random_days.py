@@ -45,6 +45,15 @@ _WINDOWS = [
     {"starts_by": 70},
     {"starts_by": 50, "not_in_first": 20, "each_part": True},
 ]
+_BANDS = pd.DataFrame(
+    [
+        ("A", "B", "7:00", "9:00", 33),
+        ("A", "B", "9:00", "10:30", 4),
+        ("B", "A", "10:00", "", 2),
+        ("C", "B", "", "9:30", 50),
+    ],
+    columns=["from_stop_id", "to_stop_id", "start_time", "end_time", "minutes"],
+)
 VALUES = {
     "duty.sign_on": [5, 15],
     "duty.sign_off": [5, 12],
@@ -62,6 +71,7 @@ VALUES = {
     "connection.min_layover": [3, 15],
     "connection.max_deadhead": [0, 15],
     "connection.max_wait": [30, 100],
+    "travel.estimate": ["feed"],
     "travel.speed_kmh": [15, 90],
     "travel.detour": [1, 2],
     "travel.same_place_metres": [0, 6000],
@@ -290,9 +300,12 @@ def random_problem(seed, keys=(), trips=16, days=40, having=None):
     ]
     walks = [(*pair, rng.choice([0, 7, 45])) for pair in rng.sample(list(permutations("ABC", 2)), 4)]
     columns = ["from_stop_id", "to_stop_id", "minutes"]
+    own = pd.DataFrame(times, columns=columns)
+    if random.Random(f"{seed} bands").random() < 0.3:
+        own = pd.concat([own, _BANDS])
     operations = crewsched.Operations(
         vehicles=rng.choice(["feed", "optimise"]) if on_blocks else "driver",
-        travel_times=pd.DataFrame(times, columns=columns),
+        travel_times=own,
         driver_times=pd.DataFrame(walks, columns=columns) if on_blocks and rng.random() < 0.4 else None,
     )
     day = random_day(rng.randrange(days), trips // 2 if on_blocks else trips)

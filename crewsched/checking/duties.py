@@ -11,7 +11,8 @@ from crewsched.checking.movements import movement_violations, shape_violations
 from crewsched.checking.violation import Violation
 from crewsched.core.clock import hm, hms, minutes
 from crewsched.core.errors import counted, did_you_mean
-from crewsched.network.workday import Task, Workday
+from crewsched.network.task import Task
+from crewsched.network.workday import Workday
 from crewsched.rules.spans import Span
 from crewsched.schedule.activities import activities_of
 from crewsched.schedule.events import DRIVING, Duty, events_of

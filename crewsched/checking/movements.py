@@ -35,8 +35,8 @@ def movement_violations(workday: Workday, duty: Duty, activities: list[Activity]
             yield Violation("overlap", detail, overlap / 60, trip_id=after.trip_id or before.trip_id)
     activities = [activity for activity in activities if activity.event.kind != OTHER_WORK]
     yield from signing_violations(workday, activities)
-    for activity in activities:
-        yield from _is_possible(workday, activity, duty.is_foreign)
+    for at, activity in enumerate(activities):
+        yield from _is_possible(workday, activity, _moment_of(workday, activities, at), duty.is_foreign)
     for one, other in pairwise(activities):
         if not stays_on_bus(workday, one, other):
             yield from _follows(workday, one, other)
@@ -62,7 +62,15 @@ def _is_task(workday: Workday, event: Event) -> bool:
     return event.kind == "trip" or (workday.on_blocks and event.kind in EMPTY_RUNNING)
 
 
-def _is_possible(workday: Workday, activity: Activity, is_foreign: bool) -> Iterator[Violation]:
+def _moment_of(workday: Workday, activities: list[Activity], at: int) -> int:
+    """The one whose travel times a move has: the end of the task before it, or else the start of that after it."""
+    if at and _is_task(workday, activities[at - 1].event):
+        return activities[at - 1].event.end_s
+    leads_to_a_task = at + 1 < len(activities) and _is_task(workday, activities[at + 1].event)
+    return activities[at + leads_to_a_task].event.start_s
+
+
+def _is_possible(workday: Workday, activity: Activity, moment: int, is_foreign: bool) -> Iterator[Violation]:
     event = activity.event
     if _is_task(workday, event):
         if not activity.tasks:
@@ -79,7 +87,7 @@ def _is_possible(workday: Workday, activity: Activity, is_foreign: bool) -> Iter
     elif event.kind == "travel" and not workday.on_blocks:
         yield Violation("travel", f"{_name(event)} leaves the bus behind; was the schedule made with --vehicles?")
     elif event.kind in ("travel", *EMPTY_RUNNING):
-        needed = workday.journeys.seconds(event.from_stop_id, event.to_stop_id)
+        needed = workday.journeys.at(moment).seconds(event.from_stop_id, event.to_stop_id)
         if needed >= NO_WAY and (workday.journeys.rules.only_listed or not is_foreign):
             yield Violation("travel", f"no travel time is known from {event.from_stop_id} to {event.to_stop_id}")
         elif event.seconds < needed < NO_WAY:
@@ -89,7 +97,8 @@ def _is_possible(workday: Workday, activity: Activity, is_foreign: bool) -> Iter
 def _follows(workday: Workday, before: Activity, after: Activity) -> Iterator[Violation]:
     one, other = before.event, after.event
     trip_id = other.trip_id or one.trip_id
-    if needed := workday.journeys.seconds(one.to_stop_id, other.from_stop_id) * (one.to_stop_id != other.from_stop_id):
+    journeys = workday.journeys.at(one.end_s if _is_task(workday, one) else other.start_s)
+    if needed := journeys.seconds(one.to_stop_id, other.from_stop_id) * (one.to_stop_id != other.from_stop_id):
         takes = f", which takes {minutes(needed)}" if needed < NO_WAY else ""
         detail = f"nothing takes the driver from {one.to_stop_id} to {other.from_stop_id} for {_name(other)}{takes}"
         yield Violation("travel", detail, needed / 60 if takes else None, trip_id=trip_id)

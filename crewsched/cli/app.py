@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import typer
 
-from crewsched.cli.commands import check, experiment, inspect, partition, roster, rules, solve, sweep
+from crewsched.cli.commands import check, experiment, inspect, partition, roster, rules, solve, sweep, travel
 from crewsched.cli.flags import ungrouped
 from crewsched.cli.statuses import BAD_INPUT, BUG, INTERRUPTED
 from crewsched.cli.terminal import remark, tolerate_any_text
@@ -19,6 +19,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.check,
     "inspect": inspect.inspect,
     "rules": rules.rules,
+    "travel": travel.travel,
     "roster": roster.roster,
     "sweep": sweep.sweep,
     "partition": partition.partition,

@@ -24,7 +24,8 @@ Date = Annotated[str | None, _flag("YYYY-MM-DD", "The service day. Default: an o
 RouteTypes = Annotated[str | None, _flag("3,700|all", "Only these GTFS route types. Default: the road modes.")]
 Encoding = Annotated[str | None, _flag("NAME", "The feed's encoding, such as cp932. Default: detected, file by file.")]
 Depots = Annotated[
-    list[str] | None, _flag("STOP_ID|LAT,LON", "Repeat it for several. Default: the most central terminal.", "--depot")
+    list[str] | None,
+    _flag("[NAME=]STOP_ID|LAT,LON", "Repeat it for several. Default: the most central terminal.", "--depot"),
 ]
 Settings = Annotated[
     list[str] | None, _flag("KEY=VALUE", "Change one rule, as in duty.max_spread=480. Repeatable.", "--set")
@@ -53,7 +54,8 @@ class Conditions:
 
     depots: Depots = None
     source: Annotated[
-        str | None, _flag("FILE|PRESET", "The labour rules. Default: nine hours, with no break.", "--rules")
+        str | None,
+        _flag("FILE|PRESET", "The labour rules, or several as A+B. Default: nine hours, with no break.", "--rules"),
     ] = None
     settings: Settings = None
     travel_times: Annotated[Path | None, _flag("FILE", "Your own from_stop_id,to_stop_id,minutes.")] = None

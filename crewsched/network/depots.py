@@ -18,12 +18,19 @@ from crewsched.rules.schema import DepotRules
 
 @dataclass(frozen=True)
 class Depot:
-    """`routes` holds the only route ids that its drivers may work, or is None for all."""
+    """`routes` holds the only route ids that its drivers may work, or is None for all.
+
+    A table of travel times can call it by any of its `names`.
+    """
 
     stop_id: str
     routes: frozenset[str] | None = None
     quotas: tuple[Quota, ...] = ()
     is_default: bool = False
+    names: tuple[str, ...] = ()
+
+    def is_called(self, text: str) -> bool:
+        return any(_tidy(text).casefold() == name.casefold() for name in self.names)
 
     def works(self, route_id: str) -> bool:
         return self.routes is None or not route_id or route_id in self.routes
@@ -33,14 +40,19 @@ def named_depots(day: Day, given: Sequence[str], limits: Sequence[DepotRules]) -
     """The depots, and the day's stops with one added for each depot that is given as a position."""
     stops, depots = day.stops, []
     by_place = {_tidy(rules.at): rules for rules in limits}
-    for text in dict.fromkeys(map(_tidy, given or by_place)):
-        stop_id = text
+    for text, given_name in dict(_place_and_name(each, day, limits) for each in given or by_place).items():
+        stop_id, rules = text, by_place.get(text, DepotRules(at=text))
+        own_name = given_name or rules.name
         if text not in day.stops.index:
             lat, lon = _position(text, day)
             stop_id = next(name for n in range(1, 10**6) if (name := f"depot-{n}") not in stops.index)
-            added = {"stop_lat": lat, "stop_lon": lon, "stop_name": f"Depot at {text}", "parent_station": ""}
+            added = {
+                "stop_lat": lat,
+                "stop_lon": lon,
+                "stop_name": own_name or f"Depot at {text}",
+                "parent_station": "",
+            }
             stops = pd.concat([stops, pd.DataFrame([added], index=[stop_id])])
-        rules = by_place.get(text, DepotRules(at=text))
         counts = ((1, "min", rules.min_duties), (-1, "max", rules.max_duties))
         quotas = [
             Quota(f"depot {text}: {end}_duties = {count}", sign, count, depot=stop_id)
@@ -48,8 +60,19 @@ def named_depots(day: Day, given: Sequence[str], limits: Sequence[DepotRules]) -
             if count is not None
         ]
         routes = None if rules.routes is None else frozenset(route_ids(day.routes.reset_index(), rules.routes))
-        depots.append(Depot(stop_id, routes, tuple(quotas)))
+        names = tuple(filter(None, dict.fromkeys([own_name, stops.stop_name[stop_id], text])))
+        depots.append(Depot(stop_id, routes, tuple(quotas), names=names))
     return depots, stops
+
+
+def _place_and_name(text: str, day: Day, limits: Sequence[DepotRules]) -> tuple[str, str]:
+    """Of a stop id, a position, either after `NAME=`, or the name of a depot in the rules."""
+    if (text := _tidy(text)) in day.stops.index:
+        return text, ""
+    for rules in (rules for rules in limits if (rules.name or "").casefold() == text.casefold()):
+        return _tidy(rules.at), ""
+    name, _, place = text.rpartition("=")
+    return _tidy(place), name.strip()
 
 
 def _tidy(text: str) -> str:

@@ -31,18 +31,20 @@ class Places(NamedTuple):
 def places_of(
     tasks: pd.DataFrame, travel: Travel, split_stops: Sequence[str], traits: Callable[[str], Hashable]
 ) -> Places:
-    """Stops are told apart by their `traits` too. There is no way from a task of one fleet to a task of another."""
-    origin, origins = _ends(tasks, "from_stop_id")
-    destination, destinations = _ends(tasks, "to_stop_id")
+    """Stops are told apart by their `traits` too, and by the periods of the day in which their times differ. There is
+    no way from a task of one fleet to a task of another."""
+    # Only the way from a split stop goes by the time of the task that it leads to.
+    origin, origins = _ends(tasks, "from_stop_id", travel.period_of(tasks.start_s) * bool(split_stops))
+    destination, destinations = _ends(tasks, "to_stop_id", travel.period_of(tasks.end_s))
     if len(tasks) * len(origins) > MAX_TASKS_TIMES_STOPS:
         raise InputError(
             f"The day has {len(tasks):,} tasks that start at {len(origins):,} stops, and their product is over the "
             f"limit of {MAX_TASKS_TIMES_STOPS:,}. Solve a part at a time, with --agency or --routes."
         )
-    stopovers = pd.DataFrame(product(split_stops, origins.fleet.unique()), columns=origins.columns)
+    stopovers = pd.DataFrame(product(split_stops, origins.fleet.unique(), [0]), columns=origins.columns)
     seconds = _times(destinations, origins, travel)
     if len(stopovers):
-        to_them, from_them = _times(destinations, stopovers, travel), _times(stopovers, origins, travel)
+        to_them, from_them = _times(destinations, stopovers, travel), _times(stopovers, origins, travel, by_target=True)
         seconds = np.block([[seconds, to_them], [from_them, _times(stopovers, stopovers, travel)]])
     # Nearness is not transitive, so stops are one place only where all their times agree.
     leaving, first_rows = _alike(seconds, [*map(traits, destinations.stop_id), *range(len(stopovers))])
@@ -51,20 +53,21 @@ def places_of(
     return Places(arriving[origin], leaving[destination], kept, stopovers.stop_id.tolist())
 
 
-def _times(sources: pd.DataFrame, targets: pd.DataFrame, travel: Travel) -> Array:
+def _times(sources: pd.DataFrame, targets: pd.DataFrame, travel: Travel, by_target: bool = False) -> Array:
     seconds = np.full((len(sources), len(targets)), NO_WAY, dtype=np.int32)
-    for fleet in targets.fleet.unique():
-        rows, columns = (ends[ends.fleet == fleet] for ends in (sources, targets))
-        for some, chunk in travel.chunks(rows.stop_id.tolist(), columns.stop_id.tolist()):
-            seconds[np.ix_(rows.index[some], columns.index)] = chunk
+    for (fleet, period), own in (targets if by_target else sources).groupby(["fleet", "period"]):
+        rows, columns = (sources[sources.fleet == fleet], own) if by_target else (own, targets[targets.fleet == fleet])
+        which, stops = pd.factorize(columns.stop_id)
+        for some, chunk in travel.at(period).chunks(rows.stop_id.tolist(), stops):
+            seconds[np.ix_(rows.index[some], columns.index)] = chunk[:, which]
     return seconds
 
 
-def _ends(tasks: pd.DataFrame, column: str) -> tuple[Array, pd.DataFrame]:
-    """Each task's row in a table of the distinct stops and fleets."""
-    ends = tasks[[column, "fleet"]].set_axis(["stop_id", "fleet"], axis=1)
-    distinct = ends.drop_duplicates().sort_values(["stop_id", "fleet"], ignore_index=True)
-    return ends.groupby(["stop_id", "fleet"]).ngroup().to_numpy(np.int64), distinct
+def _ends(tasks: pd.DataFrame, column: str, periods: Array) -> tuple[Array, pd.DataFrame]:
+    """Each task's row in a table of the distinct stops, fleets and periods."""
+    ends = pd.DataFrame({"stop_id": tasks[column], "fleet": tasks.fleet, "period": periods})
+    distinct = ends.drop_duplicates().sort_values(list(ends), ignore_index=True)
+    return ends.groupby(list(ends)).ngroup().to_numpy(np.int64), distinct
 
 
 def _alike(times: Array, traits: Iterable[Hashable]) -> tuple[Array, Array]:

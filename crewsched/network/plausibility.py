@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from crewsched.core.arrays import Array
 from crewsched.core.clock import minutes
 from crewsched.core.errors import counted
 from crewsched.feed.day import Day
 from crewsched.feed.modes import family_of
-from crewsched.network.travel import NO_WAY, Travel, metres_between
+from crewsched.network.geometry import km_between
+from crewsched.network.travel import NO_WAY, Travel
 
 # As the crow flies. The slack allows for rounded times, and for runs of stops that are all given one time.
 _TOP_SPEED_KMH = {"rail": 400, "aircraft": 1200}
@@ -37,10 +37,6 @@ def doubts_about_travel(day: Day, travel: Travel, depots: Sequence[str]) -> list
     return [*warnings, *places.stray_depots(depots), *_slow_empty_runs(sound, travel, day.stop_names)]
 
 
-def _km(here: pd.DataFrame | Array, there: pd.DataFrame | Array) -> Array:
-    return metres_between(np.asarray(here), np.asarray(there)) / 1000
-
-
 class _Places:
     """The day's terminals, and how each lies to the others."""
 
@@ -63,7 +59,7 @@ class _Places:
         )
         legs = legs[legs.stop_id_end.isin(self.terminals.index)]
         legs = legs.assign(
-            km=_km(legs[["stop_lat", "stop_lon"]], legs[["stop_lat_end", "stop_lon_end"]]),
+            km=km_between(legs[["stop_lat", "stop_lon"]], legs[["stop_lat_end", "stop_lon_end"]]),
             seconds=(legs.arrival_s - legs.arrival_s_end).abs(),
         )
         legs = legs.assign(too_far_km=legs.km - _SLACK_KM - legs.top_kmh * legs.seconds / 3600)
@@ -90,7 +86,7 @@ class _Places:
         middle.loc[stops.size() < 3] = self.centre
         top_kmh = self.day.routes.route_type.map(family_of).map(_TOP_SPEED_KMH)
         return calls.assign(
-            astray_km=_km(calls[["stop_lat", "stop_lon"]], middle.loc[calls.trip_id]),
+            astray_km=km_between(calls[["stop_lat", "stop_lon"]], middle.loc[calls.trip_id]),
             top_kmh=calls.trip_id.map(trips.route_id.map(top_kmh)).astype(float).fillna(_USUAL_TOP_SPEED_KMH),
         )
 
@@ -98,7 +94,9 @@ class _Places:
         """The terminals far from most others, which no chain of trips joins to them."""
         if self.terminals.empty:
             return {}
-        km = pd.Series(_km(self.terminals, self.terminals.quantile(0.5, interpolation="lower")), self.terminals.index)
+        km = pd.Series(
+            km_between(self.terminals, self.terminals.quantile(0.5, interpolation="lower")), self.terminals.index
+        )
         far = set(km.index[km > max(_OUTLYING_KM, _OUTLYING_TIMES_THE_MEDIAN * km.quantile(0.5, "lower"))])
         if far:
             import networkx
@@ -108,12 +106,12 @@ class _Places:
         return {stop: f"is {km[stop]:,.0f} km from most others, and no trip joins it to them" for stop in sorted(far)}
 
     def stray_depots(self, depots: Sequence[str]) -> list[str]:
-        timed = {stop for pair in self.travel.overrides for stop in pair}
+        timed = {stop for table in self.travel.tables for pair in table.pairs for stop in pair}
         warnings = []
         for depot in depots:
             if depot in timed or depot in self.terminals.index or self.terminals.empty:
                 continue
-            km = _km(self.terminals, self.position.loc[depot]).min()
+            km = km_between(self.terminals, self.position.loc[depot]).min()
             if math.isnan(km):
                 warnings.append(f"Depot {self.named(depot)} has no position. Give it as LAT,LON, or --travel-times.")
             elif km > _DEPOT_WITHIN_KM:
@@ -132,7 +130,7 @@ class _Places:
             ("Its longitude seems to have the wrong sign. ", (lat, -lon)),
             ("Its latitude seems to have the wrong sign. ", (-lat, lon)),
         ):
-            if _km(np.array(meant), others) < _km(here, others) / 5:
+            if km_between(np.array(meant), others) < km_between(here, others) / 5:
                 return slip
         return ""
 
@@ -145,7 +143,8 @@ def _slow_empty_runs(trips: pd.DataFrame, travel: Travel, names: dict[str, str])
     slow = runs.empty_s.between(runs.trip_s * _SLOW_TIMES_THE_TRIP + _SLOW_SLACK_S, NO_WAY - 1)
     runs = runs[slow & (runs.trip_s > 0)]
     runs = pd.concat([runs, runs.rename(columns={"origin": "destination", "destination": "origin"})])
-    runs = runs.loc[[pair not in travel.overrides for pair in zip(runs.origin, runs.destination, strict=True)]]
+    listed = {pair for table in travel.tables for pair in table.pairs}
+    runs = runs.loc[[pair not in listed for pair in zip(runs.origin, runs.destination, strict=True)]]
     if runs.empty:
         return []
     worst = runs.iloc[(runs.empty_s - runs.trip_s).argmax()]
@@ -157,5 +156,6 @@ def _slow_empty_runs(trips: pd.DataFrame, travel: Travel, names: dict[str, str])
         f"trips between them take {minutes(round(worst.trip_s / 60) * 60)}."
         + (f" The same goes for {counted(others, 'other pair')} of terminals." if others else "")
         + f" If the positions are right, --set travel.speed_kmh={fitting_kmh} would fit this run (it is now "
-        f"{travel.rules.speed_kmh:g}), or give real times with --travel-times."
+        f"{travel.rules.speed_kmh:g}). Or take times from the timetable with --set travel.estimate=feed, or give real "
+        "ones with --travel-times."
     ]

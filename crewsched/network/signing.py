@@ -8,6 +8,7 @@ import pandas as pd
 
 from crewsched.core.arrays import Array
 from crewsched.network.sites import Sites
+from crewsched.network.task import Task
 from crewsched.network.travel import Travel
 
 MOST_SPLIT_STOPS = 16
@@ -36,35 +37,34 @@ class Signing:
     def first_stop(self, base: str, origin: str) -> str:
         return origin if self.sites.rules.duty.ends == "anywhere" else base
 
-    def last_stop(self, base: str, destination: str) -> str:
+    def last_stop(self, base: str, task: Task) -> str:
         """Of several, the one at which the duty ends soonest."""
         if (ends := self.sites.rules.duty.ends) != "any place":
-            return destination if ends == "anywhere" else base
-        return min([base, *self.bases], key=lambda stop: self._signing_off_s(destination, stop))
+            return task.to_stop_id if ends == "anywhere" else base
+        return min([base, *self.bases], key=lambda stop: self._signing_off_s(task, stop))
 
-    def split_stop(self, destination: str, origin: str) -> str:
+    def split_stop(self, before: Task, after: Task) -> str:
         """The first of those that leave the longest gap."""
-        return min(self.split_stops, key=lambda stop: self.around_a_split_s(destination, stop, origin))
+        return min(self.split_stops, key=lambda stop: self.around_a_split_s(before, stop, after))
 
-    def around_a_split_s(self, destination: str, stop: str, origin: str) -> int:
-        signing_on = self.sites.signing_s(stop, "sign_on") + self.journeys.seconds(stop, origin)
-        return self._signing_off_s(destination, stop) + signing_on
+    def around_a_split_s(self, before: Task, stop: str, after: Task) -> int:
+        signing_on = self.sites.signing_s(stop, "sign_on") + self.journeys.before(stop, after)
+        return self._signing_off_s(before, stop) + signing_on
 
-    def _signing_off_s(self, destination: str, stop: str) -> int:
-        return self.journeys.seconds(destination, stop) + self.sites.signing_s(stop, "sign_off")
+    def _signing_off_s(self, task: Task, stop: str) -> int:
+        return self.journeys.after(task, stop) + self.sites.signing_s(stop, "sign_off")
 
     def ends(self, tasks: pd.DataFrame, base: str) -> Ends:
-        origin, origins = pd.factorize(tasks.from_stop_id)
-        destination, destinations = pd.factorize(tasks.to_stop_id)
         if base == ANYWHERE:
-            out, back, firsts, lasts = np.zeros(len(origins)), np.zeros(len(destinations)), origins, destinations
-        else:
-            homes = list(dict.fromkeys([base, *self.bases * (self.sites.rules.duty.ends == "any place")]))
-            to_homes = self.journeys.matrix(destinations, homes)
-            soonest = (to_homes + [self.sites.signing_s(home, "sign_off") for home in homes]).argmin(axis=1)
-            out, back = self.journeys.matrix([base], origins)[0], to_homes[np.arange(len(soonest)), soonest]
-            firsts, lasts = [base] * len(origins), [homes[at] for at in soonest]
-        on = [self.sites.signing_s(stop, "sign_on") for stop in firsts]
-        off = [self.sites.signing_s(stop, "sign_off") for stop in lasts]
-        by_task = ((out, origin), (on, origin), (back, destination), (off, destination))
-        return Ends(*(np.array(values, dtype=np.int64)[which] for values, which in by_task))
+            nothing = np.zeros(len(tasks), np.int64)
+            on, off = self._signing_s(tasks.from_stop_id, "sign_on"), self._signing_s(tasks.to_stop_id, "sign_off")
+            return Ends(nothing, on, nothing, off)
+        homes = list(dict.fromkeys([base, *self.bases * (self.sites.rules.duty.ends == "any place")]))
+        out, on = self.journeys.before_each([base], tasks)[:, 0], self._signing_s([base] * len(tasks), "sign_on")
+        back, off = self.journeys.after_each(tasks, homes), self._signing_s(homes, "sign_off")
+        soonest = (back + off).argmin(axis=1)
+        return Ends(out.astype(np.int64), on, back[np.arange(len(tasks)), soonest].astype(np.int64), off[soonest])
+
+    def _signing_s(self, stops: Sequence[str], kind: str) -> Array:
+        which, distinct = pd.factorize(np.asarray(stops, dtype=object))
+        return np.array([self.sites.signing_s(stop, kind) for stop in distinct], dtype=np.int64)[which]

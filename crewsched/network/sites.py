@@ -60,8 +60,12 @@ class Sites:
         return {stop for stop, place in self._place_of.items() if getattr(place, allows) is False}
 
     @cached_property
+    def named_break_stops(self) -> frozenset[str] | None:
+        return self._only(self.rules.duty.break_places, "duty.break_places", "breaks")
+
+    @cached_property
     def break_stops(self) -> frozenset[str]:
-        only = self._only(self.rules.duty.break_places, "duty.break_places", "breaks")
+        only = self.named_break_stops
         return frozenset(self.stops.index) - self._barred("breaks") if only is None else only
 
     @cached_property

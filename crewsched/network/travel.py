@@ -1,8 +1,11 @@
 """Travel time between stops."""
 
 import os
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,39 +14,89 @@ from crewsched.core.arrays import Array
 from crewsched.core.errors import InputError
 from crewsched.feed.archive import File
 from crewsched.feed.text import Columns, from_frame, read_table
+from crewsched.network.geometry import metres_between, stations_of
+from crewsched.network.own_times import OwnTimes
+from crewsched.network.running_times import RunningTimes
+from crewsched.network.task import Task
 from crewsched.rules.schema import TravelRules
 
 NO_WAY = 10**8
 """The travel time, in seconds, to or from a stop without a position, and where only listed pairs count, of others."""
-_EARTH_RADIUS_M = 6_371_000
 _CELLS_AT_ONCE = 2**18
-Overrides = dict[tuple[str, str], int]
-
-
-def metres_between(here: Array, there: Array) -> Array:
-    """Great-circle distances. The last axis of each array is latitude and longitude, in degrees."""
-    (lat, lon), (to_lat, to_lon) = (np.moveaxis(np.radians(place), -1, 0) for place in (here, there))
-    haversine = np.sin((to_lat - lat) / 2) ** 2 + np.cos(lat) * np.cos(to_lat) * np.sin((to_lon - lon) / 2) ** 2
-    return 2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
 class Travel:
-    """Seconds from stop to stop: the user's own where given, and otherwise an estimate from the positions."""
+    """Seconds from stop to stop: the user's own where given, and otherwise an estimate, from any `running` times or
+    else from the distance. A later table wins.
 
-    def __init__(self, stops: pd.DataFrame, rules: TravelRules, overrides: Overrides) -> None:
-        self.stops, self.rules, self.overrides = stops, rules, overrides
+    Its own methods know only the times for the whole day. A move has those `at` the end of the task that it follows or,
+    if it follows none, at the start of the one that it leads to.
+    """
+
+    def __init__(
+        self,
+        stops: pd.DataFrame,
+        rules: TravelRules,
+        tables: Sequence[OwnTimes] = (),
+        running: RunningTimes | None = None,
+    ) -> None:
+        self.stops, self.rules, self.tables, self.running = stops, rules, tuple(tables), running
         self._position = stops[["stop_lat", "stop_lon"]].to_numpy(float)
-        self._station = pd.factorize(np.where(stops.parent_station != "", stops.parent_station, stops.index))[0]
+        self._station = stations_of(stops)
         self._row = {stop: row for row, stop in enumerate(stops.index)}
-        self._known: Overrides = dict(overrides)
+        edges = sorted(edge for table in tables for edge in table.edges)
+        self.periods = list(dict.fromkeys([edges[0] - 1, *edges] if edges else [0]))
+        self._by_period: dict[int, Travel] = {}
+        self._take_up(None)
 
-    def of_drivers(self, overrides: Overrides) -> "Travel":
+    def _take_up(self, moment: int | None) -> None:
+        self.overrides = {pair: seconds for table in self.tables for pair, seconds in table.at(moment).items()}
+        self._known = dict(self.overrides)
+
+    def of_drivers(self, tables: Sequence[OwnTimes]) -> "Travel":
         """Without a bus. Where nothing is said of a driver's own, it takes as long as with one."""
         rules = self.rules
         if rules.driver_speed_kmh is None and not rules.driver_only_listed:
-            return Travel(self.stops, rules, self.overrides | overrides) if overrides else self
+            return Travel(self.stops, rules, [*self.tables, *tables], self.running) if tables else self
         own = {"speed_kmh": rules.driver_speed_kmh or rules.speed_kmh, "only_listed": rules.driver_only_listed}
-        return Travel(self.stops, rules.model_copy(update=own), overrides)
+        return Travel(self.stops, rules.model_copy(update=own), tables)
+
+    def period_of(self, moments: Array | pd.Series) -> Array:
+        """For each, the first moment with the same times."""
+        return np.array(self.periods)[np.searchsorted(self.periods[1:], moments, side="right")]
+
+    def at(self, moment: int) -> "Travel":
+        if len(self.periods) == 1:
+            return self
+        period = self.periods[bisect_right(self.periods, moment, lo=1) - 1]
+        if period not in self._by_period:
+            self._by_period[period] = copy(self)
+            self._by_period[period]._take_up(period)
+        return self._by_period[period]
+
+    def after(self, task: Task, destination: str) -> int:
+        return self.at(task.end_s).seconds(task.to_stop_id, destination)
+
+    def before(self, origin: str, task: Task) -> int:
+        return self.at(task.start_s).seconds(origin, task.from_stop_id)
+
+    def after_each(self, tasks: pd.DataFrame, destinations: Sequence[str]) -> Array:
+        """By task, and by each of some distinct stops."""
+        rows = self._by_task(tasks.to_stop_id, tasks.end_s, lambda travel, stops: travel.matrix(stops, destinations))
+        return rows.reshape(len(tasks), len(destinations))
+
+    def before_each(self, origins: Sequence[str], tasks: pd.DataFrame) -> Array:
+        """The same."""
+        rows = self._by_task(tasks.from_stop_id, tasks.start_s, lambda travel, stops: travel.matrix(origins, stops).T)
+        return rows.reshape(len(tasks), len(origins))
+
+    def _by_task(self, stops: pd.Series, moments: pd.Series, rows_of: Callable[["Travel", Any], Array]) -> Array:
+        periods, rows, order = self.period_of(moments), [], []
+        for period in np.unique(periods):
+            which, distinct = pd.factorize(stops[periods == period])
+            rows.append(rows_of(self.at(period), distinct)[which])
+            order.append(np.flatnonzero(periods == period))
+        return np.concatenate(rows)[np.argsort(np.concatenate(order))] if rows else np.zeros(0, np.int32)
 
     def seconds(self, origin: str, destination: str) -> int:
         if (origin, destination) not in self._known:
@@ -51,7 +104,7 @@ class Travel:
         return self._known[origin, destination]
 
     def estimates(self, origins: Sequence[str], destinations: Sequence[str]) -> Array:
-        """Seconds from each origin to its own destination, by their positions alone."""
+        """Seconds from each origin to its own destination, whatever the tables say."""
         return self._estimate(self._rows(origins), self._rows(destinations))
 
     def matrix(self, origins: Sequence[str], destinations: Sequence[str]) -> Array:
@@ -79,7 +132,10 @@ class Travel:
 
     def _estimate(self, here: Array, there: Array) -> Array:
         metres = metres_between(self._position[here], self._position[there])
-        seconds = np.ceil(metres / 1000 * self.rules.detour / self.rules.speed_kmh * 60 - 1e-9) * 60
+        if self.running is None:
+            seconds = np.ceil(metres / 1000 * self.rules.detour / self.rules.speed_kmh * 60 - 1e-9) * 60
+        else:
+            seconds = self.running.minutes(here, there) * 60
         same = (metres <= self.rules.same_place_metres) | (self._station[here] == self._station[there])
         return np.where(same, 0, NO_WAY if self.rules.only_listed else np.fmin(seconds, NO_WAY)).astype(np.int32)
 

@@ -4,8 +4,8 @@ from itertools import groupby
 
 from crewsched.feed.day import Day
 from crewsched.feed.modes import family_of
+from crewsched.network.task import Task
 from crewsched.network.travel import Travel
-from crewsched.network.workday import Task
 
 
 def trip_tasks(day: Day, travel: Travel, mix_types: bool, on_blocks: bool) -> tuple[list[Task], list[Task]]:
@@ -34,7 +34,7 @@ def _circles(tasks: list[Task], travel: Travel) -> list[list[Task]]:
 
     graph = nx.DiGraph()
     graph.add_nodes_from(tasks)
-    graph.add_edges_from((a, b) for a in tasks for b in tasks if travel.seconds(a.to_stop_id, b.from_stop_id) == 0)
+    graph.add_edges_from((a, b) for a in tasks for b in tasks if travel.after(a, b.from_stop_id) == 0)
     circles = nx.condensation(graph)
     members = {circle: sorted(circles.nodes[circle]["members"]) for circle in circles}
     return [members[circle] for circle in nx.lexicographical_topological_sort(circles, key=members.get)]

@@ -77,6 +77,7 @@ def _of_a_duty(rules: Rules) -> Iterator[str]:
         max_deadhead="deadhead up to {:g} min",
         max_wait="wait up to {:g} min",
     )
+    yield from ["empty runs estimated from the timetable"] * (rules.travel.estimate == "feed")
     yield from _phrases(rules.travel, only_listed="only listed empty runs", driver_only_listed="only listed travel")
     for place in rules.places:
         if terms := _phrases(place, **_AT_A_PLACE):

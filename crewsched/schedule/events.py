@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from crewsched.network.workday import Task, Workday
+from crewsched.network.task import Task
+from crewsched.network.workday import Workday
 
 STANDING = ("layover", "break")
 EMPTY_RUNNING = ("pull_out", "deadhead", "pull_in")
@@ -63,9 +64,9 @@ def split_stop_between(workday: Workday, before: Task, after: Task) -> str | Non
     signing = workday.signing
     if not (signing.split_stops and before.can_leave and after.can_join):
         return None
-    stop = signing.split_stop(before.to_stop_id, after.from_stop_id)
+    stop = signing.split_stop(before, after)
     free = after.start_s - workday.handover_s(after.from_stop_id) - before.release_s
-    gap = free - signing.around_a_split_s(before.to_stop_id, stop, after.from_stop_id)
+    gap = free - signing.around_a_split_s(before, stop, after)
     return stop if gap > (workday.rules.split.longest_wait_s or 0) else None
 
 
@@ -85,7 +86,7 @@ def events_of(workday: Workday, chain: Sequence[int], base: str, duty_type: str 
         else:
             diary.change(task, upcoming)
         diary.drive(upcoming)
-    diary.end_part(tasks[chain[-1]], signing.last_stop(base, tasks[chain[-1]].to_stop_id))
+    diary.end_part(tasks[chain[-1]], signing.last_stop(base, tasks[chain[-1]]))
     return tuple(diary.events)
 
 
@@ -97,30 +98,30 @@ class _Diary:
         self.out, self.between, self.back = ("travel",) * 3 if workday.on_blocks else EMPTY_RUNNING
 
     def begin_part(self, stop: str, task: Task) -> None:
-        workday = self.workday
-        leaves = self._due(task) - workday.journeys.seconds(stop, task.from_stop_id)
-        starts = leaves - workday.sites.signing_s(stop, "sign_on")
+        move = self.workday.journeys.before(stop, task)
+        leaves = self._due(task) - move
+        starts = leaves - self.workday.sites.signing_s(stop, "sign_on")
         if self.events:
             self._add("break", stop, starts - self.events[-1].end_s)
         self.events.append(Event("sign_on", stop, stop, starts, leaves))
-        self._go(self.out, task.from_stop_id)
+        self._add(self.out, task.from_stop_id, move)
         self._take_over(task)
         self.drive(task)
 
     def end_part(self, task: Task, stop: str) -> None:
         self._mind(task)
-        self._go(self.back, stop)
+        self._add(self.back, stop, self.workday.journeys.after(task, stop))
         ends = self.events[-1].end_s
         self.events.append(Event("sign_off", stop, stop, ends, ends + self.workday.sites.signing_s(stop, "sign_off")))
 
     def change(self, task: Task, upcoming: Task) -> None:
         self._mind(task)
+        move = self.workday.journeys.after(task, upcoming.from_stop_id)
         if self.workday.rules.duty.rest_comes == "before travel":
-            move = self.workday.journeys.seconds(task.to_stop_id, upcoming.from_stop_id)
             self.stand(task.to_stop_id, self._due(upcoming) - move)
-            self._go(self.between, upcoming.from_stop_id)
+            self._add(self.between, upcoming.from_stop_id, move)
         else:
-            self._go(self.between, upcoming.from_stop_id)
+            self._add(self.between, upcoming.from_stop_id, move)
             self.stand(upcoming.from_stop_id, self._due(upcoming))
         self._take_over(upcoming)
 
@@ -141,9 +142,6 @@ class _Diary:
 
     def _take_over(self, task: Task) -> None:
         self._add("layover", task.from_stop_id, task.start_s - self._due(task), task.block_id)
-
-    def _go(self, kind: str, destination: str) -> None:
-        self._add(kind, destination, self.workday.journeys.seconds(self.events[-1].to_stop_id, destination))
 
     def _add(self, kind: str, destination: str, length: int, block_id: str = "") -> None:
         last = self.events[-1]

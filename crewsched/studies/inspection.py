@@ -66,7 +66,7 @@ def inspect_feed(
     run = find_day(lenient, date, selection)
     day = find_day(lenient, run.date, shown)
     note_repeats(day.trips, day.stop_times, day.routes, faults)
-    travel = Travel(day.stops, TravelRules(), {})
+    travel = Travel(day.stops, TravelRules())
     depot = central_terminal(run, travel)
     faults += doubts_about_travel(day, travel, [])
     blocks = given_blocks(trip_tasks(day, travel, mix_types=False, on_blocks=True)[0], [depot], travel, faults)

@@ -13,8 +13,8 @@ from crewsched.core.clock import hms
 from crewsched.core.errors import InputError, counted, some
 from crewsched.feed.text import Columns
 from crewsched.feed.values import one_row_each, parse_time, parsed
+from crewsched.network.task import Task
 from crewsched.network.travel import Travel, read_user_table
-from crewsched.network.workday import Task
 from crewsched.vehicles import whole_blocks
 
 
@@ -86,7 +86,7 @@ def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warni
         own = strands[trip.block_id]
         free = [strand for strand in own if strand[-1].end_s <= trip.start_s and strand[-1].fleet == trip.fleet]
         if free:
-            min(free, key=lambda strand: travel.seconds(strand[-1].to_stop_id, trip.from_stop_id)).append(trip)
+            min(free, key=lambda strand: travel.after(strand[-1], trip.from_stop_id)).append(trip)
             continue
         if own:
             has_fleet = any(strand[0].fleet == trip.fleet for strand in own)
@@ -99,8 +99,7 @@ def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warni
     for name, parts in strands.items():
         spare_names = (spare for number in count(2) if (spare := f"{name}~{number}") not in strands)
         for part in parts:
-            first, last = part[0].from_stop_id, part[-1].to_stop_id
-            depot = min(depots, key=lambda depot: travel.seconds(depot, first) + travel.seconds(last, depot))
+            depot = min(depots, key=lambda depot: travel.before(depot, part[0]) + travel.after(part[-1], depot))
             blocks[name if part is parts[0] else next(spare_names)] = [Outing(depot, part, depot)]
     return blocks
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from crewsched.core.arrays import Array
 from crewsched.network.sites import Sites
+from crewsched.network.task import Task
 from crewsched.network.travel import NO_WAY, Travel
-from crewsched.network.workday import Task
 from crewsched.rules.schema import seconds
 from crewsched.vehicles.blocks import Blocks, Outing, new_block_ids
 
@@ -74,16 +74,14 @@ def _by_flow(trips: list[Task], depots: Sequence[str], travel: Travel, sites: Si
 class _Trips:
     def __init__(self, trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites) -> None:
         self.rules = sites.rules
-        self.start, self.end = np.array([(trip.start_s, trip.end_s) for trip in trips]).T
-        self.origin, origins = pd.factorize(pd.Series([trip.from_stop_id for trip in trips]))
-        self.destination, destinations = pd.factorize(pd.Series([trip.to_stop_id for trip in trips]))
-        self.between = travel.matrix(destinations, origins)
-        out, back = (
-            travel.matrix(depots, origins)[:, self.origin],
-            travel.matrix(destinations, depots).T[:, self.destination],
-        )
+        table = pd.DataFrame(trips)
+        self.start, self.end = table.start_s.to_numpy(), table.end_s.to_numpy()
+        self.origin, origins = pd.factorize(table.from_stop_id)
+        self.destination, _ = pd.factorize(pd.MultiIndex.from_arrays([table.to_stop_id, travel.period_of(self.end)]))
+        self.between = travel.after_each(table.iloc[np.unique(self.destination, return_index=True)[1]], origins)
+        out, back = travel.before_each(depots, table).T, travel.after_each(table, depots).T
         self.out, self.back = (np.where(times == NO_WAY, _UNKNOWN_S, times).astype(np.int64) for times in (out, back))
-        self.layover = np.array([sites.layover_s(stop) for stop in destinations])[self.destination]
+        self.layover = np.array([sites.layover_s(stop) for stop in table.to_stop_id])
 
     def direct_connections(self) -> tuple[Array, Array, Array]:
         """The pairs of trips that a bus can run without a call at a depot, and the deadhead between them."""

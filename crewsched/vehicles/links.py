@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from crewsched.core.errors import counted, some
+from crewsched.network.task import Task
 from crewsched.network.travel import Travel
-from crewsched.network.workday import Task
 from crewsched.vehicles.blocks import Blocks
 
 Chains = dict[Task, list[Task]]
@@ -23,7 +23,7 @@ def fused(
     hurried = [
         f"{trips[one].trip_id} to {trips[other].trip_id}"
         for one, other in following.items()
-        if travel.seconds(trips[one].to_stop_id, trips[other].from_stop_id) > trips[other].start_s - trips[one].end_s
+        if travel.after(trips[one], trips[other].from_stop_id) > trips[other].start_s - trips[one].end_s
     ]
     if hurried:
         warnings.append(

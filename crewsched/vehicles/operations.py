@@ -15,6 +15,7 @@ from crewsched.feed.modes import ROAD_MODES
 from crewsched.feed.week import Week
 from crewsched.network.depots import Depot, central_terminal, named_depots
 from crewsched.network.plausibility import doubts_about_travel
+from crewsched.network.running_times import RunningTimes
 from crewsched.network.signing import MOST_SPLIT_STOPS
 from crewsched.network.travel import Travel
 from crewsched.network.travel_times import read_travel_times
@@ -36,10 +37,11 @@ _TABLES = ("travel_times", "driver_times", "blocks")
 class Operations:
     """What GTFS does not say.
 
-    `depots` are stop ids or "LAT,LON". `travel_times` and `driver_times` (from_stop_id, to_stop_id, minutes) and
-    `blocks` (trip_id and block_id, or a whole blocks.csv) are files or tables. `vehicles` is "driver" (the driver keeps
-    the bus), "feed" (duties are cut from the given blocks) or "optimise" (from blocks built first). It defaults to
-    "driver", or to "feed" with `blocks`.
+    `depots` are stop ids or "LAT,LON", with any name before them as in "North=garage". `travel_times` and
+    `driver_times` (from_stop_id, to_stop_id, minutes, and any start_time and end_time) and `blocks` (trip_id and
+    block_id, or a whole blocks.csv) are files or tables. `vehicles` is "driver" (the driver keeps the bus), "feed"
+    (duties are cut from the given blocks) or "optimise" (from blocks built first). It defaults to "driver", or to
+    "feed" with `blocks`.
     """
 
     depots: Sequence[str] = ()
@@ -56,8 +58,11 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     vehicles, notes, warnings = _mode(operations), list(day.notes), list(day.warnings)
     named = [operations.depots] if isinstance(operations.depots, str | int) else operations.depots
     depots, stops = named_depots(day, list(map(str, named)), rules.depots)
-    travel = Travel(stops, rules.travel, read_travel_times(operations.travel_times, "travel times", stops, warnings))
-    driver_travel = travel.of_drivers(read_travel_times(operations.driver_times, "driver times", stops, warnings))
+    of_buses = read_travel_times(operations.travel_times, "travel times", stops, depots, warnings)
+    travel = Travel(stops, rules.travel, of_buses, _running_times(day, stops, rules, warnings))
+    driver_travel = travel.of_drivers(
+        read_travel_times(operations.driver_times, "driver times", stops, depots, warnings)
+    )
     if not depots:
         depots = [Depot(central_terminal(day, travel), is_default=True)]
         notes.append(_default_depot_note(depots[0]))
@@ -87,6 +92,14 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
             "Give them a length."
         )
     return replace(workday, notes=tuple(notes), warnings=tuple(warnings), order_is_assumed=bool(assumed))
+
+
+def _running_times(day: Day, stops: pd.DataFrame, rules: Rules, warnings: list[str]) -> RunningTimes | None:
+    if rules.travel.estimate != "feed" or day.trips.empty:
+        return None
+    if (running := RunningTimes(day, stops, rules.travel.detour)).hops.empty:
+        warnings.append("No trip takes time between two places, so empty runs are estimated from travel.speed_kmh.")
+    return None if running.hops.empty else running
 
 
 def _mode(operations: Operations) -> str:

@@ -7,8 +7,8 @@ from itertools import pairwise
 from crewsched.core.errors import InputError
 from crewsched.feed.day import Day
 from crewsched.network.sites import Sites
+from crewsched.network.task import Task
 from crewsched.network.travel import NO_WAY, Travel
-from crewsched.network.workday import Task
 from crewsched.rules.schema import seconds
 from crewsched.vehicles.blocks import Blocks, Outing
 
@@ -56,15 +56,15 @@ def _legs(outing: Outing, travel: Travel) -> Iterator[Task]:
             yield Task(kind, "", "", "", origin, destination, start, start + length, start + length, start, first.fleet)
 
     first, last = outing.trips[0], outing.trips[-1]
-    out = travel.seconds(outing.from_depot, first.from_stop_id) * (first.kind != "pull_out")
+    out = travel.before(outing.from_depot, first) * (first.kind != "pull_out")
     yield from empty_run("pull_out", outing.from_depot, first.from_stop_id, first.start_s - out, out)
     for trip, following in pairwise(outing.trips):
         yield trip
         # Where the block allows less than the estimate, the block is right.
-        length = min(travel.seconds(trip.to_stop_id, following.from_stop_id), following.start_s - trip.end_s)
+        length = min(travel.after(trip, following.from_stop_id), following.start_s - trip.end_s)
         yield from empty_run("deadhead", trip.to_stop_id, following.from_stop_id, trip.end_s, length)
     yield last
-    back = travel.seconds(last.to_stop_id, outing.to_depot) * (last.kind != "pull_in")
+    back = travel.after(last, outing.to_depot) * (last.kind != "pull_in")
     yield from empty_run("pull_in", last.to_stop_id, outing.to_depot, last.end_s, back)
 
 

@@ -11,7 +11,7 @@ from crewsched.core.clock import hm
 from crewsched.core.errors import InputError, counted, did_you_mean, some
 from crewsched.feed.text import place
 from crewsched.feed.values import parse_signed_time, required
-from crewsched.network.workday import Task
+from crewsched.network.task import Task
 
 COLUMNS = ["kind", "from_stop_id", "to_stop_id", "start_time", "end_time"]
 CHARGE = "charge"

@@ -9,7 +9,7 @@ from crewsched.network import travel
 from crewsched.studies.inspection import inspect_feed
 from crewsched.studies.sweep import Sweep
 from crewsched.vehicles.operations import prepare
-from tests.feeds import DATE, TINY, day_of, from_a, rules_of, tiny, zipped
+from tests.feeds import DATE, TINY, at, day_of, from_a, rules_of, tiny, zipped
 
 STATIONS = tiny(
     stops="stop_id,stop_lat,stop_lon,parent_station\nA,50,8,P\nA2,50,8,P\nB,50.05,8,Q\nB2,50.05,8,Q\nP,50,8,\nQ,50.05,8,\n"
@@ -34,7 +34,9 @@ def test_a_stations_row_applies_to_its_stops_unless_they_have_their_own(read):
     assert [[found.seconds(origin, to) // 60 for to in stops] for origin in stops] == expected
 
 
-@pytest.mark.parametrize("column", ["start_time", "Time of day", "period", "weekday", "route_id", "both_ways"])
+@pytest.mark.parametrize(
+    "column", ["departure_time", "Time of day", "period", "weekday", "route_id", "both_ways", "use_after"]
+)
 def test_a_column_that_narrows_a_row_is_refused(read, tmp_path, column):
     given = times(("A", "B", 7), ("A", "B", 9), **{column: ["1", "2"]})
     with pytest.raises(InputError, match="would be ignored"):
@@ -113,3 +115,66 @@ def test_minutes_that_may_be_thousands_and_an_empty_table_get_a_warning(read):
     assert "'1,200' is read as 1.2 minutes" in doubts(day, travel_times=times(("A", "B", "1,200")))[0]
     assert doubts(day, travel_times=times(("A", "B", "1,200"), ("B", "A", "7,5"), ("A", "C", "７．５"))) == ()
     assert "no rows" in doubts(day, travel_times=times())[0]
+
+
+def bands(*rows):
+    return pd.DataFrame(rows, columns=["from_stop_id", "to_stop_id", "start_time", "end_time", "minutes"])
+
+
+def test_a_band_comes_before_the_row_for_the_whole_day_and_may_pass_midnight(read):
+    given = bands(
+        ("A", "B", "", "", 10),
+        ("A", "B", "7:00", "8:59", 20),
+        ("A", "B", "9:00", "10:00", 30),
+        ("A", "B", "22:00", "2:00", 5),
+        ("A", "C", "0:00", "7:00", 1),
+        ("A", "C", "19:00", "23:59", 2),
+        ("B", "A", "4:00", "24:00", 7),
+        ("B", "A", "24:00", "29:00", 8),
+    )
+    found = prepare(read(TINY), None, from_a(travel_times=given)).travel
+    moments = ["1:00", "6:59", "7:00", "8:59:30", "9:00", "10:00", "25:59", "26:00", "31:00"]
+    assert [found.at(at(moment)).seconds("A", "B") // 60 for moment in moments] == [5, 10, 20, 20, 30, 10, 5, 10, 20]
+    assert [found.at(at(moment)).seconds("A", "C") // 60 for moment in ("23:59", "24:00")] == [2, 1]
+    assert [found.at(at(moment)).seconds("B", "A") // 60 for moment in ("3:00", "4:30", "28:30")] == [8, 7, 8]
+
+
+@pytest.mark.parametrize("vehicles", ["driver", "optimise"])
+def test_a_move_has_the_time_of_its_band(vehicles, tmp_path):
+    day = day_of(("B", "8:00", "C", "8:30"), ("B", "9:00", "C", "9:30"), ("B", "10:00", "C", "10:30"))
+    given = bands(("C", "B", "9:00", "", 31), ("A", "B", "8:00", "9:00", 40), ("C", "A", "10:30", "11:00", 3))
+    operations = from_a(travel_times=given, vehicles=vehicles)
+    schedule = crewsched.solve(day, None, operations)
+    moves = schedule.blocks.query("kind != 'trip'")
+    lengths = (moves.end_time - moves.start_time).dt.total_seconds() / 60
+    assert list(zip(moves.kind, lengths, strict=True)) == [
+        *[("pull_out", 40), ("deadhead", 15), ("pull_in", 29)],
+        *[("pull_out", 15), ("pull_in", 3)],
+    ]
+    out = schedule.write(tmp_path)
+    assert crewsched.check(day, out / "tods" / "run_events.txt", None, operations).ok
+    slower = from_a(travel_times=given.assign(minutes=[31, 41, 3]), vehicles=vehicles)
+    assert not crewsched.check(day, schedule, None, slower).ok
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([("A", "B", "7:00", "9:00", 1), ("A", "B", "8:00", "", 2)], "lines 2 and 3.*both hold at 08:00"),
+        ([("A", "B", "7:00", "7:00", 1)], "leave both blank"),
+        ([("A", "B", "peak", "", 1)], "line 2: start_time 'peak' cannot be read"),
+    ],
+)
+def test_bands_that_are_unclear_are_refused(read, rows, words):
+    with pytest.raises(InputError, match=words):
+        doubts(read(TINY), travel_times=bands(*rows))
+
+
+def test_a_depot_can_be_called_by_its_name(read):
+    rules = rules_of(depot=[{"at": "50.2, 8", "name": "North"}])
+    given = times(("north", "A", 1), ("South yard", "A", 2), ("Quay", "A", 3), ("A", "50.2, 8", 4))
+    found = prepare(read(TINY), rules, from_a(depots=["North", "South yard=49.9,8", "C"], travel_times=given))
+    assert [found.travel.seconds(depot.stop_id, "A") // 60 for depot in found.depots] == [1, 2, 3]
+    assert (found.travel.seconds("A", "depot-1"), found.stop_names["depot-2"]) == (240, "South yard")
+    with pytest.raises(InputError, match=r"no such depot.*North"):
+        prepare(read(TINY), rules, crewsched.Operations(travel_times=times(("Nort", "A", 1))))

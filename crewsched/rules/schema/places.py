@@ -1,6 +1,6 @@
 """The sections on places, on getting from one to another, and on the buses."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -22,8 +22,11 @@ class ConnectionRules(Section):
 
 
 class TravelRules(Section):
-    """How travel time is estimated from positions."""
+    """How travel time is estimated."""
 
+    estimate: Literal["distance", "feed"] = key(
+        "distance", 'From the "distance" at speed_kmh, or from the running times in the "feed"'
+    )
     speed_kmh: Annotated[float, Field(ge=0.1)] = key(30, "Speed of an empty bus, or of a driver on the way to a relief")
     detour: Annotated[Factor, Field(gt=0)] = key(1.3, "Road distance over great-circle distance")
     same_place_metres: Annotated[float, Field(ge=0)] = key(200, "Stops this near are no time apart")
@@ -68,6 +71,7 @@ class DepotRules(Section):
     """A depot and its limits. These are the depots, unless --depot names some."""
 
     at: Name = key(..., 'A stop_id, or "LAT,LON"', "garage")
+    name: Name | None = key(None, "A name, which --depot and tables of travel times can use", "North")
     min_duties: Count | None = key(None, "Fewest duties from it", 5)
     max_duties: Count | None = key(None, "Most duties from it", 40)
     routes: tuple[Name, ...] | None = key(None, "The only routes that its drivers work", ["1", "2"])

@@ -39,7 +39,7 @@ class Completion:
             end = min(event.end_s, following[0].start_s) if following and not event.end_s else event.end_s
             length = self.workday.sites.signing_s(event.from_stop_id, event.kind) if event.kind == "sign_on" else 0
             if event.kind in ("pull_out", "travel"):
-                length = journey_s(self.workday, event.from_stop_id, event.to_stop_id) % NO_WAY
+                length = journey_s(self.workday, event.from_stop_id, event.to_stop_id, end) % NO_WAY
             for task in (self.workday.tasks[index] for index in self._pull_outs.values()):
                 if (task.kind, task.block_id, task.to_stop_id) == (event.kind, event.block_id, event.to_stop_id):
                     length = task.end_s - task.start_s if task.start_s < 0 else length
@@ -96,11 +96,12 @@ class Completion:
         active = [event for event in events if event.kind not in STANDING]
         first, last, depots = active[0], active[-1], [home.stop_id for home in workday.homes]
         origin, destination = first.from_stop_id, last.to_stop_id
+        driving = [event for event in events if event.kind in DRIVING] or active
         has_start = "sign_on" in kinds or first.kind == "pull_out"
         # On blocks, a driver may take a bus in to another depot, and then travel home.
         has_end = "sign_off" in kinds or (last.kind == "pull_in" and (destination == origin or not workday.on_blocks))
-        out = {depot: journey_s(workday, depot, origin) for depot in depots}
-        back = {depot: journey_s(workday, destination, depot) for depot in depots}
+        out = {depot: journey_s(workday, depot, origin, driving[0].start_s) for depot in depots}
+        back = {depot: journey_s(workday, destination, depot, driving[-1].end_s) for depot in depots}
         named = [stop for stop, is_said in ((origin, has_start), (destination, has_end)) if is_said and stop in depots]
         depot = min(named[:1] or depots, key=lambda depot: out[depot] + back[depot])
         if not has_start and origin != depot and out[depot] < NO_WAY:
@@ -124,9 +125,11 @@ class Completion:
         if self.lists_travel if self.workday.on_blocks else self.lists_empty_runs:
             return events
         added, has_driven = [], False
+        moment = next((event.start_s for event in events if event.kind in DRIVING), 0)
         for before, after in pairwise(event for event in events if event.kind not in STANDING):
             has_driven |= before.kind in DRIVING
-            length = journey_s(self.workday, before.to_stop_id, after.from_stop_id)
+            moment = before.end_s if before.kind in DRIVING else moment
+            length = journey_s(self.workday, before.to_stop_id, after.from_stop_id, moment)
             start = self._free_at(before) if has_driven else after.start_s - length
             if length and before.end_s <= start <= after.start_s - length:
                 kind = self.ways[0] if not has_driven else self.ways[2] if after.kind == "sign_off" else self.ways[1]

@@ -10,8 +10,9 @@ from crewsched.checking.reading.tods.event_types import kind_named
 from crewsched.checking.reading.tods.names import is_our_service, undated_block_id
 from crewsched.checking.reading.tods.package import Package, departures_of
 from crewsched.core.errors import InputError
+from crewsched.network.task import Task
 from crewsched.network.travel import NO_WAY, Travel
-from crewsched.network.workday import Task, Workday
+from crewsched.network.workday import Workday
 from crewsched.schedule.activities import tasks_of
 from crewsched.schedule.events import EMPTY_RUNNING, KINDS, OTHER_WORK, Event
 
@@ -33,9 +34,9 @@ def seconds_between(workday: Workday, origin: str, destination: str, travel: Tra
     return (travel or workday.travel).seconds(origin, destination) if known else NO_WAY
 
 
-def journey_s(workday: Workday, origin: str, destination: str) -> int:
+def journey_s(workday: Workday, origin: str, destination: str, moment: int) -> int:
     """The same for a driver between two tasks."""
-    return seconds_between(workday, origin, destination, workday.journeys)
+    return seconds_between(workday, origin, destination, workday.journeys.at(moment))
 
 
 def event_of(task: Task) -> Event:
@@ -136,7 +137,7 @@ class RowReader:
     def _other(self, name: str, row: Row, trips: list[Event]) -> Event:
         """A row that is no trip of the feed. Where its words do not tell what it is, its places do."""
         event = self._event(row, kind_named(row.kind))
-        length = seconds_between(self.workday, event.from_stop_id, event.to_stop_id)
+        length = seconds_between(self.workday, *event[1:3], self.workday.travel.at(event.start_s))
         is_unclear = event.kind in ("", OTHER_WORK)
         if is_unclear and not row.trip_id and any(overlap(event, trip) for trip in trips):
             self.assumptions.add(Assumed.OVERLAPPING, row.kind)
