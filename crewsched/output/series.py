@@ -1,26 +1,42 @@
 """What the report's charts and the notebook's plots both show."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.tables import driving_by_block
 
 # Light enough for black labels. Bars carry their route's name too, so nothing rests on colour alone.
 PALETTE = ["#8ec5ec", "#f5bd5c", "#72cfb0", "#e9a9cb", "#f2e875", "#b7b0ee", "#f3a07e", "#b5d98a", "#8fdde3", "#d9c2a0"]
 
 
 def route_colours(schedule: SolvedDay) -> dict[str, str]:
-    """The busiest routes get distinct colours. Routes of one name share theirs."""
-    names = schedule.day.route_names
-    order = (
-        schedule.day.trips.route_id.map(names)
-        .value_counts(sort=False)
-        .sort_values(ascending=False, kind="stable")
-        .index
-    )
-    colours = {name: PALETTE[at % len(PALETTE)] for at, name in enumerate(order)}
+    """Each route, the busiest first, takes the colour that it meets least: next to it in a duty or on a bus, and then
+    at its terminals. Routes of one name share theirs."""
+    names, trips = schedule.day.route_names, schedule.day.trips
+    lines = [duty.events for duty in schedule._duties]
+    lines += [tuple(event for event, _ in legs) for legs in driving_by_block(schedule._duties).values()]
+    beside = defaultdict[str, Counter[str]](Counter)
+    for events in lines:
+        for one, other in pairwise(names[event.route_id] for event in events if event.kind == "trip"):
+            beside[one][other] += 1
+            beside[other][one] += 1
+    routes = trips.route_id.map(names)
+    terminals = trips.from_stop_id.groupby(routes).agg(set).to_dict()
+    by_colour: dict[str, list[str]] = {colour: [] for colour in PALETTE}
+
+    def clashes(name: str, others: list[str]) -> tuple[int, int, int]:
+        near = sum(not terminals[name].isdisjoint(terminals[other]) for other in others)
+        return sum(beside[name][other] for other in others), near, len(others)
+
+    for name in routes.value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
+        min(by_colour.values(), key=partial(clashes, name)).append(name)
+    colours = {name: colour for colour, own in by_colour.items() for name in own}
     return {route: colours[name] for route, name in names.items()}
 
 

@@ -16,7 +16,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from crewsched.core.clock import DAY_S, hms
 
-_MOST_ROWS, _LONGEST_TEXT = 1_048_575, 32_767
+MOST_ROWS, _LONGEST_TEXT = 1_048_575, 32_767
 # XML cannot hold these characters. Excel writes them as _xHHHH_, so text that looks like that needs escaping too.
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -30,7 +30,7 @@ class Styles(NamedTuple):
 
 def write_with_rows(workbook: IO[bytes], tables: dict[int, pd.DataFrame], styles: Styles, path: Path) -> None:
     """Copy a workbook, with each table below the header of the sheet of that index."""
-    by_part = {f"xl/worksheets/sheet{index + 1}.xml": table.head(_MOST_ROWS) for index, table in tables.items()}
+    by_part = {f"xl/worksheets/sheet{index + 1}.xml": table.head(MOST_ROWS) for index, table in tables.items()}
     with zipfile.ZipFile(workbook) as source, zipfile.ZipFile(path, "w") as target:
         for part in source.infolist():
             content = source.read(part)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,17 @@ import pandas as pd
 import xlsxwriter
 
 from crewsched.core.cells import width
-from crewsched.output.sheet_rows import Styles, write_with_rows
+from crewsched.output.sheet_rows import MOST_ROWS, Styles, write_with_rows
 from crewsched.schedule import summary
+from crewsched.schedule.figures import PAY_COMPONENTS
 from crewsched.schedule.solved_day import SolvedDay
 from crewsched.schedule.solved_week import SolvedWeek, roster_lines
 from crewsched.schedule.tables import remarks
 
-_WIDEST = 60
+# In characters: of a column, and of a sheet that is printed upright.
+_WIDEST, _WIDEST_UPRIGHT = 28, 140
+# From this column on, the run guide's figures are printed with the pieces instead.
+_FIRST_UNPRINTED = "split_minutes"
 
 
 def write_workbook(result: SolvedDay | SolvedWeek, path: Path) -> None:
@@ -25,9 +30,18 @@ def write_workbook(result: SolvedDay | SolvedWeek, path: Path) -> None:
     with xlsxwriter.Workbook(headed, {"in_memory": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # So that the same schedule gives the same file.
         _summary(book, lines + remarks(result.summary()))
-        text, clock = book.add_format({"num_format": "@"}), book.add_format({"num_format": "[h]:mm:ss"})
+        text, clock = (
+            book.add_format({"num_format": "@", "text_wrap": True}),
+            book.add_format({"num_format": _clock_format(tables.values())}),
+        )
         by_sheet = {_headed_sheet(book, name, table, text, clock): table for name, table in tables.items()}
     write_with_rows(headed, by_sheet, Styles(text.xf_index, clock.xf_index), path)
+
+
+def _clock_format(tables: Iterable[pd.DataFrame]) -> str:
+    """With seconds only if some time of day has them."""
+    times = (table[name] for table in tables for name in ("start_time", "end_time", "sign_on") if name in table)
+    return "[h]:mm" + ":ss" * any((column.dt.seconds % 60).any() for column in times if column.dtype.kind == "m")
 
 
 def _of_week(roster: SolvedWeek) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
@@ -37,11 +51,33 @@ def _of_week(roster: SolvedWeek) -> tuple[list[tuple[str, str]], dict[str, pd.Da
 
 
 def _of_day(schedule: SolvedDay) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
-    events, names = schedule.events, schedule._workday.stop_names
-    events = events.assign(from_stop_name=events.from_stop_id.map(names), to_stop_name=events.to_stop_id.map(names))
-    tables = {"Run guide": schedule.duties, "Events": events, "Blocks": schedule.blocks}
-    if_any = {"Reliefs": schedule.reliefs, "Unscheduled": schedule.unscheduled}
+    stops, routes = schedule._workday.stop_names, schedule.day.route_names
+
+    def named(table: pd.DataFrame) -> pd.DataFrame:
+        ends = {f"{end}_stop_name": table[f"{end}_stop_id"].map(stops) for end in ("from", "to")}
+        return table.assign(**ends, route_name=table.route_id.map(routes).fillna(""))
+
+    tables = {"Run guide": schedule.duties, "Events": named(schedule.events), "Blocks": named(schedule.blocks)}
+    if_any = {"Reliefs": schedule.reliefs, "Unscheduled": schedule.unscheduled, "Pieces": _by_piece(schedule)}
     return summary.lines(schedule, timed=False), tables | {name: table for name, table in if_any.items() if len(table)}
+
+
+def _by_piece(schedule: SolvedDay) -> pd.DataFrame:
+    """The run guide for a notice board. A duty's own figures stand beside its first piece."""
+    pieces, duties = schedule.pieces, schedule.duties.set_index("duty_id")
+    own = duties.loc[pieces.duty_id].reset_index(drop=True).where(pieces.piece == 1, axis=0)
+    lengths = ("spread", "split", *PAY_COMPONENTS, "paid")
+    return pd.DataFrame(
+        {"Duty": pieces.duty_id, "Type": own.duty_type, "Sign on": own.sign_on, "Sign off": own.sign_off}
+        | {"Block": pieces.block_id, "Routes": pieces.routes, "On": pieces.start_time, "On at": pieces.from_stop_name}
+        | {"Off": pieces.end_time, "Off at": pieces.to_stop_name}
+        | {
+            name.replace("_", " ").capitalize(): pd.to_timedelta(
+                (own[f"{name}_minutes"].astype(float) * 60).round(), unit="s"
+            )
+            for name in lengths
+        }
+    )
 
 
 def _summary(book: Any, lines: list[tuple[str, str]]) -> None:
@@ -53,20 +89,37 @@ def _summary(book: Any, lines: list[tuple[str, str]]) -> None:
     sheet.set_column(0, 0, 14)
     sheet.set_column(1, 1, 110)
     sheet.freeze_panes(1, 0)
+    _fit_to_paper(sheet, 14 + 110)
     for row, (label, text) in enumerate([("crewsched", "Summary"), *lines]):
         sheet.write_string(row, 0, label, bold)
         sheet.write_string(row, 1, text, wrapped if row else bold)
 
 
 def _headed_sheet(book: Any, name: str, table: pd.DataFrame, text: Any, clock: Any) -> int:
-    """Add all of a table's sheet but its rows, and give the sheet's index."""
-    sheet = book.add_worksheet(name)
-    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
+    """Add all of a table's sheet but its rows, and give the sheet's index. An id that has a name is hidden."""
+    sheet, widths = book.add_worksheet(name), []
+    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2", "text_wrap": True})
     for at, (title, column) in enumerate(table.items()):
         style = clock if column.dtype.kind == "m" else None if column.dtype.kind in "iuf" else text
-        longest = max(map(width, column.unique()), default=0) if style is text else 9
-        sheet.set_column(at, at, min(_WIDEST, max(longest + 2, len(title) + 4)), style)
+        longest = max(map(width, column.dropna().unique()), default=0) if style is text else 5
+        is_hidden = title.endswith("_id") and f"{title[:-2]}name" in table
+        own = min(_WIDEST, max(longest + 1, *(len(word) + 2 for word in title.split())))
+        sheet.set_column(at, at, own, style, {"hidden": is_hidden})
         sheet.write_string(0, at, title, header)
+        widths.append(own * (not is_hidden))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    printed = table.columns.get_loc(_FIRST_UNPRINTED) if _FIRST_UNPRINTED in table else table.shape[1]
+    sheet.print_area(0, 0, min(len(table), MOST_ROWS), printed - 1)
+    sheet.repeat_rows(0)
+    _fit_to_paper(sheet, sum(widths[:printed]))
     return int(sheet.index)
+
+
+def _fit_to_paper(sheet: Any, characters: int) -> None:
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(0.4, 0.4, 0.4, 0.6)
+    sheet.set_footer("&L&A&RPage &P of &N")
+    sheet.hide_gridlines(0)
+    if characters > _WIDEST_UPRIGHT:
+        sheet.set_landscape()

@@ -9,14 +9,19 @@ from crewsched.network.workday import Workday
 from crewsched.rules.schema import DutyType
 from crewsched.schedule.activities import Activity, activities_of, pieces_of, signed_parts, spells_of
 from crewsched.schedule.events import EMPTY_RUNNING, Duty, Event
-from crewsched.schedule.pay import paid_s, premium_s
+from crewsched.schedule.pay import Pay, pay_of, premium_s
+from crewsched.schedule.pieces import Piece, pieces_in
 from crewsched.schedule.stretches import Stretch, parts_of, stretch_of
+
+PAY_COMPONENTS = ("platform", "report", "travel", "waiting", "guarantee", "overtime", "spread_premium")
 
 
 @dataclass(frozen=True)
 class Figures:
     """A duty's totals, in seconds. `platform_s` is its time with a bus, less breaks and split gaps."""
 
+    activities: list[Activity]
+    worked_pieces: list[Piece]
     whole: Stretch
     parts: list[Stretch]
     driving_s: int
@@ -24,7 +29,7 @@ class Figures:
     platform_s: int
     trips: int
     pieces: int
-    paid_s: float
+    pay: Pay
     premium_s: float
     cost_s: float
 
@@ -49,6 +54,24 @@ class Figures:
         return sum(pause.rest_s for pause in self.whole.pauses)
 
     @property
+    def split_s(self) -> int:
+        return sum(pause.seconds for pause in self.whole.pauses if pause.is_split)
+
+    @property
+    def paid_s(self) -> float:
+        return sum(self.pay)
+
+    @property
+    def pay_by_component(self) -> dict[str, float]:
+        """They add up to the paid time. Waiting is all the rest that is clocked, with paid breaks and split gaps."""
+        report, travel = (
+            sum(activity.event.seconds for activity in self.activities if activity.event.kind in kinds)
+            for kinds in (("sign_on", "sign_off"), ("travel",))
+        )
+        waiting = self.pay.clocked - self.platform_s - report - travel
+        return dict(zip(PAY_COMPONENTS, (self.platform_s, report, travel, waiting, *self.pay[1:]), strict=True))
+
+    @property
     def measures(self) -> dict[str, float]:
         """As limits and quotas take them."""
         lengths = [part.seconds for part in self.parts if len(self.parts) > 1]
@@ -71,12 +94,12 @@ def figures_of(workday: Workday, activities: list[Activity], kind: DutyType) -> 
     rules, events = workday.rules, [activity.event for activity in activities]
     spells, pieces = list(spells_of(workday, activities)), pieces_of(workday, activities)
     whole, parts = stretch_of(events[0].start_s, events[-1].end_s, spells), parts_of(events[0].start_s, spells)
-    paid, premium = paid_s(rules, kind, whole), premium_s(rules, parts)
+    pay, premium = pay_of(rules, kind, whole), premium_s(rules, parts)
     empty = sum(event.seconds for event in events if event.kind in EMPTY_RUNNING)
     buses = [piece[0].event.block_id for piece in pieces]
     changes = sum(rules.relief.return_is_a_change or one != other for one, other in pairwise(buses))
     weighted = [
-        (rules.cost.paid_weight, paid + premium),
+        (rules.cost.paid_weight, sum(pay) + premium),
         (rules.cost.spread_weight, whole.seconds),
         (rules.cost.travel_weight, sum(event.seconds for event in events if event.kind == "travel")),
         (rules.pay.empty_running_weight, empty),
@@ -86,6 +109,8 @@ def figures_of(workday: Workday, activities: list[Activity], kind: DutyType) -> 
     ]
     with_a_bus = (piece for part in signed_parts(activities) for piece in pieces_of(workday, part))
     return Figures(
+        activities=activities,
+        worked_pieces=pieces_in(pieces),
         whole=whole,
         parts=parts,
         driving_s=sum(spell.seconds for spell in spells if spell.driving),
@@ -93,7 +118,7 @@ def figures_of(workday: Workday, activities: list[Activity], kind: DutyType) -> 
         platform_s=sum(spell.seconds for piece in with_a_bus for spell in spells_of(workday, piece) if spell.work),
         trips=sum(bool(event.trip_id) for event in events),
         pieces=len(pieces),
-        paid_s=paid,
+        pay=pay,
         premium_s=premium,
         cost_s=sum(weight * amount for weight, amount in weighted),
     )

@@ -1,20 +1,34 @@
 """What a duty is paid."""
 
+from typing import NamedTuple
+
 from crewsched.core.clock import DAY_S
 from crewsched.rules.rules import Rules
 from crewsched.rules.schema import DutyType, Premium, SplitRules, seconds
 from crewsched.schedule.stretches import Stretch
 
 
-def paid_s(rules: Rules, kind: DutyType, duty: Stretch) -> float:
+class Pay(NamedTuple):
+    """Paid time, in seconds: that which is clocked, and what the guarantee and the two premiums add."""
+
+    clocked: int
+    guarantee: int
+    overtime: float
+    spread_premium: float
+
+
+def pay_of(rules: Rules, kind: DutyType, duty: Stretch) -> Pay:
     unpaid = sum(_unpaid_gap_s(rules.split, pause.seconds) for pause in duty.pauses if pause.is_split)
     clocked = duty.seconds - unpaid - (0 if kind.paid_breaks else _unpaid_breaks_s(rules, kind, duty))
-    premiums = [0.0]
-    if kind.overtime_after is not None:
-        premiums.append(max(0, clocked - seconds(kind.overtime_after)) * ((kind.overtime_rate or 1) - 1))
-    if kind.spread_premium_after is not None:
-        premiums.append(max(0, duty.seconds - seconds(kind.spread_premium_after)) * (kind.spread_premium_rate or 0))
-    return max(clocked, seconds(kind.guarantee or 0)) + (sum(premiums) if rules.pay.stack_premiums else max(premiums))
+    overtime = _beyond(clocked, kind.overtime_after) * ((kind.overtime_rate or 1) - 1)
+    for_spread = _beyond(duty.seconds, kind.spread_premium_after) * (kind.spread_premium_rate or 0)
+    if not rules.pay.stack_premiums:
+        overtime, for_spread = (overtime, 0) if overtime >= for_spread else (0, for_spread)
+    return Pay(clocked, max(0, seconds(kind.guarantee or 0) - clocked), overtime, for_spread)
+
+
+def _beyond(length_s: int, minutes: float | None) -> int:
+    return 0 if minutes is None else max(0, length_s - seconds(minutes))
 
 
 def _unpaid_gap_s(split: SplitRules, length: int) -> int:

@@ -99,6 +99,10 @@ class SolvedDay:
         return self._large_tables[0].copy()
 
     @property
+    def pieces(self) -> pd.DataFrame:
+        return tables.pieces(self._duties, self._figures, self._workday)
+
+    @property
     def events(self) -> pd.DataFrame:
         return self._large_tables[1].copy()
 

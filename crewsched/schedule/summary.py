@@ -10,8 +10,9 @@ import numpy as np
 from crewsched.core.clock import hm
 from crewsched.core.errors import counted
 from crewsched.rules.phrases import in_words
+from crewsched.schedule import workability
 from crewsched.schedule.claim import ON_BLOCKS, claim_of, conditions_of, duties_proven
-from crewsched.schedule.figures import fleets_of
+from crewsched.schedule.figures import PAY_COMPONENTS, fleets_of
 from crewsched.schedule.tables import driving_by_block
 from crewsched.vehicles.blocks import Absence, fewest_buses
 
@@ -44,6 +45,7 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
     )
     uncovered, uncovered_empty_runs = workday.trips_and_empty_runs(schedule._uncovered)
     rules, buses, premium = workday.rules, _buses(schedule), sum(each.premium_s for each in schedule._figures)
+    pay = [each.pay_by_component for each in schedule._figures]
     return {
         "format_version": FORMAT_VERSION,
         "feed": day.name,
@@ -64,6 +66,7 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
         "cost_lower_bound": int(rules.shown_cost(search.cost_bound_s) * 100 + 1e-6) / 100 or None,
         "currency": rules.cost.currency,
         "paid_minutes": round(paid / 60, 2),
+        "paid_minutes_by_component": {name: round(sum(each[name] for each in pay) / 60, 2) for name in PAY_COMPONENTS},
         "premium_minutes": round(premium / 60, 2),
         "platform_minutes": round(platform / 60, 2),
         "empty_running_minutes": round(empty / 60, 2),
@@ -72,6 +75,7 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
         "buses": buses.total(),
         "buses_by_kind": {fleet: count for fleet, count in buses.most_common() if fleet},
         "duties_by_type": dict(Counter(duty.duty_type for duty in schedule._duties if duty.duty_type)),
+        "workability": workability.workability(workday, schedule._figures),
         "objective": search.objective,
         "method": search.method,
         "feasible_duties": search.feasible_duties,
@@ -136,6 +140,7 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
             ),
         ),
         ("Buses", f"{found['buses']:,}{fleets}, {modes[found['vehicles']]}"),
+        ("Drivers", workability.objections(found)),
         ("Left out", _left_out(found)),
         ("Method", f"{found['method']}; feasible duties: {found['feasible_duties']}{seconds}{ended}"),
     ]

@@ -2,7 +2,7 @@
 
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +12,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.clock import hms
 from crewsched.network.workday import Workday
 from crewsched.schedule.events import DRIVING, Duty, Event
-from crewsched.schedule.figures import Figures
+from crewsched.schedule.figures import PAY_COMPONENTS, Figures
 
 UNCOVERED = "uncovered"
 
@@ -42,31 +42,43 @@ def in_minutes(seconds: float) -> float:
     return round(seconds / 60, 2)
 
 
+def _routes(route_ids: Iterable[str], workday: Workday) -> str:
+    return "; ".join(dict.fromkeys(workday.day.route_names[route] for route in route_ids))
+
+
 def duties(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: Workday) -> pd.DataFrame:
-    rows, day = [], workday.day
-    for duty, figures in zip(all_duties, all_figures, strict=True):
-        trips = [event for event in duty.events if event.kind == "trip"]
-        routes = "; ".join(dict.fromkeys(day.route_names[trip.route_id] for trip in trips))
-        lengths = map(in_minutes, (figures.spread_s, figures.driving_s, figures.empty_running_s, figures.paid_s))
-        cost = round(workday.rules.shown_cost(figures.cost_s), 2)
-        more = (in_minutes(figures.work_s), in_minutes(figures.break_s), figures.pieces, cost)
-        rows.append(
-            (
-                duty.duty_id,
-                duty.depot,
-                figures.sign_on_s,
-                figures.sign_off_s,
-                *lengths,
-                len(trips),
-                routes,
-                duty.duty_type,
-                *more,
-            )
+    rows = [
+        (
+            *(duty.duty_id, duty.depot, its.sign_on_s, its.sign_off_s),
+            *map(in_minutes, (its.spread_s, its.driving_s, its.empty_running_s, its.paid_s)),
+            sum(len(piece.route_ids) for piece in its.worked_pieces),
+            _routes((route for piece in its.worked_pieces for route in piece.route_ids), workday),
+            *(duty.duty_type, in_minutes(its.work_s), in_minutes(its.break_s), its.pieces),
+            round(workday.rules.shown_cost(its.cost_s), 2),
+            *map(in_minutes, (its.split_s, *its.pay_by_component.values(), its.premium_s)),
         )
+        for duty, its in zip(all_duties, all_figures, strict=True)
+    ]
     return table(
         rows,
         "duty_id depot sign_on sign_off spread_minutes driving_minutes empty_running_minutes paid_minutes trips routes "
-        "duty_type work_minutes break_minutes pieces cost",
+        "duty_type work_minutes break_minutes pieces cost "
+        + " ".join(f"{name}_minutes" for name in ("split", *PAY_COMPONENTS, "premium")),
+    )
+
+
+def pieces(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: Workday) -> pd.DataFrame:
+    rows = [
+        (
+            *(duty.duty_id, number, piece.first.block_id, _routes(piece.route_ids, workday)),
+            *(piece.first.start_s, piece.first.from_stop_id, workday.stop_names[piece.first.from_stop_id]),
+            *(piece.last.end_s, piece.last.to_stop_id, workday.stop_names[piece.last.to_stop_id]),
+        )
+        for duty, figures in zip(all_duties, all_figures, strict=True)
+        for number, piece in enumerate(figures.worked_pieces, 1)
+    ]
+    return table(
+        rows, "duty_id piece block_id routes start_time from_stop_id from_stop_name end_time to_stop_id to_stop_name"
     )
 
 

@@ -23,9 +23,11 @@ from crewsched.network.travel_times import travel_times_table
 from crewsched.output.files import write_csv
 from crewsched.output.folder import replacing
 from crewsched.rules.rules import Rules, parse_setting, require_key
+from crewsched.schedule import workability
 from crewsched.vehicles.operations import Operations
 
 FIGURES = ["duties", "lower_bound", "status", "cost", "paid_minutes", "buses", "trips", "uncovered"]
+_OF_WORKABILITY = [*workability.COUNTS, "pieces", "bus_changes", "route_changes", "longest_wait_minutes"]
 _NOT_RULES = ("date", "depot", "rules", "vehicles")
 
 
@@ -135,7 +137,8 @@ class Sweep:
     def _saved(self, key: str) -> dict[str, Any] | None:
         try:
             summary = json.loads((self.folder / "scenarios" / key / "summary.json").read_text())
-            return {name: summary[name] for name in FIGURES} | {"folder": f"scenarios/{key}", "error": ""}
+            figures = {name: summary[name] for name in FIGURES} | summary["workability"]
+            return figures | {"folder": f"scenarios/{key}", "error": ""}
         except (OSError, ValueError, KeyError):
             return None
 
@@ -148,8 +151,8 @@ class Sweep:
 
     def table(self) -> pd.DataFrame:
         rows = [choice | result for choice, result in zip(self.choices, self.results, strict=True)]
-        table = pd.DataFrame(rows, columns=[*self.varied, *FIGURES, "folder", "error"])
-        counts = dict.fromkeys(("duties", "lower_bound", "buses", "trips", "uncovered"), "Int64")
+        table = pd.DataFrame(rows, columns=[*self.varied, *FIGURES, "folder", "error", *_OF_WORKABILITY])
+        counts = dict.fromkeys(("duties", "lower_bound", "buses", "trips", "uncovered", *_OF_WORKABILITY[:-1]), "Int64")
         return table.astype(counts | {"status": object, "folder": object}).fillna({"status": "failed", "folder": ""})
 
     def write(self, inputs: Collection[str | Path]) -> None:

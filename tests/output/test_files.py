@@ -13,6 +13,7 @@ from openpyxl.utils.escape import unescape
 
 import crewsched
 from crewsched import InputError, Operations
+from crewsched.output.series import route_colours
 from crewsched.output.sheet_rows import Styles, write_with_rows
 from tests.conftest import SAMPLE
 from tests.feeds import DATE, day_of, feed_of, rules_of, tiny, zipped
@@ -66,6 +67,27 @@ def test_the_workbook_has_real_times_and_text_as_text(awkward_run):
     assert {FORMULA, "@SUM(1)", "前橋駅", dt.timedelta(hours=25, minutes=10)} <= {cell.value for cell in cells}
     assert book["Events"].freeze_panes == "B2"
     assert book["Run guide"].column_dimensions["E"].width > len("spread_minutes")
+
+
+def test_the_workbook_prints_and_has_the_run_guide_by_piece(awkward_run):
+    book, schedule = openpyxl.load_workbook(awkward_run[2] / "schedule.xlsx"), awkward_run[1]
+    for sheet in book.worksheets[1:]:
+        assert (sheet.print_title_rows, sheet.sheet_properties.pageSetUpPr.fitToPage) == ("$1:$1", True)
+    titles, *pieces = book["Pieces"].values
+    assert [row[titles.index("On at")] for row in pieces][:1] == schedule.pieces.from_stop_name.tolist()[:1]
+    paid = [row[titles.index("Paid")] for row in pieces]
+    assert [each.total_seconds() / 60 for each in paid if each] == pytest.approx(schedule.duties.paid_minutes, abs=0.02)
+    assert "前橋" in [row[-1] for row in book["Blocks"].values]
+
+
+def test_routes_that_follow_one_another_differ_in_colour():
+    """There are more routes than colours, and each bus goes from one route to that which would have had its colour."""
+    names = [str(number) for number in range(20)]
+    trips = [("A", f"{8 + at // 10}:00", "A", f"{8 + at // 10}:50") for at in range(20)]
+    feed = feed_of(trips, blocks=names[:10] * 2, routes=names)
+    feed.routes = pd.DataFrame({"route_id": names, "route_type": 3})
+    colours = route_colours(crewsched.solve(crewsched.read_day(feed, DATE), None, Operations(vehicles="feed")))
+    assert all(colours[one] != colours[other] for one, other in zip(names[:10], names[10:], strict=True))
 
 
 def test_any_text_and_any_number_reads_back_from_a_sheet(tmp_path):

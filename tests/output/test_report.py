@@ -86,11 +86,49 @@ def test_the_run_guide_sorts(page, awkward_run):
     assert longest[page.inner_text("#run-guide tbody td")] == longest.max()
 
 
-def test_cards_print_one_to_a_page(page, awkward_run):
+def pages_printed(page, button):
     page.evaluate("window.print = () => {}")
-    page.click("#print")
-    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == len(awkward_run[1].duties)
-    assert page.locator("#cards .via").count() > 0
+    page.get_by_role("button", name=button).click()
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter", prefer_css_page_size=True)))
+
+
+def test_each_card_and_block_sheet_starts_a_page_and_has_no_type_under_nine_points(page, awkward_run):
+    schedule = awkward_run[1]
+    assert pages_printed(page, "run guide") < len(schedule.duties) / 2
+    for button, count in (("duty cards", len(schedule.duties)), ("block sheets", schedule.blocks.block_id.nunique())):
+        assert count <= pages_printed(page, button) <= 2 * count
+        assert page.locator("#cards .card").count() == count
+        assert page.locator("#cards .via").count() > 0
+        sizes = "all => all.map(each => parseFloat(getComputedStyle(each).fontSize))"
+        assert min(page.eval_on_selector_all("#cards *", sizes)) >= 12
+
+
+def test_cards_have_headsigns_and_say_who_relieves_whom(page, awkward_run):
+    schedule = awkward_run[1]
+    assert len(schedule.reliefs)
+    for relief in schedule.reliefs.itertuples():
+        for duty, words in (
+            (relief.from_duty_id, f"Hand over to {relief.to_duty_id}"),
+            (relief.to_duty_id, f"Take over from {relief.from_duty_id}"),
+        ):
+            page.locator("#run-guide").get_by_role("button", name=duty).click()
+            assert words in page.inner_text("#viewer")
+            assert "Sign: " in page.inner_text("#viewer")
+            page.keyboard.press("Escape")
+
+
+def test_a_block_sheet_leads_to_its_duties(page):
+    page.locator("#bus-chart .row").first.click()
+    assert page.inner_text("#viewer h2").startswith("Block ")
+    page.locator("#viewer .link").first.click()
+    assert page.inner_text("#viewer h2").startswith("Duty ")
+
+
+def test_nothing_is_wider_than_a_phone(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page.locator(ROWS).first.click(position={"x": 20, "y": 10})
+    assert page.eval_on_selector("#viewer", "each => each.scrollWidth <= each.clientWidth")
 
 
 def test_the_weeks_report_has_the_grid_and_leads_to_each_day(page, tmp_path):

@@ -82,7 +82,8 @@ def sweep(
     if (table.error != "").all():
         raise InputError(f"Every scenario failed. The first: {table.error[0]}")
     study.write(inputs)
-    say_table(table.drop(columns=["paid_minutes", "folder"] + ["error"] * bool((table.error == "").all())))
+    hidden = ["paid_minutes", "folder"] + ["error"] * bool((table.error == "").all())
+    say_table(table.loc[:, :"error"].drop(columns=hidden))
     say(f"Files: {out}: sweep.csv, sweep.png, and each scenario's own under scenarios")
     if table.uncovered.sum():
         raise Exit(UNCOVERED)

@@ -1,19 +1,46 @@
-function cardRow(event, at, events) {
-  const lastBlock = events.slice(0, at).findLast((earlier) => earlier.block)?.block;
-  const changesBus = event.block && lastBlock && event.block !== lastBlock;
-  const timingPoints = (event.calls ?? []).map(([stop, time]) => make("span", "", `${clock(time)} ${data.stops[stop]}`));
+const line = (className, ...children) => {
+  const cell = make("td", "", ...children);
+  cell.colSpan = 9;
+  return make("tr", className, cell);
+};
+
+// A row for an event, with any further cells, and under it a trip's headsign and timing points.
+function eventRows(event, ...more) {
   const stands = event.style === "sign" || event.style === "break";
-  const pause = `${events[at - 1]?.kind === "sign_off" ? "Off duty" : "Break"}, ${inMinutes(event)}`;
-  const what = event.trip ? make("b", "", event.route) : event.kind === "break" ? pause : event.label;
-  const cells = [clock(event.start), what, event.from, stands ? "" : event.to, clock(event.end), changesBus ? `Change: ${event.block}` : event.block];
-  const row = make("tr", "", ...cells.map((cell) => make("td", "", cell)));
-  const group = make("tbody", `is-${event.style}${changesBus ? " changes-bus" : ""}`, row);
-  if (timingPoints.length) {
-    const via = make("td", "via", ...timingPoints);
-    via.colSpan = 4;
-    group.append(make("tr", "", make("td"), make("td"), via));
+  const what = event.trip ? make("b", "", event.route) : event.style === "break" ? `${event.label}, ${inMinutes(event)}` : event.label;
+  const ends = event.kind === "sign_off" ? Math.ceil(event.end / 60) * 60 : event.end;
+  const cells = [clock(event.start), what, event.from, stands ? "" : event.to, clock(ends), ...more];
+  const group = make("tbody", `is-${event.style}`, make("tr", "", ...cells.map((cell) => make("td", "", cell))));
+  const notes = (event.calls ?? []).map(([stop, time]) => make("span", "", `${clock(time)} ${data.stops[stop]}`));
+  if (event.headsign) notes.unshift(make("span", "headsign", `Sign: ${event.headsign}`));
+  if (notes.length) {
+    const row = line("via", ...notes);
+    row.prepend(make("td"));
+    group.append(row);
   }
   return group;
+}
+
+// The name is in the table's head, so that it repeats on a second page.
+function paper(name, about, facts, titles, groups) {
+  const head = make("thead", "", line("printed", `${name} · ${data.date}`), make("tr", "", ...titles.map((title) => make("th", "", title))));
+  return make("article", "card",
+    make("h2", "", name),
+    make("p", "", [data.date, ...about].filter(Boolean).join(" · ")),
+    make("ul", "facts", ...facts.map(([title, value]) => make("li", "", `${title} `, make("b", "", value)))),
+    make("table", "", head, ...groups),
+  );
+}
+
+function cardRows(event) {
+  const rows = eventRows(event);
+  const number = event.duty.pieces.findIndex((piece) => piece[0] === event) + 1;
+  if (number) {
+    const relief = event.relieves ? ` · Take over from ${event.relieves.id}` : "";
+    rows.prepend(line("piece", `Piece ${number} · Block ${event.block}${relief}`));
+  }
+  if (event.relievedBy) rows.append(line("hand-over", `Hand over to ${event.relievedBy.id}`));
+  return rows;
 }
 
 // A layover shows as the gap between two rows, but the driver must be told when to stay with a bus.
@@ -21,36 +48,39 @@ function card(duty) {
   const minds = (event, at) => event.kind === "layover" && event.block && duty.events[at + 1].block !== event.block;
   const events = duty.events
     .map((event, at) => (minds(event, at) ? { ...event, kind: "mind", label: "Stay with bus" } : event))
-    .filter((event) => event.kind !== "layover" && (event.end > event.start || event.trip || event.style === "sign"));
+    .filter((event) => event.kind !== "layover" && (event.end > event.start || event.style !== "travel"));
   const facts = [
-    ["Sign on", clock(duty.start)], ["Sign off", clock(duty.end)], ["Spread", length(duty.end - duty.start)],
-    ["Driving", length(duty.driving)], ["Breaks", length(duty.breaks)], ["Paid", length(duty.paid)],
+    ["Sign on", clock(duty.start)], ["Sign off", clock(duty.end)], ["Spread", length(duty.spread)],
+    ["Driving", length(duty.driving)], ["Breaks", length(duty.breaks)],
+    ...(duty.split ? [["Split", length(duty.split)]] : []), ["Paid", length(duty.paid)],
   ];
-  const titles = ["Leave", "Route", "From", "To", "Arrive", "Block"].map((title) => make("th", "", title));
-  return make("article", "card",
-    make("h2", "", `Duty ${duty.id}`),
-    make("p", "", [data.date, duty.depot, duty.type].filter(Boolean).join(" · ")),
-    make("ul", "facts", ...facts.map(([name, value]) => make("li", "", `${name} `, make("b", "", value)))),
-    make("table", "", make("thead", "", make("tr", "", ...titles)), ...events.map(cardRow)),
-  );
+  return paper(`Duty ${duty.id}`, [duty.depot, duty.type], facts, ["Leave", "Route", "From", "To", "Arrive"], events.map(cardRows));
 }
 
-function openCard(duty) {
+function blockSheet([name, events]) {
+  const groups = events.map((event) => {
+    const rows = eventRows(event, cardLink(event.duty));
+    if (event.relieves) rows.prepend(line("piece", `${event.duty.id} takes over from ${event.relieves.id}`));
+    return rows;
+  });
+  const trips = events.filter((event) => event.trip);
+  const facts = [
+    ["Out", clock(events[0].start)], ["In", clock(events.at(-1).end)],
+    ["Routes", [...new Set(trips.map((trip) => trip.route))].join(", ")],
+    ["Duties", [...new Set(events.map((event) => event.duty.id))].join(", ")],
+  ];
+  return paper(`Block ${name}`, [], facts, ["Leave", "Route", "From", "To", "Arrive", "Duty"], groups);
+}
+
+function view(article) {
   tip.hidden = true;
-  byId("viewer").lastChild.replaceChildren(card(duty));
-  byId("viewer").showModal();
+  byId("viewer").lastChild.replaceChildren(article);
+  if (!byId("viewer").open) byId("viewer").showModal();
+  byId("viewer").scrollTop = 0;
 }
 
-// Each card is laid out at the width of a page, and its type shrunk until it fits on one.
-function layOutCards(shown) {
-  const PAGE_HEIGHT = 930;
-  const cards = shown.map(card);
-  byId("cards").replaceChildren(...cards);
-  byId("cards").className = "measuring";
-  let tall = cards;
-  for (let size = 13; size > 3 && tall.length; size *= 0.88) {
-    for (const each of tall) each.style.fontSize = `${size}px`;
-    tall = tall.filter((each) => each.offsetHeight > PAGE_HEIGHT);
-  }
-  byId("cards").className = "";
+function cardLink(duty) {
+  const open = make("button", "link", duty.id);
+  open.addEventListener("click", () => view(card(duty)));
+  return open;
 }

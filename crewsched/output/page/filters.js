@@ -14,28 +14,10 @@ function highlight(row) {
   }
 }
 
-function guideRow(duty) {
-  const open = make("button", "link", duty.id);
-  open.addEventListener("click", () => openCard(duty));
-  const timed = (show) => (seconds) => {
-    const cell = make("td", "", show(seconds));
-    cell.dataset.value = seconds;
-    return cell;
-  };
-  const row = make("tr", "",
-    ...[open, duty.type, duty.depot].map((cell) => make("td", "", cell)),
-    ...[duty.start, duty.end].map(timed(clock)),
-    ...[duty.end - duty.start, duty.driving, duty.empty, duty.breaks, duty.paid].map(timed(length)),
-    make("td", "", duty.trips.length), make("td", "", duty.routes.join(", ")),
-  );
-  row.events = duty.events;
-  return row;
-}
-
-const charts = [gantt(byId("duty-chart"), duties.map((duty) => [duty.id, duty.events])), gantt(byId("bus-chart"), blocks())];
-const guide = byId("run-guide");
-guide.tBodies[0].append(...duties.map(guideRow));
-guide.classList.toggle("untyped", !duties.some((duty) => duty.type));
+const charts = [
+  gantt(byId("duty-chart"), duties.map((duty) => [duty.id, duty.events]), (at) => card(duties[at])),
+  gantt(byId("bus-chart"), blocks, (at) => blockSheet(blocks[at])),
+];
 
 function applyFilters() {
   for (const name in wanted) wanted[name] = byId(name).value;
@@ -59,13 +41,4 @@ for (const [name, of] of Object.entries(choices)) {
 }
 byId("filters").addEventListener("input", applyFilters);
 byId("filters").addEventListener("submit", (event) => event.preventDefault());
-byId("print").addEventListener("click", () => {
-  document.body.classList.add("cards-only");
-  print();
-});
-addEventListener("beforeprint", () => {
-  if (!document.body.classList.contains("cards-only")) charts.forEach((chart) => chart.rows.forEach(drawBars));
-  layOutCards(shownDuties());
-});
-addEventListener("afterprint", () => document.body.classList.remove("cards-only"));
 applyFilters();

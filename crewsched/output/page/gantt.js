@@ -57,7 +57,7 @@ function moveFocus(chart, event) {
   const sideways = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
   if (next !== undefined) rows[Math.max(0, Math.min(rows.length - 1, next))].focus();
   else if (sideways) select(row, Math.max(0, Math.min(row.bars.length - 1, row.at + sideways)));
-  else if (event.key === "Enter" || event.key === " ") openCard(row.bars[row.at].event.duty);
+  else if (event.key === "Enter" || event.key === " ") row.open();
   else if (event.key === "Escape") tip.hidden = true;
   else return;
   event.preventDefault();
@@ -71,7 +71,7 @@ function select(row, at) {
 }
 
 // Rows get their bars as they scroll into view, so that a thousand duties open at once.
-function gantt(chart, lines) {
+function gantt(chart, lines, paperOf) {
   const hours = make("div", "track");
   const every = dayEnd - dayStart > 20 * 3600 ? 7200 : 3600;
   for (let time = dayStart; time < dayEnd; time += every) hours.append(place(make("span", "", clock(time)), time, time + every));
@@ -80,14 +80,14 @@ function gantt(chart, lines) {
     (entries) => entries.forEach((entry) => entry.isIntersecting && drawBars(entry.target)),
     { root: chart, rootMargin: "600px" },
   );
-  chart.rows = lines.map(([name, events]) => {
+  chart.rows = lines.map(([name, events], at) => {
     const row = make("div", "row", make("span", "name", name), make("div", "track"));
-    Object.assign(row, { events, tabIndex: -1, role: "button", ariaLabel: `${name}, ${clock(events[0].start)} to ${clock(events.at(-1).end)}` });
+    Object.assign(row, { events, open: () => view(paperOf(at)), tabIndex: -1, role: "button", ariaLabel: `${name}, ${clock(events[0].start)} to ${clock(events.at(-1).end)}` });
     row.firstChild.title = name;
     watcher.observe(row);
     return row;
   });
-  chart.append(make("div", "axis", make("span", "name"), hours), ...chart.rows);
+  chart.append(make("div", "head", make("div", "axis", make("span", "name"), hours)), ...chart.rows);
   chart.trackWidth = hours.offsetWidth;
   chart.rows.slice(0, 60).forEach(drawBars);
   chart.addEventListener("mouseover", (event) => (event.target.event ? showTip(event.target) : (tip.hidden = true)));
@@ -100,19 +100,6 @@ function gantt(chart, lines) {
     drawBars(row);
     if (row.matches(":focus-visible")) select(row, 0);
   });
-  chart.addEventListener("click", (event) => {
-    const row = event.target.closest(".row");
-    if (row) openCard((event.target.event ?? row.events[0]).duty);
-  });
+  chart.addEventListener("click", (event) => event.target.closest(".row")?.open());
   return chart;
-}
-
-function blocks() {
-  const found = new Map();
-  const driving = duties.flatMap((duty) => duty.events).filter((event) => event.style === "trip" || event.style === "empty");
-  for (const event of driving.sort((a, b) => a.start - b.start || a.end - b.end)) {
-    if (!found.has(event.block)) found.set(event.block, []);
-    found.get(event.block).push(event);
-  }
-  return [...found];
 }

@@ -2,27 +2,45 @@ const data = JSON.parse(byId("data").textContent);
 const KINDS = {
   sign_on: ["Sign on", "sign"], sign_off: ["Sign off", "sign"], trip: ["Trip", "trip"],
   pull_out: ["Pull-out", "empty"], deadhead: ["Deadhead", "empty"], pull_in: ["Pull-in", "empty"],
-  travel: ["Travel", "travel"], layover: ["Layover", "layover"], break: ["Break", "break"],
+  travel: ["Travel", "travel"], layover: ["Layover", "layover"], break: ["Break", "break"], split: ["Split", "break"],
 };
 
-const duties = data.duties.map(([id, type, depot, driving, empty, breaks, paid, rows]) => {
-  const duty = { id, type, depot: data.stops[depot], driving, empty, breaks, paid };
-  duty.events = rows.map(([kind, start, end, from, to, block, route, trip, calls]) => ({
-    duty, kind, start, end, block, trip, calls, from: data.stops[from], to: data.stops[to],
+const isDriving = (event) => event.style === "trip" || event.style === "empty";
+
+const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, pay, pieces, rows]) => {
+  const duty = { id, type, depot: data.stops[depot], driving, breaks, split, paid, pay };
+  duty.events = rows.map(([kind, start, end, from, to, block, route, trip, headsign, calls]) => ({
+    duty, kind, start, end, block, trip, calls, from: data.stops[from], to: data.stops[to], headsign: data.headsigns[headsign],
     route: data.routes[route]?.[0], colour: data.routes[route]?.[1], label: KINDS[kind][0], style: KINDS[kind][1],
   }));
-  duty.trips = duty.events.filter((event) => event.kind === "trip");
-  duty.routes = [...new Set(duty.trips.map((trip) => trip.route))];
-  duty.start = duty.events[0].start;
-  duty.end = duty.events.at(-1).end;
+  duty.pieces = pieces.map(([first, last]) => duty.events.slice(first, last + 1).filter(isDriving));
+  duty.routes = [...new Set(duty.events.filter((event) => event.trip).map((trip) => trip.route))];
+  duty.start = Math.floor(duty.events[0].start / 60) * 60;
+  duty.end = Math.ceil(duty.events.at(-1).end / 60) * 60;
+  duty.spread = duty.events.at(-1).end - duty.events[0].start;
   return duty;
 });
 
+// Each block's name and driving. Where the driver changes away from the depot, the two events know the other duty.
+const blocks = (() => {
+  const found = new Map();
+  const driving = duties.flatMap((duty) => duty.events).filter(isDriving);
+  for (const event of driving.sort((a, b) => a.start - b.start || a.end - b.end)) {
+    if (!found.has(event.block)) found.set(event.block, []);
+    const before = found.get(event.block).at(-1);
+    if (before && before.duty !== event.duty && before.kind !== "pull_in" && event.kind !== "pull_out") {
+      [before.relievedBy, event.relieves] = [event.duty, before.duty];
+    }
+    found.get(event.block).push(event);
+  }
+  return [...found];
+})();
+
+// In whole minutes, rounded down, so that nobody is late by the card.
 function clock(seconds) {
-  const whole = Math.abs(seconds);
-  const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, ...(whole % 60 ? [whole % 60] : [])];
-  return (seconds < 0 ? "-" : "") + parts.map((part) => String(part).padStart(2, "0")).join(":");
+  const minutes = Math.abs(Math.floor(seconds / 60));
+  return (seconds < 0 ? "-" : "") + [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }
 
 const length = (seconds) => clock(Math.round(seconds / 60) * 60).replace(/^0/, "");
-const inMinutes = (event) => `${Math.round((event.end - event.start) / 60)} min`;
+const inMinutes = (event) => `${Math.floor(event.end / 60) - Math.floor(event.start / 60)} min`;

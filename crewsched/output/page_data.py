@@ -1,0 +1,77 @@
+"""What the report's script draws and prints. Stops, routes and headsigns are numbered, to keep the file small."""
+
+from typing import Any
+
+import pandas as pd
+
+from crewsched.feed.day import Day
+from crewsched.output.series import day_span, route_colours
+from crewsched.schedule.activities import tasks_of
+from crewsched.schedule.events import STANDING, Duty, Event
+from crewsched.schedule.figures import Figures
+from crewsched.schedule.solved_day import SolvedDay
+
+_TIMING_POINT_EVERY_S = 600
+
+
+def timing_points(day: Day) -> pd.DataFrame:
+    """The calls between a trip's ends that its card shows: the feed's timing points or, where it marks none or all of
+    them, one about every ten minutes."""
+    calls = day.stop_times
+    trip = calls.trip_id.cat.codes
+    first, last = (calls.departure_s.groupby(trip).transform(end) for end in ("first", "last"))
+    calls = calls.assign(offset=calls.departure_s - first, left=last - calls.departure_s)
+    inner = (trip == trip.shift()) & (trip == trip.shift(-1)) & calls.offset.notna()
+    marked = calls.timepoint[inner].groupby(trip).transform("mean").reindex(calls.index)
+    selective = (marked > 0) & (marked < 0.5)
+    band = calls.offset // _TIMING_POINT_EVERY_S
+    spaced = calls.assign(band=band)[inner & ~selective & (band > 0) & (calls.left > _TIMING_POINT_EVERY_S / 3)]
+    return pd.concat([calls[inner & selective & calls.timepoint], spaced.drop_duplicates(["trip_id", "band"])])
+
+
+class _Numbers(dict[str, int]):
+    def __missing__(self, text: str) -> int:
+        return self.setdefault(text, len(self))
+
+
+class PageData:
+    def __init__(self, schedule: SolvedDay) -> None:
+        self.schedule, day = schedule, schedule.day
+        self.stops, self.routes, self.headsigns = _Numbers(), _Numbers(), _Numbers()
+        self.headsign_of = dict(zip(day.trips.trip_id, day.trips.trip_headsign, strict=True))
+        self.points: dict[str, list[tuple[str, int]]] = {}
+        for trip_id, stop, offset in timing_points(day)[["trip_id", "stop_id", "offset"]].to_numpy(object).tolist():
+            self.points.setdefault(trip_id, []).append((stop, int(offset)))
+
+    def whole(self) -> dict[str, Any]:
+        schedule, day, colours = self.schedule, self.schedule.day, route_colours(self.schedule)
+        duties = [self._duty(*both) for both in zip(schedule._duties, schedule._figures, strict=True)]
+        return {
+            "date": f"{day.date:%A} {day.date}",
+            "span": day_span(schedule),
+            "stops": [schedule._workday.stop_names.get(stop, stop) for stop in self.stops],
+            "routes": [(day.route_names[route], colours[route]) for route in self.routes],
+            "headsigns": list(self.headsigns),
+            "duties": duties,
+        }
+
+    def _duty(self, duty: Duty, figures: Figures) -> list[Any]:
+        """Its pieces are given by their first and last events."""
+        gaps = [pause for pause in figures.whole.pauses if pause.is_split]
+        breaks_s = figures.break_s - sum(gap.rest_s for gap in gaps)
+        totals = [figures.driving_s, breaks_s, figures.split_s, round(figures.paid_s)]
+        pay = [round(seconds) for seconds in figures.pay_by_component.values()]
+        pieces = [(duty.events.index(piece.first), duty.events.index(piece.last)) for piece in figures.worked_pieces]
+        events = [self._event(event, any(gap.start_s == event.start_s for gap in gaps)) for event in duty.events]
+        return [duty.duty_id, duty.duty_type, self.stops[duty.depot], *totals, pay, pieces, events]
+
+    def _event(self, event: Event, starts_a_gap: bool) -> list[Any]:
+        workday, kind = self.schedule._workday, "split" if starts_a_gap and event.kind in STANDING else event.kind
+        row = [kind, event.start_s, event.end_s, *(self.stops[stop] for stop in event[1:3]), event.block_id]
+        if kind != "trip":
+            return row
+        departure = workday.tasks[tasks_of(workday, event)[0]].trip_start_s
+        calls = [(stop, departure + offset) for stop, offset in self.points.get(event.trip_id, [])]
+        calls_on_it = [(self.stops[stop], time) for stop, time in calls if event.start_s < time < event.end_s]
+        headsign = self.headsigns[self.headsign_of[event.trip_id]]
+        return [*row, self.routes[event.route_id], event.trip_id, headsign, calls_on_it]
