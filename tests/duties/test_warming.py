@@ -7,19 +7,25 @@ import crewsched
 from crewsched.duties import warming
 from crewsched.duties.improving import rematch
 from crewsched.duties.improving.annealing import exchanges
+from crewsched.duties.model.label_types import LONG_LABELS_FIELD
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing import proof
 from crewsched.vehicles.operations import prepare
 from tests.conftest import ROOT, SAMPLE
 
 
+def compiled_for_long_labels():
+    """Other tests compile the same kernels for short ones."""
+    kernels = (rematch._pair_costs, exchanges.anneal, exchanges.work_through, proof._search)
+    return [sum(LONG_LABELS_FIELD in str(signature) for signature in kernel.signatures) for kernel in kernels]
+
+
 def test_the_helper_compiles_the_very_kernels_that_a_search_calls(sample_day):
     rules = crewsched.Rules.preset("eu-561")
     warming.call_late_kernels(Model.of(prepare(sample_day, rules, None)))
-    kernels = (rematch._pair_costs, exchanges.anneal, exchanges.work_through, proof._search)
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4
+    assert compiled_for_long_labels() == [1] * 4
     crewsched.solve(sample_day, rules, method="priced", time_limit=3)
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * 4
+    assert compiled_for_long_labels() == [1] * 4
 
 
 def test_the_helper_dies_with_a_parent_that_is_killed(tmp_path):

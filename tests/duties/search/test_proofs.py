@@ -11,7 +11,7 @@ from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a, rules_of
-from tests.random_days import random_problem
+from tests.random_days import random_day
 
 # After t0, a wait for t1 is 50 minutes of work, as A is no break place. A wait for t2 is a split gap, and no work.
 WAITING = day_of(("A", "6:00", "A", "7:00"), ("A", "7:50", "A", "8:00"), ("A", "8:10", "A", "9:10"))
@@ -68,7 +68,9 @@ def test_the_bound_on_cost_holds_when_the_count_rises_to_cover_a_trip(monkeypatc
     """With no time for the count, the cost stage starts from a schedule that leaves a trip out."""
     for stage in ("search_under_looser_limits", "fewest_duties"):
         monkeypatch.setattr(f"crewsched.duties.search.methods.{stage}", lambda *_: None)
-    problem = random_problem(108, ["duty.min_spread"], 20)
+    rules = rules_of(duty__max_spread=330, duty__min_spread=150, duty__max_driving=120, duty__layover_is_driving=True)
+    slow = pd.DataFrame([("A", "B", 61)], columns=["from_stop_id", "to_stop_id", "minutes"])
+    problem = random_day(5, 20), rules, from_a(travel_times=slow)
     priced, listed = (crewsched.solve(*problem, method=method).summary() for method in ("priced", "certified"))
     assert priced["duties"] == listed["duties"]
     assert 0 < priced["cost_lower_bound"] <= listed["cost"]
