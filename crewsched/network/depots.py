@@ -30,7 +30,7 @@ class Depot:
     names: tuple[str, ...] = ()
 
     def is_called(self, text: str) -> bool:
-        return any(_tidy(text).casefold() == name.casefold() for name in self.names)
+        return any(_tidy(text).casefold().split() == name.casefold().split() for name in self.names)
 
     def works(self, route_id: str) -> bool:
         return self.routes is None or not route_id or route_id in self.routes

@@ -172,7 +172,7 @@ def test_bands_that_are_unclear_are_refused(read, rows, words):
 
 def test_a_depot_can_be_called_by_its_name(read):
     rules = rules_of(depot=[{"at": "50.2, 8", "name": "North"}])
-    given = times(("north", "A", 1), ("South yard", "A", 2), ("Quay", "A", 3), ("A", "50.2, 8", 4))
+    given = times(("north", "A", 1), ("South\u00a0yard", "A", 2), ("Quay", "A", 3), ("A", "50.2, 8", 4))
     found = prepare(read(TINY), rules, from_a(depots=["North", "South yard=49.9,8", "C"], travel_times=given))
     assert [found.travel.seconds(depot.stop_id, "A") // 60 for depot in found.depots] == [1, 2, 3]
     assert (found.travel.seconds("A", "depot-1"), found.stop_names["depot-2"]) == (240, "South yard")
