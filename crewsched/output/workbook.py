@@ -18,7 +18,7 @@ from crewsched.schedule.solved_week import SolvedWeek, roster_lines
 from crewsched.schedule.tables import remarks
 
 # In characters: of a column, and of a sheet that is printed upright.
-_WIDEST, _WIDEST_UPRIGHT = 28, 140
+_WIDEST, _WIDEST_UPRIGHT = 45, 140
 # From this column on, the run guide's figures are printed with the pieces instead.
 _FIRST_UNPRINTED = "split_minutes"
 
@@ -31,7 +31,7 @@ def write_workbook(result: SolvedDay | SolvedWeek, path: Path) -> None:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # So that the same schedule gives the same file.
         _summary(book, lines + remarks(result.summary()))
         text, clock = (
-            book.add_format({"num_format": "@", "text_wrap": True}),
+            book.add_format({"num_format": "@"}),
             book.add_format({"num_format": _clock_format(tables.values())}),
         )
         by_sheet = {_headed_sheet(book, name, table, text, clock): table for name, table in tables.items()}
