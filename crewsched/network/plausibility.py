@@ -106,7 +106,7 @@ class _Places:
         return {stop: f"is {km[stop]:,.0f} km from most others, and no trip joins it to them" for stop in sorted(far)}
 
     def stray_depots(self, depots: Sequence[str]) -> list[str]:
-        timed = {stop for table in self.travel.tables for pair in table.pairs for stop in pair}
+        timed = {stop for pair in self.travel.listed_pairs for stop in pair}
         warnings = []
         for depot in depots:
             if depot in timed or depot in self.terminals.index or self.terminals.empty:
@@ -143,8 +143,7 @@ def _slow_empty_runs(trips: pd.DataFrame, travel: Travel, names: dict[str, str])
     slow = runs.empty_s.between(runs.trip_s * _SLOW_TIMES_THE_TRIP + _SLOW_SLACK_S, NO_WAY - 1)
     runs = runs[slow & (runs.trip_s > 0)]
     runs = pd.concat([runs, runs.rename(columns={"origin": "destination", "destination": "origin"})])
-    listed = {pair for table in travel.tables for pair in table.pairs}
-    runs = runs.loc[[pair not in listed for pair in zip(runs.origin, runs.destination, strict=True)]]
+    runs = runs.loc[[pair not in travel.listed_pairs for pair in zip(runs.origin, runs.destination, strict=True)]]
     if runs.empty:
         return []
     worst = runs.iloc[(runs.empty_s - runs.trip_s).argmax()]

@@ -4,6 +4,7 @@ import os
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from crewsched.core.errors import InputError
 from crewsched.feed.archive import File
 from crewsched.feed.text import Columns, from_frame, read_table
 from crewsched.network.geometry import metres_between, stations_of
-from crewsched.network.own_times import OwnTimes
+from crewsched.network.own_times import OwnTimes, Pair
 from crewsched.network.running_times import RunningTimes
 from crewsched.network.task import Task
 from crewsched.rules.schema import TravelRules
@@ -52,6 +53,11 @@ class Travel:
     def _take_up(self, moment: int | None) -> None:
         self.overrides = {pair: seconds for table in self.tables for pair, seconds in table.at(moment).items()}
         self._known = dict(self.overrides)
+
+    @cached_property
+    def listed_pairs(self) -> set[Pair]:
+        """Those that have a time of their own, for the whole day or for some band."""
+        return {pair for table in self.tables for pair in table.pairs}
 
     def of_drivers(self, tables: Sequence[OwnTimes]) -> "Travel":
         """Without a bus. Where nothing is said of a driver's own, it takes as long as with one."""

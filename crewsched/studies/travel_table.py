@@ -73,7 +73,7 @@ def _bands(workday: Workday, stops: set[str]) -> Iterator[tuple[str, str, str, s
     travel, tasks = workday.travel, workday.table
     first, last = max(0, tasks.start_s.min()), tasks.end_s.max()
     starts = [first, *(edge for edge in travel.periods[1:] if first < edge <= last)]
-    for pair in sorted({pair for table in travel.tables for pair in table.pairs if stops.issuperset(pair)}):
+    for pair in sorted(filter(stops.issuperset, travel.listed_pairs)):
         by_start = [(start, travel.at(start).seconds(*pair)) for start in starts]
         alike = [next(run) for _, run in groupby(by_start, itemgetter(1))]
         for (start, seconds), (end, _) in pairwise([*alike, (None, 0)]):

@@ -25,9 +25,10 @@ def rules(
     elif source in preset_names() or not ("+" in source or os.path.isfile(source)):
         text = preset_text(source)
     else:
-        words, layers = in_words(Rules.load(source), on_blocks=True), layers_named(source)
+        keys = keys_set_by(layers := layers_named(source))
+        words = in_words(Rules.from_dict(keys, source), on_blocks=True)
         text = "\n".join(words)
         if len(layers) > 1:
             heading = [f"Stacked from {', '.join(layer.label for layer in layers)}. In words:", *words]
-            text = "".join(f"# {' '.join(line.split())}\n" for line in heading) + as_toml(keys_set_by(layers))
+            text = "".join(f"# {' '.join(line.split())}\n" for line in heading) + as_toml(keys)
     say(text.rstrip())

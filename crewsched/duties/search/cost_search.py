@@ -108,8 +108,8 @@ class CostSearch:
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)
         best.offer(duties)
         if lp.goal.shortfall(best.model, duties):
-            is_blend = lp is not root.lp
-            self._dearer = min(self._dearer * (_RAISE if is_blend else 1), _MOST_DEARER)
+            if lp is not root.lp:
+                self._dearer = min(_RAISE * self._dearer, _MOST_DEARER)
             self._has_missed_the_cap, duties = not self.is_plain, best.duties
         else:
             self._dearer *= _LOWERING

@@ -63,10 +63,9 @@ function blockSheet([name, events]) {
     if (event.relieves) rows.prepend(line("piece", `${event.duty.id} takes over from ${event.relieves.id}`));
     return rows;
   });
-  const trips = events.filter((event) => event.trip);
   const facts = [
     ["Out", clock(events[0].start)], ["In", clock(events.at(-1).end)],
-    ["Routes", [...new Set(trips.map((trip) => trip.route))].join(", ")],
+    ["Routes", routesOf(events).join(", ")],
     ["Duties", [...new Set(events.map((event) => event.duty.id))].join(", ")],
   ];
   return paper(`Block ${name}`, [], facts, ["Leave", "Route", "From", "To", "Arrive", "Duty"], groups);

@@ -1,6 +1,5 @@
 function pieceLine(piece) {
-  const routes = [...new Set(piece.filter((event) => event.trip).map((trip) => trip.route))].join(", ");
-  const cells = [piece[0].block, routes, clock(piece[0].start), piece[0].from, clock(piece.at(-1).end), piece.at(-1).to];
+  const cells = [piece[0].block, routesOf(piece).join(", "), clock(piece[0].start), piece[0].from, clock(piece.at(-1).end), piece.at(-1).to];
   return make("div", "piece-line", ...cells.map((cell) => make("span", "", cell)));
 }
 

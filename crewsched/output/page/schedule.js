@@ -6,6 +6,7 @@ const KINDS = {
 };
 
 const isDriving = (event) => event.style === "trip" || event.style === "empty";
+const routesOf = (events) => [...new Set(events.filter((event) => event.trip).map((trip) => trip.route))];
 
 const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, pay, pieces, rows]) => {
   const duty = { id, type, depot: data.stops[depot], driving, breaks, split, paid, pay };
@@ -14,7 +15,7 @@ const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, 
     route: data.routes[route]?.[0], colour: data.routes[route]?.[1], label: KINDS[kind][0], style: KINDS[kind][1],
   }));
   duty.pieces = pieces.map(([first, last]) => duty.events.slice(first, last + 1).filter(isDriving));
-  duty.routes = [...new Set(duty.events.filter((event) => event.trip).map((trip) => trip.route))];
+  duty.routes = routesOf(duty.events);
   duty.start = Math.floor(duty.events[0].start / 60) * 60;
   duty.end = Math.ceil(duty.events.at(-1).end / 60) * 60;
   duty.spread = duty.events.at(-1).end - duty.events[0].start;
