@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import sparse
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
@@ -48,6 +47,8 @@ def _clashing(shifts: Array, days: Array, terms: Terms) -> int:
 
 def solved_exactly(search: LineSearch, lines: Array, budget: Budget) -> tuple[Array, int] | None:
     """For a small week of fixed lines: list every legal line, and partition. Gives the lines and a bound."""
+    from scipy import sparse
+
     from crewsched.partition.certified import certified
     from crewsched.partition.problem import Problem
 

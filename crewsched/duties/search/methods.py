@@ -7,8 +7,8 @@ from crewsched.duties.improving.rematch import polished
 from crewsched.duties.incumbent import Prices
 from crewsched.duties.listing.counting import MOST_LISTED, DutyCount, count_duties
 from crewsched.duties.listing.depth_first import LISTING_SHARE
+from crewsched.duties.model.limits import spread_decides
 from crewsched.duties.model.model import Model
-from crewsched.duties.pricing.sketches import is_priced_by_spells
 from crewsched.duties.search.cost_search import CostSearch
 from crewsched.duties.search.count_search import CountSearch
 from crewsched.duties.search.fewest_duties import fewest_duties
@@ -23,7 +23,7 @@ Announce = Callable[[str], None]
 
 # `auto` lists up to so many duties, beyond which pricing is quicker. Counting them gets this share of the time.
 _MOST_LISTED_BY_DEFAULT, _COUNTING_SHARE = 200_000, 0.25
-# A large day whose duties have several spells has far more, and counting that far takes as long as a first dive.
+# Under more than a spread, duties are counted by listing them, which on a large day takes as long as a first dive.
 _MOST_LISTED_OF_A_LARGE_DAY = 10_000
 # The most of the time that the count takes, by objective. A priced count mostly ends long before.
 _PRICED_COUNT_SHARE = {"duties": 1, "duties-then-cost": 0.85, "cost": 0.2}
@@ -37,7 +37,7 @@ _QUOTA_SHARE, _REMATCH_SHARE = 0.5, 0.2
 def choose_method(model: Model, method: str, budget: Budget) -> tuple[str, DutyCount]:
     """Raises `OutOfTime` where the duties cannot be counted in time."""
     most = MOST_LISTED if method in LISTED else _MOST_LISTED_BY_DEFAULT
-    if method not in LISTED and not model.is_small and is_priced_by_spells(model):
+    if method not in LISTED and not model.is_small and not all(map(spread_decides, model.limits)):
         most = _MOST_LISTED_OF_A_LARGE_DAY
     count = count_duties(model, most, budget.share(_COUNTING_SHARE))
     if method in LISTED and count.most > most:
