@@ -1,18 +1,19 @@
 """The checker's reading of the clauses on breaks, for one duty."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from crewsched.checking.violation import Violation, missed
 from crewsched.core.clock import hm, minutes
-from crewsched.rules.rules import Rules
-from crewsched.rules.schema import BreakRule, BreakTotal, Meal, OwedBreaks, seconds
+from crewsched.rules.schema import BreakClause, BreakRule, BreakTotal, Meal, OwedBreaks, seconds
 from crewsched.schedule.activities import Spell
 from crewsched.schedule.figures import Figures
 from crewsched.schedule.stretches import Stretch
 
 
-def break_violations(rules: Rules, duty_type: str, spells: list[Spell], figures: Figures) -> Iterator[Violation]:
-    for clause in rules.break_clauses:
+def break_violations(
+    clauses: Iterable[BreakClause], duty_type: str, spells: list[Spell], figures: Figures
+) -> Iterator[Violation]:
+    for clause in clauses:
         if not clause.is_for(duty_type, figures.sign_on_s):
             continue
         if isinstance(clause, BreakRule):
@@ -62,7 +63,7 @@ def _window(meal: Meal, stretch: Stretch) -> str:
 
 def _clock(rule: BreakRule, spells: list[Spell]) -> Iterator[Violation]:
     """One violation for each run of the clock that goes over."""
-    limit = seconds(rule.after)
+    limit, counted = seconds(rule.after), "time on duty" if rule.clock == "on duty" else rule.clock
     elapsed, banked, met, first_over = 0, 0, [0] * len(rule.patterns), ""
     for spell in [*spells, None]:
         restarts = spell is None
@@ -78,7 +79,9 @@ def _clock(rule: BreakRule, spells: list[Spell]) -> Iterator[Violation]:
                 if rule.total is not None and rest >= seconds(rule.min_part or 0):
                     banked += rest
                     restarts |= banked >= seconds(rule.total)
+            if rule.clock == "on duty" and spell.pause and not (spell.pause.is_split or restarts):
+                elapsed += spell.seconds
         if restarts:
             if elapsed > limit:
-                yield missed("break", f"{rule.clock} without a full break", elapsed, limit, first_over)
+                yield missed("break", f"{counted} without a full break", elapsed, limit, first_over)
             elapsed, banked, met, first_over = 0, 0, [0] * len(rule.patterns), ""

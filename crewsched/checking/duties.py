@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
-from crewsched.checking.labour import labour_violations
+from crewsched.checking.labour import bends_of, labour_violations
 from crewsched.checking.movements import movement_violations, shape_violations
 from crewsched.checking.violation import Violation
 from crewsched.core.clock import hm, hms, minutes
@@ -49,14 +49,29 @@ def duty_violations(workday: Workday, duty: Duty) -> list[Violation]:
     return [replace(violation, duty_id=duty.duty_id) for violation in found]
 
 
+def with_bends(workday: Workday, duty: Duty) -> Duty:
+    """With the exceptions to the preferences that it makes. One that cannot be measured has none."""
+    kind = workday.types.get(duty.duty_type, workday.types.get(""))
+    if not workday.rules.preferences or kind is None or any(shape_violations(workday, duty)):
+        return duty
+    return duty._replace(bends=tuple(bends_of(workday, activities_of(workday, duty), kind)))
+
+
+def is_allowed(workday: Workday, duty: Duty) -> bool:
+    """Whether it is legal, and keeps the preferences that the day does not bend."""
+    kept = (preference.name for preference in workday.kept_preferences)
+    return not duty_violations(workday, duty) and with_bends(workday, duty).bent.isdisjoint(kept)
+
+
+def duties_of_chain(workday: Workday, chain: Sequence[int]) -> Iterator[Duty]:
+    """From each depot and as each type, be they legal or not."""
+    for base, name in product(workday.bases, workday.types):
+        yield Duty("", name, events_of(workday, chain, base.stop_id, name))
+
+
 def least_violations(workday: Workday, chain: Sequence[int]) -> list[Violation]:
     """What a duty of those tasks breaks, from the depot and as the type with which it comes nearest to legal."""
-    options = (
-        Duty("", name, events_of(workday, chain, base.stop_id, name))
-        for base in workday.bases
-        for name in workday.types
-    )
-    return min((duty_violations(workday, duty) for duty in options), key=severity)
+    return min((duty_violations(workday, duty) for duty in duties_of_chain(workday, chain)), key=severity)
 
 
 def severity(found: list[Violation]) -> tuple[int, float]:

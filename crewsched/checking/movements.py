@@ -10,7 +10,7 @@ from crewsched.network.travel import NO_WAY
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import seconds
 from crewsched.schedule.activities import Activity, due_at, free_at, signed_parts, stays_on_bus
-from crewsched.schedule.events import EMPTY_RUNNING, OTHER_WORK, Duty, Event, split_stop_between
+from crewsched.schedule.events import EMPTY_RUNNING, OTHER_WORK, Duty, Event
 
 
 def shape_violations(workday: Workday, duty: Duty) -> Iterator[Violation]:
@@ -50,8 +50,8 @@ def movement_violations(workday: Workday, duty: Duty, activities: list[Activity]
         for first, second in pairwise(worked):
             if not stays_on_bus(workday, part[first], part[second]) or second > first + 1:
                 yield from _connection(workday, part[first : second + 1])
-            if workday.signs_off_for_splits(duty.duty_type):
-                yield from _stays_signed_on(workday, part[first], part[second])
+            if workday.stops_over(duty.duty_type):
+                yield from _stopover(workday, part[first : second + 1], duty.is_foreign)
 
 
 def _name(event: Event) -> str:
@@ -125,8 +125,9 @@ def _follows(workday: Workday, before: Activity, after: Activity) -> Iterator[Vi
 
 def _layout(workday: Workday, activities: list[Activity], worked: list[int]) -> Iterator[Violation]:
     """Our duties stand only between tasks, on one side of the move, so that padding cannot pass for a break."""
-    stands_first = workday.rules.duty.rest_comes == "before travel"
-    standing = set(worked[:-1]) if stands_first else {at - 1 for at in worked[1:]}
+    standing = {
+        first + _moves_before_standing(workday, activities[first : last + 1]) for first, last in pairwise(worked)
+    }
     for at, (before, after) in enumerate(pairwise(activities)):
         one, other = before.event, after.event
         if at in standing or (idle := due_at(workday, before, after) - free_at(workday, before, after)) <= 0:
@@ -139,18 +140,37 @@ def _layout(workday: Workday, activities: list[Activity], worked: list[int]) -> 
             yield Violation("timing", detail, idle / 60, trip_id=one.trip_id)
     for first, second in pairwise(worked):
         *moves, task = (activity.event for activity in activities[first + 1 : second + 1])
-        if moves[1:] or any(move.kind in ("pull_out", "pull_in") for move in moves):
+        most = 1 + (
+            _due_stopover(workday, activities[first : second + 1]) is not None and not workday.stopovers.signs_off
+        )
+        if moves[most:] or any(move.kind in ("pull_out", "pull_in") for move in moves):
             yield Violation("deadhead", f"one direct move at most may come before {_name(task)}", trip_id=task.trip_id)
+
+
+def _due_stopover(workday: Workday, span: list[Activity]) -> str | None:
+    before, after = span[0].tasks, span[-1].tasks
+    return workday.stopover_between(before[-1], after[0]) if before and after else None
+
+
+def _standing_in(workday: Workday, span: list[Activity]) -> int:
+    moving = sum(activity.event.seconds for activity in span[1:-1])
+    return due_at(workday, span[-2], span[-1]) - free_at(workday, span[0], span[1]) - moving
+
+
+def _moves_before_standing(workday: Workday, span: list[Activity]) -> int:
+    if len(span) == 4 and not workday.stopovers.signs_off and _due_stopover(workday, span) is not None:
+        return 1
+    ends = span[0].event.to_stop_id, span[-1].event.from_stop_id
+    return 0 if workday.waits_first(*ends, _standing_in(workday, span)) else len(span) - 2
 
 
 def _connection(workday: Workday, span: list[Activity]) -> Iterator[Violation]:
     """From one task to the next, with the moves between them."""
     rules, trip_id = workday.rules.connection, span[-1].event.trip_id
     moves = [activity.event for activity in span[1:-1]]
-    moving = sum(move.seconds for move in moves)
-    standing = due_at(workday, span[-2], span[-1]) - free_at(workday, span[0], span[1]) - moving
-    by_a_depot = any(move.to_stop_id == depot.stop_id for move in moves[:-1] for depot in workday.depots)
-    if moving > seconds(rules.max_deadhead) and not by_a_depot:
+    moving, standing = sum(move.seconds for move in moves), _standing_in(workday, span)
+    on_the_way = {*(depot.stop_id for depot in workday.depots), *workday.stopovers.stops}
+    if moving > seconds(rules.max_deadhead) and on_the_way.isdisjoint(move.to_stop_id for move in moves[:-1]):
         yield missed("max_deadhead", "the move before it", moving, seconds(rules.max_deadhead), trip_id)
     least = workday.least_standing_s(span[0].event.to_stop_id, span[-1].event.from_stop_id, moving > 0)
     if 0 <= standing < least:
@@ -160,11 +180,19 @@ def _connection(workday: Workday, span: list[Activity]) -> Iterator[Violation]:
         yield missed("max_wait", "the standing time before it", standing, seconds(rules.max_wait), trip_id)
 
 
-def _stays_signed_on(workday: Workday, before: Activity, after: Activity) -> Iterator[Violation]:
-    if before.tasks and after.tasks:
-        one, other = workday.tasks[before.tasks[-1]], workday.tasks[after.tasks[0]]
-        if (stop := split_stop_between(workday, one, other)) is not None:
-            detail = (
-                f"from {hm(one.end_s)} to {hm(other.start_s)} there is time for a split gap at {stop}, and no sign-off"
-            )
-            yield Violation("signs_off", detail, trip_id=other.trip_id)
+def _stopover(workday: Workday, span: list[Activity], is_foreign: bool) -> Iterator[Violation]:
+    """From one task to the next, with no sign-off between them. Another producer's run may go to any of the places."""
+    if (stop := _due_stopover(workday, span)) is None:
+        return
+    one, other = span[0].event, span[-1].event
+    when = f"from {hm(one.end_s)} to {hm(other.start_s)} there is time for a"
+    if workday.stopovers.signs_off:
+        yield Violation("signs_off", f"{when} split gap at {stop}, and no sign-off", trip_id=other.trip_id)
+        return
+    if is_foreign:
+        reached = (activity.event.to_stop_id for activity in span[:-1])
+        goes = any(not workday.journeys.seconds(at, each) for at in reached for each in workday.stopovers.stops)
+    else:
+        goes = len(span) == 4 and span[1].event.to_stop_id == stop
+    if not goes:
+        yield Violation("long_break", f"{when} break at {stop}, and no move there and back", trip_id=other.trip_id)

@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from crewsched.checking.duties import describe, drivers_of_tasks, least_violations, unbroken_run, violations, with_types
+from crewsched.checking.duties import (
+    describe,
+    drivers_of_tasks,
+    least_violations,
+    unbroken_run,
+    violations,
+    with_bends,
+    with_types,
+)
 from crewsched.checking.findings import Findings
 from crewsched.checking.reading.duties import read_duties, read_task_table, read_weights
 from crewsched.checking.reading.saved_files import events_file
@@ -71,6 +79,8 @@ def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tu
         notes.append(
             f"Uncovered, as listed, and illegal alone: {some((task.trip_id or describe(task) for task in tasks), 5)}."
         )
+    duties = [with_bends(workday, duty) for duty in duties]
+    notes += [f"Exception: duty {duty.duty_id}: {name}: {detail}." for duty in duties for name, detail in duty.bends]
     findings = Findings(tuple(found), tuple(notes))
     if weights is not None:
         try:
@@ -81,7 +91,10 @@ def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tu
             warnings.append(f"The weights are not verified. {error}")
             findings = replace(findings, weights="not verified")
         else:
-            findings = _with_weights(findings, workday, duties, values, excused, budget)
+            bends = frozenset[str]().union(*(duty.bent for duty in duties))
+            findings = _with_weights(
+                findings, replace(workday, bends=bends) if bends else workday, duties, values, excused, budget
+            )
     return replace(findings, warnings=tuple(warnings)), duties
 
 
@@ -115,6 +128,8 @@ def _with_weights(
     claimed, proven = duties_proven(of_covered), duties_proven(of_covered, weighing.at_most)
     given = conditions(workday.blocks, 0, *workday.trips_and_empty_runs(excused), len(workday.day.skipped))
     given += ["with the trips of no length in the order assumed"] * workday.order_is_assumed
+    if kept := [preference.name for preference in workday.kept_preferences]:
+        given.append(f"keeping the preferences {', '.join(kept)}")
     needed = f"at least {counted(proven, 'duty is', 'duties are')} needed {', '.join(given)}".strip()
     if weighing.verdict == "verified":
         note = f"The weights prove that {needed}. They are verified: no legal duty weighs over 1, with {UNSTRETCHED}."

@@ -30,7 +30,7 @@ def signing_violations(workday: Workday, activities: list[Activity]) -> Iterator
         if event.seconds < (least := workday.sites.signing_s(event.from_stop_id, event.kind)):
             yield missed(event.kind, "the time allowed", event.seconds, least)
     for off, on in ((one.event, other.event) for one, other in pairwise(activities) if is_signed_off(one, other)):
-        stops, allowed = {*off[1:3], *on[1:3]}, workday.signing.split_stops
+        stops, allowed = {*off[1:3], *on[1:3]}, workday.stopovers.stops
         if len(stops) > 1 or stops.isdisjoint(allowed):
             detail = (
                 f"the split gap from {hm(off.end_s)} must be at one of {', '.join(allowed)}, and not {on.from_stop_id}"

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from crewsched.checking.duties import describe, least_violations, quota_violations, unbroken_run, violations
+from crewsched.checking.duties import quota_violations, violations, with_bends
 from crewsched.core.errors import InputError, InternalError
 from crewsched.duties.model.model import Model
 from crewsched.network.workday import Workday
@@ -17,7 +17,7 @@ def named_duties(workday: Workday, model: Model, found: Columns, frozen: list[Du
     new = []
     for chain, kind in zip(found.renumbered(model.ids).chains(), found.kind, strict=True):
         base, duty_type = model.kinds[kind].base.stop_id, model.kinds[kind].duty_type
-        new.append(Duty("", duty_type, events_of(workday, chain, base, duty_type)))
+        new.append(with_bends(workday, Duty("", duty_type, events_of(workday, chain, base, duty_type))))
     taken, digits = {duty.duty_id for duty in frozen}, max(2, len(str(len(new) + len(frozen))))
     ids = (name for number in count(1) if (name := f"D{number:0{digits}}") not in taken)
     ordered = sorted([*frozen, *new], key=lambda duty: (duty.events[0].start_s, duty.events[-1].end_s, duty.events))
@@ -41,27 +41,6 @@ def _with_buses(workday: Workday, duties: list[Duty]) -> list[Duty]:
         )
         for duty, bus in zip(duties, buses, strict=True)
     ]
-
-
-def why_uncovered(workday: Workday, index: int, impossible: bool, beside_frozen: bool) -> str:
-    if impossible:
-        outcome = f"no legal duty can hold it{' beside the kept duties' if beside_frozen else ''}"
-    else:
-        outcome = "no place was found for it, as it needs trips that other duties hold"
-    part = f"{describe(workday.tasks[index])}: " if workday.on_blocks else ""
-    alone = least_violations(workday, unbroken_run(workday, index))
-    # Without a travel time, the lengths that the other violations give mean nothing.
-    if no_way := [found.detail for found in alone if found.rule == "travel" and found.amount is None]:
-        return f"{part}{outcome}, and {no_way[0]}. {_how_to_give_a_way(workday)}"
-    broken = "; ".join(f"{found.rule}: {found.detail}" for found in alone)
-    return f"{part}{outcome}" + (f". Alone, it breaks {broken}" if broken else "")
-
-
-def _how_to_give_a_way(workday: Workday) -> str:
-    if not workday.journeys.rules.only_listed:
-        return "Give the stop a position in stops.txt, or give --travel-times"
-    is_drivers = workday.on_blocks and workday.rules.travel.driver_only_listed
-    return f"Only listed pairs count, so add it to {'--driver-times' if is_drivers else '--travel-times'}"
 
 
 def check_before_use(workday: Workday, duties: list[Duty], uncovered: dict[int, str], out_of_time: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crewsched.checking.duties import drivers_of_tasks, duty_violations, with_types
+from crewsched.checking.duties import drivers_of_tasks, duty_violations, with_bends, with_types
 from crewsched.checking.reading.duties import read_duties
 from crewsched.core.errors import InputError, counted, did_you_mean, some
 from crewsched.duties.model.goal import Goal
@@ -43,7 +43,7 @@ def given_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Dut
     )
 
 
-def _tasks(duty: Duty, workday: Workday) -> list[int]:
+def tasks_in(duty: Duty, workday: Workday) -> list[int]:
     return [task for activity in activities_of(workday, duty) for task in activity.tasks]
 
 
@@ -53,13 +53,13 @@ def _as_ours(duty: Duty, workday: Workday) -> Duty:
         return duty
     ours = duty._replace(is_foreign=False)
     if duty_violations(workday, ours) or any(event.kind == OTHER_WORK for event in duty.events):
-        return ours._replace(events=events_of(workday, _tasks(duty, workday), duty.depot, duty.duty_type))
+        return ours._replace(events=events_of(workday, tasks_in(duty, workday), duty.depot, duty.duty_type))
     return ours
 
 
 def frozen_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Duty]:
     given = given_duties(source, workday, warnings)
-    duties = [_as_ours(duty, workday) for duty in given]
+    duties = [with_bends(workday, _as_ours(duty, workday)) for duty in given]
     if changed := [old.duty_id for old, new in zip(given, duties, strict=True) if old.events != new.events]:
         warnings.append(
             f"Kept runs ({some(changed)}) keep their trips, but their sign-on, empty runs and sign-off are timed by "
@@ -80,41 +80,44 @@ def frozen_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Du
 
 
 def as_columns(duties: list[Duty], workday: Workday, model: Model) -> Columns:
-    """With their costs as they stand, which count any time beyond the least for signing and moves."""
-    figures = [figures_of_duty(workday, duty) for duty in duties]
-    kinds = [_kind_of(duty, its, model) for duty, its in zip(duties, figures, strict=True)]
-    columns = Columns.of([_tasks(duty, workday) for duty in duties], kinds)
-    return columns._replace(cost=np.array([its.cost_s for its in figures], dtype=np.float64))
+    """Those that the model allows, each as the first kind that it can be of."""
+    kinds = [_kind_of(duty, figures_of_duty(workday, duty), model) for duty in duties]
+    chains = [tasks_in(duty, workday) for duty, kind in zip(duties, kinds, strict=True) if kind is not None]
+    columns = Columns.of(chains, [kind for kind in kinds if kind is not None])
+    return columns.take(np.isfinite(model.costs(columns)))
 
 
-def _kind_of(duty: Duty, figures: Figures, model: Model) -> int:
-    return next(
+def _kind_of(duty: Duty, figures: Figures, model: Model) -> int | None:
+    fitting = (
         number
         for number, (base, variant) in enumerate(model.kinds)
         if base.stop_id in (duty.depot, ANYWHERE) and variant.terms.name == duty.duty_type
-        if variant.holds(figures.measures)
+        if duty.bent <= variant.bends and variant.holds(figures.measures)
     )
+    return next(fitting, None)
 
 
 def goal_beside(frozen: list[Duty], workday: Workday, model: Model) -> Goal:
     """The quotas and the means that are left for the other duties to meet."""
     goal = Goal.fewest_duties(model, workday.quotas, workday.means)
-    entries = goal.side[as_columns(frozen, workday, model).kind]
-    for row, measure in enumerate(goal.means):
-        entries[:, row] -= [figures_of_duty(workday, duty).measures[measure] for duty in frozen]
+    entries = np.zeros((len(frozen), goal.quotas))
+    for row, duty in zip(entries, frozen, strict=True):
+        measures = figures_of_duty(workday, duty).measures
+        of_means = (mean.most_s - measures[mean.measure] for mean in workday.means)
+        row[:] = [*of_means, *(quota.entry(duty.duty_type, duty.depot, measures) for quota in workday.quotas)]
     return goal.less(entries)
 
 
 def starting_duties(source: Any, frozen: list[Duty], workday: Workday, warnings: list[str]) -> list[Duty]:
     """Those of a start's duties that are legal, and clash with no frozen duty and none before them."""
-    taken = {task for duty in frozen for task in _tasks(duty, workday)}
+    taken = {task for duty in frozen for task in tasks_in(duty, workday)}
     usable, illegal = [], []
     for duty in (_as_ours(duty, workday) for duty in given_duties(source, workday, warnings)):
         if found := duty_violations(workday, duty):
             illegal.append(found[0])
-        elif taken.isdisjoint(tasks := set(_tasks(duty, workday))):
+        elif taken.isdisjoint(tasks := set(tasks_in(duty, workday))):
             taken |= tasks
-            usable.append(duty)
+            usable.append(with_bends(workday, duty))
     if illegal:
         warnings.append(
             f"The start has {counted(len(illegal), 'illegal duty', 'illegal duties')}, which it does without: "

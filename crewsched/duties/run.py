@@ -12,20 +12,22 @@ import numpy as np
 from crewsched.core.budget import Budget, Listener, OutOfTime, Progress
 from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
 from crewsched.core.errors import InputError, counted, did_you_mean
-from crewsched.duties.assembly import check_before_use, named_duties, why_uncovered
-from crewsched.duties.improving.greedy import completed
-from crewsched.duties.incumbent import COST_GAP, Incumbent, costed
+from crewsched.duties.assembly import check_before_use, named_duties
+from crewsched.duties.attempt import Attempt, Attempts
+from crewsched.duties.bending import bent_if_need_be
+from crewsched.duties.incumbent import COST_GAP
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.guide import Map
-from crewsched.duties.recut import SomeDuties, as_columns, frozen_duties, goal_beside, starting_duties
+from crewsched.duties.reasons import reasons_of
+from crewsched.duties.recut import SomeDuties, frozen_duties, starting_duties
 from crewsched.duties.search.count_search import CountSearch
-from crewsched.duties.search.left_out import impossible_tasks
 from crewsched.duties.search.methods import LISTED, choose_method, listed_duties, search_listed, search_priced
 from crewsched.duties.warming import start_helper
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 from crewsched.rules.quotas import require_shares_to_add_up
+from crewsched.schedule.figures import figures_of_duty
 from crewsched.schedule.solved_day import Search, SolvedDay
 from crewsched.vehicles.operations import paths_among
 
@@ -72,45 +74,45 @@ class Run:
         self.stage, self.method, self.feasible = "first schedule", "greedy", "0"
         self.history: list[Progress] = []
         self.seconds, self.is_repeatable = 0.0, True
-        self.budget, self.frozen, self.impossible = Budget(), Columns.blank(), set[int]()
-        self.search: CountSearch | None = None
+        self.budget, self.kept_cost_s = Budget(), sum(figures_of_duty(workday, duty).cost_s for duty in self.kept)
+        workshop = Workshop(np.random.default_rng(options.seed), self._run, self._tell)
+        self.attempts = Attempts(workday, self.kept, options.objective == "cost", workshop, self._note_change)
+        self.attempt: Attempt | None = None
+        self.bent_in_haste = False
         self.listed: Columns | None = None
         self._map: Map = map
 
     def solve(self, budget: Budget) -> SolvedDay:
         self.budget, began, cuts = budget, budget.elapsed, budget.cuts.count
         searching, finished = budget.less(_WINDING_UP_S_A_TASK * len(self.workday.tasks)), False
-        for message in [*self.workday.warnings, *self.warnings] if self.search is None else []:
+        for message in [*self.workday.warnings, *self.warnings] if self.attempt is None else []:
             self._tell(message, "warning")
-        whole = Model.of(self.workday)
-        with self._at_work(whole):
-            search = self.search = self.search or self._first_schedule(whole, searching)
+        with self._at_work():
+            attempt = self._attempt(searching)
+            search = attempt.search
             with suppress(StoppedWhileCompiling):
                 finished = searching.finishes(
                     lambda: self._improve(search, searching), lambda: self._is_settled(search)
                 )
         self.is_repeatable &= finished and budget.cuts.count == cuts
-        best, workday = search.best, self.workday
+        best, workday = search.best, attempt.workday
         if not finished:
             best.fall_back_within_quotas()
         duties = named_duties(workday, best.model, best.duties, self.kept)
-        uncovered = {
-            index: why_uncovered(workday, index, index in self.impossible, bool(self.kept))
-            for index in [*sorted(self.impossible), *best.model.ids[best.left_out].tolist()]
-        }
+        uncovered = reasons_of(attempt, bool(self.kept))
         check_before_use(workday, duties, uncovered, not finished)
         self.seconds += budget.elapsed - began
-        return SolvedDay(workday, tuple(duties), self._outcome(best, budget.ending(finished)), uncovered)
+        return SolvedDay(workday, tuple(duties), self._outcome(attempt, budget.ending(finished)), uncovered)
 
     @contextmanager
-    def _at_work(self, model: Model) -> Iterator[None]:
+    def _at_work(self) -> Iterator[None]:
         """With threads to price on, and with compiling kept off the clock."""
         threads = self.options.threads or os.cpu_count() or 1
 
         def begin_compiling() -> None:
             self._tell(COMPILING)
-            if threads > 1 and self.search is None:
-                start_helper(model, stack)
+            if threads > 1 and self.attempt is None:
+                start_helper(Model.of(self.workday), stack)
 
         with ExitStack() as stack:
             stack.enter_context(off_the_clock(self.budget.watch, begin_compiling, self.budget.stop))
@@ -120,24 +122,15 @@ class Run:
     def _run(self, work: Callable[..., Any], jobs: Iterable[Any]) -> Iterable[Any]:
         return self._map(work, jobs)
 
-    def _first_schedule(self, whole: Model, budget: Budget) -> CountSearch:
-        """A search that holds greedy duties, over the tasks that are not kept and that some legal duty may hold."""
-        workshop = Workshop(np.random.default_rng(self.options.seed), self._run, self._tell)
-        self.frozen = as_columns(self.kept, self.workday, whole)
-        goal = goal_beside(self.kept, self.workday, whole)
-        free, new_index = whole.only(~self.frozen.covers(whole.size))
-        start = as_columns(self.start, self.workday, whole)
-        start = start.take(np.isfinite(whole.costs(start))).renumbered(new_index)
-        firsts = [completed(free, goal, duties) for duties in (start, Columns.blank())[: 1 + bool(start.size)]]
-        impossible, witnesses = np.zeros(free.size, bool), Columns.blank()
-        with suppress(StoppedWhileCompiling):
-            impossible, witnesses = impossible_tasks(free, Columns.joined(firsts), workshop, budget)
-        self.impossible = set(free.ids[impossible].tolist())
-        model, new_index = free.only(~impossible)
-        by_cost = self.options.objective == "cost"
-        best = Incumbent(model, goal, by_cost, costed(model, firsts[0].renumbered(new_index)), self._note_change)
-        best.offer(firsts[-1].renumbered(new_index))
-        return CountSearch(best, witnesses.renumbered(new_index), workshop)
+    def _attempt(self, budget: Budget) -> Attempt:
+        """The one under way or, if there is none or it may bend more than it need, a new one."""
+        if self.attempt is None or self.bent_in_haste:
+            start, cuts = self.attempt.duties if self.attempt else self.start, budget.cuts.count
+            self.attempt, self.method, self.listed = self.attempts.begin(start, budget), "greedy", None
+            with suppress(StoppedWhileCompiling):
+                self.attempt = bent_if_need_be(self.attempt, self.attempts, budget)
+            self.bent_in_haste = bool(self.attempt.workday.bends) and budget.cuts.count > cuts
+        return self.attempt
 
     def _improve(self, search: CountSearch, budget: Budget) -> None:
         if not search.model.size:
@@ -179,11 +172,12 @@ class Run:
         gap = COST_GAP if self.listed is None else 0
         return is_counted and (objective == "duties" or best.cost_is_within(gap))
 
-    def _outcome(self, best: Incumbent, ended: str) -> Search:
+    def _outcome(self, attempt: Attempt, ended: str) -> Search:
+        best = attempt.search.best
         best.require_sound_bounds()
         if self.workday.order_is_assumed:
             best.forget_searches()
-        (bound, proof), notes, frozen = best.bound_with_proof, [], self.frozen.size
+        (bound, proof), notes, frozen = best.bound_with_proof, [], len(self.kept)
         weights = np.zeros(len(self.workday.tasks))
         # Rounded down, so that the file proves what it claims to.
         weights[best.model.ids] = np.floor(best.weights * 1e9 + 1e-4) / 1e9
@@ -200,7 +194,9 @@ class Run:
             )
         elif self.options.objective == "duties-then-cost" and not best.has_fewest and ended == "time limit":
             notes.append("The count had only part of the time. --objective duties gives it all, and may lower it.")
-        if self.workday.on_blocks and (self.impossible or best.left_out.any()):
+        if self.bent_in_haste:
+            notes.append("The preferences were bent in haste. A longer --time-limit may need fewer exceptions.")
+        if self.workday.on_blocks and attempt.uncovered:
             notes.append(
                 "A bus with an uncovered trip or empty run is not where its later duties expect it. Cover or cancel "
                 "what unscheduled.csv lists before the duties are issued."
@@ -214,7 +210,7 @@ class Run:
             lower_bound=bound + frozen,
             proof=proof,
             weights=None if frozen else weights,
-            cost_bound_s=float(best.cost_bound_s and best.cost_bound_s + self.frozen.cost.sum()),
+            cost_bound_s=float(best.cost_bound_s and best.cost_bound_s + self.kept_cost_s),
             seconds=self.seconds,
             ended=ended,
             is_repeatable=self.is_repeatable,
@@ -230,20 +226,20 @@ class Run:
         self._note_change()
 
     def _progress(self, message: str = "", stage: str = "") -> Progress:
-        if self.search is None:
+        if self.attempt is None:
             return Progress(self.budget.elapsed, stage or self.stage, message=message)
-        best, frozen = self.search.best, self.frozen
+        best, frozen = self.attempt.search.best, len(self.kept)
         figures = (
-            best.duties.size + frozen.size,
-            best.duties_bound + frozen.size,
-            self.workday.rules.shown_cost(best.cost_s + frozen.cost.sum()),
+            best.duties.size + frozen,
+            best.duties_bound + frozen,
+            self.workday.rules.shown_cost(best.cost_s + self.kept_cost_s),
         )
-        uncovered = len(self.impossible) + best.model.size - len(best.duties.rows)
+        uncovered = len(self.attempt.impossible) + best.model.size - len(best.duties.rows)
         unmet = [f"{uncovered:,} uncovered"] * bool(uncovered) + ["a quota missed"] * best.misses_a_quota
         return Progress(self.budget.elapsed, stage or self.stage, *figures, message, ", ".join(unmet))
 
     def _note_change(self) -> None:
-        if self.search is not None:
+        if self.attempt is not None:
             self.history.append(self._progress())
         self._tell()
 

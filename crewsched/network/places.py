@@ -19,29 +19,29 @@ MAX_TASKS_TIMES_STOPS = 200_000_000
 class Places(NamedTuple):
     """Each task's origin and destination, which are numbered apart, and the seconds from destination to origin.
 
-    The last rows and columns are for the `split_stops`, to which a driver goes to sign off for a split gap.
+    The last rows and columns are for the stops in `stopovers_at`, to which a driver goes in a long wait.
     """
 
     origin: Array
     destination: Array
     seconds: Array
-    split_stops: list[str]
+    stopovers_at: list[str]
 
 
 def places_of(
-    tasks: pd.DataFrame, travel: Travel, split_stops: Sequence[str], traits: Callable[[str], Hashable]
+    tasks: pd.DataFrame, travel: Travel, stopovers_at: Sequence[str], traits: Callable[[str], Hashable]
 ) -> Places:
     """Stops are told apart by their `traits` too, and by the periods of the day in which their times differ. There is
     no way from a task of one fleet to a task of another."""
-    # Only the way from a split stop goes by the time of the task that it leads to.
-    origin, origins = _ends(tasks, "from_stop_id", travel.period_of(tasks.start_s) * bool(split_stops))
+    # Only the way from a stopover goes by the time of the task that it leads to.
+    origin, origins = _ends(tasks, "from_stop_id", travel.period_of(tasks.start_s) * bool(stopovers_at))
     destination, destinations = _ends(tasks, "to_stop_id", travel.period_of(tasks.end_s))
     if len(tasks) * len(origins) > MAX_TASKS_TIMES_STOPS:
         raise InputError(
             f"The day has {len(tasks):,} tasks that start at {len(origins):,} stops, and their product is over the "
             f"limit of {MAX_TASKS_TIMES_STOPS:,}. Solve a part at a time, with --agency or --routes."
         )
-    stopovers = pd.DataFrame(product(split_stops, origins.fleet.unique(), [0]), columns=origins.columns)
+    stopovers = pd.DataFrame(product(stopovers_at, origins.fleet.unique(), [0]), columns=origins.columns)
     seconds = _times(destinations, origins, travel)
     if len(stopovers):
         to_them, from_them = _times(destinations, stopovers, travel), _times(stopovers, origins, travel, by_target=True)

@@ -1,4 +1,4 @@
-"""Where and when a duty signs on and off, at its ends and around a split gap."""
+"""Where and when a duty signs on and off."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from crewsched.network.sites import Sites
 from crewsched.network.task import Task
 from crewsched.network.travel import Travel
 
-MOST_SPLIT_STOPS = 16
 ANYWHERE = ""
 """The base of a duty that signs on and off where it drives."""
 
@@ -27,12 +26,10 @@ class Ends(NamedTuple):
 
 
 class Signing:
-    """`bases` are the stops at which a duty may sign on, and `split_stops` those at which it may break off."""
+    """`bases` are the stops at which a duty may sign on."""
 
     def __init__(self, sites: Sites, journeys: Travel, bases: Sequence[str]) -> None:
-        self.sites, self.journeys, self.bases, split = sites, journeys, list(bases), sites.rules.split
-        named = [sites.chief_stop(name, "split.places") for name in split.places or ()]
-        self.split_stops = list(dict.fromkeys(named or bases)) if split.signs_off else []
+        self.sites, self.journeys, self.bases = sites, journeys, list(bases)
 
     def first_stop(self, base: str, origin: str) -> str:
         return origin if self.sites.rules.duty.ends == "anywhere" else base
@@ -42,14 +39,6 @@ class Signing:
         if (ends := self.sites.rules.duty.ends) != "any place":
             return task.to_stop_id if ends == "anywhere" else base
         return min([base, *self.bases], key=lambda stop: self._signing_off_s(task, stop))
-
-    def split_stop(self, before: Task, after: Task) -> str:
-        """The first of those that leave the longest gap."""
-        return min(self.split_stops, key=lambda stop: self.around_a_split_s(before, stop, after))
-
-    def around_a_split_s(self, before: Task, stop: str, after: Task) -> int:
-        signing_on = self.sites.signing_s(stop, "sign_on") + self.journeys.before(stop, after)
-        return self._signing_off_s(before, stop) + signing_on
 
     def _signing_off_s(self, task: Task, stop: str) -> int:
         return self.journeys.after(task, stop) + self.sites.signing_s(stop, "sign_off")

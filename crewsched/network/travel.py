@@ -142,6 +142,7 @@ class Travel:
             seconds = np.ceil(metres / 1000 * self.rules.detour / self.rules.speed_kmh * 60 - 1e-9) * 60
         else:
             seconds = self.running.minutes(here, there) * 60
+        seconds = seconds + round(self.rules.slack * 60)
         same = (metres <= self.rules.same_place_metres) | (self._station[here] == self._station[there])
         return np.where(same, 0, NO_WAY if self.rules.only_listed else np.fmin(seconds, NO_WAY)).astype(np.int32)
 

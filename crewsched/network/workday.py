@@ -15,11 +15,14 @@ from crewsched.network.depots import Depot
 from crewsched.network.places import Places, places_of
 from crewsched.network.signing import ANYWHERE, Signing
 from crewsched.network.sites import Sites
+from crewsched.network.stopovers import Stopovers
 from crewsched.network.task import Task
-from crewsched.network.travel import Travel
+from crewsched.network.travel import NO_WAY, Travel
 from crewsched.rules.quotas import Mean, Quota, means_of
 from crewsched.rules.rules import Rules
-from crewsched.rules.schema import DutyType, seconds
+from crewsched.rules.schema import DutyType, Preference, seconds
+
+_TIME_IN_HAND_S = 15 * 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,7 @@ class Workday:
 
     `blocks` says where any blocks come from: "given", "built" or "given and built". `charges` are the stands in
     which given blocks charge, and need no driver. `tables` names those that were given, such as "travel_times".
+    Of the preferences that are a last resort, a duty may break those that it `bends`.
     """
 
     day: Day
@@ -44,6 +48,7 @@ class Workday:
     driver_travel: Travel | None = None
     charges: tuple[Task, ...] = ()
     tables: tuple[str, ...] = ()
+    bends: frozenset[str] = frozenset()
 
     @property
     def on_blocks(self) -> bool:
@@ -90,6 +95,35 @@ class Workday:
     def signing(self) -> Signing:
         return Signing(self.sites, self.journeys, [home.stop_id for home in self.homes])
 
+    @cached_property
+    def stopovers(self) -> Stopovers:
+        return Stopovers(self.sites, self.journeys, [home.stop_id for home in self.homes])
+
+    def stopover_between(self, one: int, other: int) -> str | None:
+        before, after = self.tasks[one], self.tasks[other]
+        return self.stopovers.between(before, after, self.handover_s(after.from_stop_id), before.stay == other)
+
+    def stops_over(self, duty_type: str) -> bool:
+        """Whether its drivers go anywhere in a long wait. A type that allows no split gap stays signed on."""
+        kind = self.types.get(duty_type, self.types.get(""))
+        return bool(self.stopovers.stops) and not (self.stopovers.signs_off and kind and kind.max_splits == 0)
+
+    def comfort(self, stop: str, comes_first: bool) -> int:
+        """Of the stop before a journey, or after it. A driver waits first if that one has more."""
+        if self.rules.duty.rest_comes != "at the better end":
+            return comes_first and self.rules.duty.rest_comes == "before travel"
+        is_at_home = any(self.journeys.seconds(stop, home.stop_id) == 0 for home in self.homes)
+        return 2 * (stop in self.sites.break_stops) + is_at_home
+
+    @cached_property
+    def waits_first_from_s(self) -> int:
+        """A shorter wait comes after the journey, as time in hand."""
+        is_chosen = self.rules.duty.rest_comes == "at the better end"
+        return min(self.min_break_s or _TIME_IN_HAND_S, _TIME_IN_HAND_S) if is_chosen else -NO_WAY
+
+    def waits_first(self, origin: str, destination: str, standing_s: int) -> bool:
+        return standing_s >= self.waits_first_from_s and self.comfort(origin, True) > self.comfort(destination, False)
+
     def handover_s(self, stop: str) -> int:
         """For so long before a bus leaves, the driver who takes it over is with it."""
         return self.sites.relief_s(stop) * self.on_blocks
@@ -99,11 +133,6 @@ class Workday:
         if not self.on_blocks:
             return self.sites.layover_s(destination)
         return self.sites.change_s(origin) * (self.rules.relief.change_time_after_travel or not has_moved)
-
-    def signs_off_for_splits(self, duty_type: str) -> bool:
-        """A type that allows no split gap stays signed on."""
-        kind = self.types.get(duty_type, self.types.get(""))
-        return self.rules.split.signs_off and (kind is None or kind.max_splits != 0)
 
     @cached_property
     def min_break_s(self) -> int | None:
@@ -125,16 +154,33 @@ class Workday:
     def places(self) -> Places:
         def traits(stop: str) -> tuple[int, ...]:
             least = self.least_standing_s(stop, stop, has_moved=False)
-            return stop in self.sites.break_stops, self.sites.break_loss_s(stop), self.handover_s(stop), least
+            resting = stop in self.sites.break_stops, self.sites.break_loss_s(stop), self.comfort(stop, True)
+            return *resting, self.handover_s(stop), least
 
         # On blocks a driver can leave one kind of vehicle for another.
         tasks = self.table.assign(fleet="") if self.on_blocks else self.table
-        return places_of(tasks, self.journeys, self.signing.split_stops, traits)
+        return places_of(tasks, self.journeys, self.stopovers.stops, traits)
 
     def at_stops(self, column: str, value_at: Callable[[str], int]) -> Array:
         """For each task, the value at its "from_stop_id" or its "to_stop_id"."""
         which, stops = pd.factorize(self.table[column])
         return np.array([value_at(stop) for stop in stops], dtype=np.int64)[which]
+
+    @cached_property
+    def block_lengths_s(self) -> list[int]:
+        """For each task, the longest piece that could hold it."""
+        starts, ends = [task.start_s for task in self.tasks], [task.end_s for task in self.tasks]
+        stays = [(index, task.stay) for index, task in enumerate(self.tasks) if task.stay >= 0]
+        for index, following in stays:
+            starts[following] = starts[index]
+        for index, following in reversed(stays):
+            ends[index] = ends[following]
+        return [end - start for start, end in zip(starts, ends, strict=True)]
+
+    @cached_property
+    def kept_preferences(self) -> list[Preference]:
+        """Those that no duty may break."""
+        return [each for each in self.rules.preferences if each.price is None and each.name not in self.bends]
 
     @cached_property
     def fleet_of_route(self) -> dict[str, str]:

@@ -44,7 +44,7 @@ def _write_day(schedule: SolvedDay, folder: Path, renamed: dict[str, str]) -> No
     folder.mkdir(exist_ok=True)
     tables = {
         name: getattr(schedule, name)
-        for name in ("duties", "pieces", "events", "unscheduled", "trip_weights", "blocks", "reliefs")
+        for name in ("duties", "pieces", "events", "unscheduled", "exceptions", "trip_weights", "blocks", "reliefs")
     }
     for name, table in tables.items():
         if name != "trip_weights" or schedule._search.weights is not None:

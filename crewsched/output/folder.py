@@ -20,8 +20,8 @@ from crewsched.output.swap import NEW, OLD, PLAN, Swap, unused
 
 FEED_COPY = "gtfs_with_blocks.zip"
 _NAMES = f"""{SUMMARY} duties.csv pieces.csv duty_events.csv unscheduled.csv trip_weights.csv blocks.csv reliefs.csv
-    report.html schedule.xlsx roster.csv roster_grid.csv {FEED_COPY} sweep.csv sweep.png tables.md figure1.png
-    experiment.csv tods/run_events.txt tods/employee_run_dates.txt tods/*_supplement.txt"""
+    exceptions.csv report.html schedule.xlsx roster.csv roster_grid.csv {FEED_COPY} sweep.csv sweep.png
+    tables.md figure1.png experiment.csv tods/run_events.txt tods/employee_run_dates.txt tods/*_supplement.txt"""
 _DAY_FOLDER = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
 _LOCK, _SCRATCH = ".crewsched.lock", re.compile(r"\.crewsched-\w{8}")
 # No run takes this long to write. One that holds the lock for longer is stuck, and a scratch folder so old is stale.

@@ -59,6 +59,7 @@ def _of_day(schedule: SolvedDay) -> tuple[list[tuple[str, str]], dict[str, pd.Da
 
     tables = {"Run guide": schedule.duties, "Events": named(schedule.events), "Blocks": named(schedule.blocks)}
     if_any = {"Reliefs": schedule.reliefs, "Unscheduled": schedule.unscheduled, "Pieces": _by_piece(schedule)}
+    if_any["Exceptions"] = schedule.exceptions
     return summary.lines(schedule, timed=False), tables | {name: table for name, table in if_any.items() if len(table)}
 
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from crewsched.core.errors import did_you_mean
 from crewsched.rules.schema import (
     LONGEST_MINUTES,
     MAX_LATE_BREAKS,
     MAX_MEALS,
+    MAX_PRICED_PREFERENCES,
     MAX_TALLIES,
     BreakClause,
     DutyType,
@@ -30,7 +31,7 @@ _TERMS_OF_PAID_TIME = [key for key in PayRules.model_fields if key in DutyType.m
 
 def contradictions(rules: Rules) -> Iterator[str]:
     """Each with its mend. Only the first is to be relied on."""
-    for find in (_in_names, _in_types, _in_order, _in_breaks, _in_unpaid_breaks, _in_cost):
+    for find in (_in_names, _in_types, _in_order, _in_preferences, _in_breaks, _in_unpaid_breaks, _in_cost):
         yield from find(rules)
 
 
@@ -38,10 +39,15 @@ def _named(kind: DutyType) -> str:
     return f"duty type {kind.name!r}" if kind.name else "a duty"
 
 
-def _in_names(rules: Rules) -> Iterator[str]:
-    for section, entries in (("duty_type", rules.duty_types), ("place", rules.places)):
-        if len({entry.name for entry in entries}) < len(entries):
+def repeated_names(data: Mapping[str, Any]) -> Iterator[str]:
+    """In rules as a file has them."""
+    for section in ("duty_type", "place", "preference"):
+        if len({str(entry["name"]) for entry in data.get(section, [])}) < len(data.get(section, [])):
             yield f"two [[{section}]] sections have the same name; rename one"
+
+
+def _in_names(rules: Rules) -> Iterator[str]:
+    yield from repeated_names(rules.to_dict())
     known = [kind.name for kind in rules.duty_types]
     sections: dict[str, Sequence[BreakClause | QuotaRules]]
     sections = {"break": rules.breaks, "break_total": rules.break_totals, "meal": rules.meals, "quota": rules.quotas}
@@ -118,6 +124,17 @@ def _most_paid(kind: DutyType) -> float:
     return max(spread, kind.guarantee or 0) + extra
 
 
+def _in_preferences(rules: Rules) -> Iterator[str]:
+    known, joined = [each.name for each in rules.preferences], [clause.preference for clause in rules.break_clauses]
+    for name in (name for name in joined if name is not None and name not in known):
+        hint = did_you_mean(name, known) or "Add a [[preference]] of that name"
+        yield f"a clause on breaks is part of the preference {name!r}, and there is none. {hint.removesuffix('.')}"
+    if len(known) - len(rules.last_resorts) > MAX_PRICED_PREFERENCES:
+        yield f"{MAX_PRICED_PREFERENCES} preferences can have a price, as each doubles the search; join some into one"
+    if rules.split.longest_wait_s is None and any(each.max_splits is not None for each in rules.preferences):
+        yield "a preference's max_splits needs split.threshold; say how long a split gap is"
+
+
 def _in_breaks(rules: Rules) -> Iterator[str]:
     if len(rules.meals) + sum(total.longest is not None for total in rules.break_totals) > MAX_MEALS:
         yield f"there can be {MAX_MEALS} of [[meal]] and break_total.longest together; remove those that others imply"
@@ -149,6 +166,8 @@ def _in_cost(rules: Rules) -> Iterator[str]:
     if rules.cost.currency is not None and not rules.pay.hourly_rate:
         yield "cost.currency needs pay.hourly_rate; say what a paid hour costs"
     costs = {"relief.change_cost": rules.relief.change_cost, "split.cost": rules.split.cost}
+    costs |= {f"preference.{each.name}.price": each.price or 0 for each in rules.preferences}
+    costs["cost.route_change"] = rules.cost.route_change
     for key, cost in (*costs.items(), *(("duty_cost", kind.duty_cost) for kind in rules.types)):
         if rules.fixed_cost_s(cost or 0) > 60 * LONGEST_MINUTES:
             unit = "minutes" if rules.cost.currency is None else rules.cost.currency

@@ -18,6 +18,7 @@ _LIMITS = {key: f"{key.replace('_', ' ')} {{:g}}" for key in LIMITS_OF_EVERY_TYP
 _SIGN_ONS = {"earliest_sign_on": "on from {clock}", "latest_sign_on": "on by {clock}"}
 _SIGN_OFFS = {"earliest_sign_off": "off from {clock}", "latest_sign_off": "off by {clock}"}
 _PARTS = {"min_part": "parts of at least {clock}", "max_part": "parts up to {clock}"}
+_PIECES = {"min_piece": "pieces of at least {clock}", "max_pieces": "at most {} pieces"}
 _ENDS = {"not_in_first": "not in the first {clock}", "not_in_last": "not in the last {clock}"}
 _PAY = {
     "guarantee": "{clock} guaranteed",
@@ -59,6 +60,7 @@ def in_words(rules: Rules, on_blocks: bool = False) -> list[str]:
         *_of_breaks(rules),
         *_of_splits(rules),
         *_of_types(rules),
+        *_of_preferences(rules, on_blocks),
         *_of_pay(rules),
         *_phrases(rules.vehicles, mix_types="a vehicle may serve any route type"),
         *(_of_reliefs(rules) if on_blocks else ()),
@@ -71,6 +73,7 @@ def _of_a_duty(rules: Rules) -> Iterator[str]:
     yield from {"any place": ["may end at another depot"], "anywhere": ["starts and ends anywhere"]}.get(
         rules.duty.ends, []
     )
+    yield from _phrases(rules.duty, long_break="breaks of {:g} min or more at a depot or break place")
     yield from _phrases(
         rules.connection,
         min_layover="layover at least {:g} min",
@@ -78,6 +81,7 @@ def _of_a_duty(rules: Rules) -> Iterator[str]:
         max_wait="wait up to {:g} min",
     )
     yield from ["empty runs estimated from the timetable"] * (rules.travel.estimate == "feed")
+    yield from _phrases(rules.travel, slack="{:g} min of slack")
     yield from _phrases(rules.travel, only_listed="only listed empty runs", driver_only_listed="only listed travel")
     for place in rules.places:
         if terms := _phrases(place, **_AT_A_PLACE):
@@ -103,21 +107,24 @@ def _window(meal: Meal) -> list[str]:
     return _phrases(meal, **day, wholly="wholly", **_ENDS, starts_by="after at most {clock} on duty")
 
 
-def _of_breaks(rules: Rules) -> Iterator[str]:
-    for rule in rules.breaks:
+def _clauses(rules: Rules, preference: str | None) -> Iterator[str]:
+    """Those on breaks that are part of a preference, or of none."""
+    for rule in (rule for rule in rules.breaks if rule.preference == preference):
         ways = [" + ".join(f"{part:g}" for part in pattern) for pattern in rule.patterns]
         ways += [f"parts of {rule.min_part:g} or more adding to {rule.total:g}"] if rule.total else []
-        yield _remarked(
-            f"break of {' or '.join(ways)} min after {_clock(rule.after)} of {rule.clock}", _conditions(rule)
-        )
-    for total in rules.break_totals:
+        clock = rule.clock if rule.clock == "on duty" else f"of {rule.clock}"
+        yield _remarked(f"break of {' or '.join(ways)} min after {_clock(rule.after)} {clock}", _conditions(rule))
+    for total in (total for total in rules.break_totals if total.preference == preference):
         remarks = _phrases(total, longest="one of {:g} min") + _conditions(total)
         yield _remarked(f"{total.total:g} min of breaks{_length(total)}", remarks)
-    required = [meal for meal in rules.meals if meal.required]
-    for meal in required:
+    for meal in (meal for meal in rules.meals if meal.required and meal.preference == preference):
         yield _remarked(f"a meal of {meal.lasts:g} min{_length(meal)}", _window(meal) + _conditions(meal))
+
+
+def _of_breaks(rules: Rules) -> Iterator[str]:
+    yield from _clauses(rules, None)
     named = [*(rules.duty.break_places or ()), *(place.name for place in rules.places if place.breaks)]
-    if not (rules.breaks or rules.break_totals or required):
+    if not (rules.breaks or rules.break_totals or any(meal.required for meal in rules.meals)):
         yield "NO BREAK RULE is in force"
     elif named or rules.duty.break_places is not None:
         yield f"breaks only at {', '.join(dict.fromkeys(named))}"
@@ -151,6 +158,14 @@ def _of_types(rules: Rules) -> Iterator[str]:
     yield from (f"mean {mean.measure} up to {_clock(mean.most_s / 60)}" for mean in means_of(rules.mean))
 
 
+def _of_preferences(rules: Rules, on_blocks: bool) -> Iterator[str]:
+    for each in rules.preferences:
+        limits = {key: words for key, words in (_LIMITS | _SIGN_ONS | _SIGN_OFFS).items() if hasattr(each, key)}
+        terms = _phrases(each, **limits, max_splits="split gaps: at most {}", **(_PIECES if on_blocks else {}))
+        if terms := [*terms, *_clauses(rules, each.name)]:
+            yield f"preferred{'' if each.price is None else f' at a price of {each.price:g}'}: {' and '.join(terms)}"
+
+
 def _of_pay(rules: Rules) -> Iterator[str]:
     yield from _phrases(rules.pay, **_PAY)
     if not rules.pay.paid_breaks:
@@ -171,8 +186,8 @@ def _of_reliefs(rules: Rules) -> Iterator[str]:
         rules.relief,
         max_unattended="a bus unattended up to {:g} min",
         change_time="{:g} min to change bus",
-        min_piece="pieces of at least {clock}",
-        max_pieces="at most {} pieces",
+        **_PIECES,
+        pull_in_ends_piece="a pull-in ends a piece",
     )
 
 

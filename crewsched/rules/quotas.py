@@ -27,6 +27,10 @@ class Quota(NamedTuple):
         is_of_type = self.types is None or duty_type in self.types
         return is_of_type and self.depot in (None, depot) and self.span.holds(measures[self.measure])
 
+    def entry(self, duty_type: str, depot: str, measures: Mapping[str, float]) -> int:
+        """What a duty adds to its row, in whole numbers."""
+        return int(self.sign * (self.counts(duty_type, depot, measures) - self.share) * self.share.denominator)
+
     def shortfall(self, matching: int, total: int) -> Fraction:
         return max(Fraction(0), self.sign * (self.count_ + self.share * total - matching))
 

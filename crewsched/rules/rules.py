@@ -3,7 +3,7 @@
 import reprlib
 import tomllib
 import typing
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.rules import schema
-from crewsched.rules.consistency import contradictions
+from crewsched.rules.consistency import contradictions, repeated_names
 from crewsched.rules.quotas import Quota, quotas_of
 from crewsched.rules.reading import parse_toml, plain_copy
 from crewsched.rules.schema import DutyType, Section, seconds
@@ -47,6 +47,9 @@ class Rules(Section):
     unpaid_breaks: schema.UnpaidBreaks = Field(default_factory=schema.UnpaidBreaks)
     split: schema.SplitRules = Field(default_factory=schema.SplitRules)
     duty_types: tuple[DutyType, ...] = Field(default=(), alias="duty_type")
+    preferences: tuple[schema.Preference, ...] = Field(
+        default=(), alias="preference", max_length=schema.MAX_PREFERENCES
+    )
     quotas: tuple[schema.QuotaRules, ...] = Field(default=(), alias="quota", max_length=_MOST_QUOTAS)
     mean: schema.MeanRules = Field(default_factory=schema.MeanRules)
     relief: schema.ReliefRules = Field(default_factory=schema.ReliefRules)
@@ -117,8 +120,18 @@ class Rules(Section):
             return self.duty.min_break
         counts_work = any(kind.max_work or not kind.paid_breaks for kind in self.types) or self.duty.max_work
         counts_work = counts_work or any(quota.measure == "work" for quota in self.quotas)
+        counts_work = counts_work or any(preference.max_work for preference in self.preferences)
         needed = self.break_clauses or counts_work or self.duty.layover_is_driving
         return schema.shortest_break(self.breaks, self.meals) if needed else None
+
+    @property
+    def last_resorts(self) -> tuple[str, ...]:
+        """The preferences that have no price."""
+        return tuple(preference.name for preference in self.preferences if preference.price is None)
+
+    def price_s(self, bent: Collection[str]) -> float:
+        """What it costs a duty to break those preferences."""
+        return sum(self.fixed_cost_s(each.price or 0) for each in self.preferences if each.name in bent)
 
     @property
     def duty_quotas(self) -> list[Quota]:
@@ -126,7 +139,7 @@ class Rules(Section):
         return quotas_of(self.duty_types, self.quotas)
 
     def fixed_cost_s(self, cost: float) -> float:
-        """The cost of a duty, a split or a change in seconds of pay, in which all cost is counted."""
+        """A cost or a price from the rules in seconds of pay, in which all cost is counted."""
         return seconds(cost) if self.cost.currency is None else cost * 60 / self._money_a_minute
 
     def shown_cost(self, cost_s: Any) -> Any:
@@ -148,19 +161,14 @@ def keys_set_by(layers: list[Layer]) -> dict[str, Any]:
         except ValidationError as error:
             if faults := [fault for fault in error.errors() if not _depends_on_other_layers(fault)]:
                 raise InputError(f"{layer.label}: {_explain(faults)}") from None
-        _require_distinct_names(layer)
+        for fault in repeated_names(layer.data):
+            raise InputError(f"{layer.label}: {fault}.")
     return stacked(layers, sections())
 
 
 def _depends_on_other_layers(fault: Any) -> bool:
     """Whether it is about how the keys of a section, or the sections, agree. A clause is always whole."""
     return fault["type"] == "value_error" and len(fault["loc"]) <= 1 and fault["loc"] != ("format_version",)
-
-
-def _require_distinct_names(layer: Layer) -> None:
-    for section in ("duty_type", "place"):
-        if len({str(entry["name"]) for entry in layer.data.get(section, [])}) < len(layer.data.get(section, [])):
-            raise InputError(f"{layer.label}: two [[{section}]] sections have the same name; rename one.")
 
 
 def sections() -> dict[str, tuple[type[Section], bool]]:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from crewsched.rules.schema import COUNTED, DutyType, seconds
+from crewsched.rules.schema import COUNTED, DutyType, Preference, seconds
 
 
 class Span(NamedTuple):
@@ -27,13 +27,13 @@ KEYS = {
     "driving": ("", "max_driving"),
     "work": ("", "max_work"),
     "trips": ("", "max_trips"),
-    "pieces": ("", ""),
+    "pieces": ("", "max_pieces"),
     "longest_part": ("", "max_part"),
     "shortest_part": ("min_part", ""),
     "paid": ("min_paid", "max_paid"),
 }
-"""A duty type's keys for the least and the most of each measure. With no split gap, a duty's longest part counts as 0
-and its shortest as endless."""
+"""A duty type's or a preference's keys for the least and the most of each measure. With no split gap, a
+duty's longest part counts as 0 and its shortest as endless."""
 
 
 def in_units(measure: str, value: float) -> int:
@@ -41,7 +41,7 @@ def in_units(measure: str, value: float) -> int:
     return math.floor(value) if measure in COUNTED else seconds(value)
 
 
-def spans_of(kind: DutyType) -> Spans:
+def spans_of(kind: DutyType | Preference) -> Spans:
     spans = {}
     for measure, keys in KEYS.items():
         least, most = (getattr(kind, key, None) for key in keys)

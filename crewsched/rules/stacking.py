@@ -16,14 +16,14 @@ Entry = dict[str, Any]
 
 # The limits that their names do not show. For these, more is stricter, and true is more than false.
 _LOWER_LIMITS = {"change_time", "relief_time", "break_loss", "weekly_rest", "only_listed", "driver_only_listed"}
-_LOWER_LIMITS |= {"layover_is_driving", "change_time_after_travel", "days_off_together"}
+_LOWER_LIMITS |= {"layover_is_driving", "change_time_after_travel", "days_off_together", "slack", "pull_in_ends_piece"}
 _BANS = {"reliefs", "breaks"}
 _ONLY_THESE = {"places", "routes"}
 # Each of these lists is added to by the places that have that key true.
 _PLACES_FOR = {"breaks": ("duty", "break_places"), "reliefs": ("relief", "places")}
 _NO_LIMITS = {"unpaid_breaks.min_part"}
 # Entries with the same value of this key are one entry. Of the other repeating sections, all entries hold.
-_NAMED_BY = {"duty_type": "name", "place": "name", "depot": "at"}
+_NAMED_BY = {"duty_type": "name", "place": "name", "preference": "name", "depot": "at"}
 # But these are pay, and would be paid twice.
 _REPLACED = {"premium"}
 # An entry's own key replaces those of its name in these sections, and so must keep to the other layers' too.
@@ -56,7 +56,7 @@ def _strictest_of(name: str, key: str) -> Callable[..., Any] | None:
     """`min` or `max`, for a key that is a limit."""
     if f"{name}.{key}" in _NO_LIMITS:
         return None
-    if key.startswith(("max_", "latest_")) or key in _BANS:
+    if key.startswith(("max_", "latest_")) or key in _BANS or key == "long_break":
         return min
     return max if key.startswith(("min_", "earliest_")) or key in _LOWER_LIMITS else None
 

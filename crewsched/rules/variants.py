@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
 from crewsched.rules.schema import BreakClause, DutyType, seconds
@@ -18,10 +19,11 @@ if TYPE_CHECKING:
 
 
 class Variant(NamedTuple):
-    """`terms` are its type's, with the general ones filled in."""
+    """`terms` are its type's, with the general ones filled in. Its duties may break the preferences that it `bends`."""
 
     terms: DutyType
     spans: Spans
+    bends: frozenset[str] = frozenset()
 
     @property
     def sample(self) -> dict[str, float]:
@@ -36,7 +38,16 @@ class Variant(NamedTuple):
         return all(span.holds(measures[measure]) for measure, span in self.spans.items())
 
     def is_under(self, clause: BreakClause) -> bool:
-        return clause.is_for(self.terms.name, self.spans["sign_on"].least)
+        return clause.preference not in self.bends and clause.is_for(self.terms.name, self.spans["sign_on"].least)
+
+    def bending(self, bends: frozenset[str], rules: Rules) -> Variant:
+        """Within the limits of the other preferences."""
+        kept = (spans_of(preference) for preference in rules.preferences if preference.name not in bends)
+        return Variant(self.terms, reduce(_inside, kept, self.spans), bends)
+
+    @property
+    def is_possible(self) -> bool:
+        return _is_possible(self.spans)
 
 
 def variants_of(rules: Rules) -> list[Variant]:
@@ -111,4 +122,4 @@ def narrowed(variant: Variant, rules: Rules) -> Variant:
     spans["paid"] = Span(0) if is_all_clocked and not has_premiums and guarantee <= paid.most else paid
     on, off = spans["sign_on"], spans["sign_off"]
     spans["spread"] = spans["spread"].within(Span(off.least - on.most, off.most - on.least))
-    return Variant(terms, spans)
+    return variant._replace(spans=spans)

@@ -123,7 +123,9 @@ def _pause_after(workday: Workday, activities: list[Activity], at: int, start_s:
     if is_signed_off(before, after):
         rest = length * (workday.min_break_s is not None and length >= workday.min_break_s)
         return Pause(start_s, length, True, rest, rest, 0)
-    comes_first = workday.rules.duty.rest_comes == "before travel" and not stays_on_bus(workday, before, after)
+    bound_for = after.event.from_stop_id if after.tasks else after.event.to_stop_id
+    comes_first = workday.waits_first(before.event.to_stop_id, bound_for, length)
+    comes_first = comes_first and not stays_on_bus(workday, before, after)
     stop = before.event.to_stop_id if comes_first else after.event.from_stop_id
     is_split = counts_as_split(workday, length)
     travel = _travel_between_tasks(activities, at + comes_first)

@@ -39,7 +39,10 @@ def conditions_of(summary: dict[str, Any]) -> list[str]:
     if "drivers" in summary:
         duties = f"for these {counted(summary['duties'], 'duty', 'duties')}"
         return [f"{duties}, which leave trips out" if any(left_out) else duties]
-    return conditions(summary["blocks"], summary["kept_duties"], *left_out)
+    given = conditions(summary["blocks"], summary["kept_duties"], *left_out)
+    if bent := summary["exceptions"] and summary["bent_preferences"]:
+        given.append(f"with up to {counted(summary['exceptions'], 'exception')} to {' and '.join(bent)}")
+    return given
 
 
 def claim_of(summary: dict[str, Any]) -> Claim:

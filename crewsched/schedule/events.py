@@ -1,11 +1,12 @@
 """A duty as the events that its driver goes through."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from crewsched.network.task import Task
 from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
 
 STANDING = ("layover", "break")
 EMPTY_RUNNING = ("pull_out", "deadhead", "pull_in")
@@ -31,18 +32,36 @@ class Event(NamedTuple):
         return self.end_s - self.start_s
 
 
+class Bend(NamedTuple):
+    """An exception: how a duty breaks a preference."""
+
+    preference: str
+    detail: str
+
+
 class Duty(NamedTuple):
-    """One that `is_foreign` is another producer's run. It must keep the rules, but need not be laid out as ours are."""
+    """One that `is_foreign` is another producer's run. It must keep the rules, but need not be laid out as ours are.
+    The checker finds its `bends`."""
 
     duty_id: str
     duty_type: str
     events: tuple[Event, ...]
     is_foreign: bool = False
+    bends: tuple[Bend, ...] = ()
 
     @property
     def depot(self) -> str:
         """Where it signs on."""
         return self.events[0].from_stop_id
+
+    @property
+    def bent(self) -> frozenset[str]:
+        return frozenset(bend.preference for bend in self.bends)
+
+
+def exceptions_among(duties: Iterable[Duty], rules: Rules) -> int:
+    """How many of them break a preference that is a last resort."""
+    return sum(not duty.bent.isdisjoint(rules.last_resorts) for duty in duties)
 
 
 def rest_in(workday: Workday, stop_id: str, standing_s: int, is_split: bool = False) -> int:
@@ -59,29 +78,21 @@ def counts_as_split(workday: Workday, standing_s: int) -> bool:
     return not split.signs_off and split.longest_wait_s is not None and standing_s > split.longest_wait_s
 
 
-def split_stop_between(workday: Workday, before: Task, after: Task) -> str | None:
-    """Where a driver signs off between the two, if there is time for a split gap."""
-    signing = workday.signing
-    if not (signing.split_stops and before.can_leave and after.can_join):
-        return None
-    stop = signing.split_stop(before, after)
-    free = after.start_s - workday.handover_s(after.from_stop_id) - before.release_s
-    gap = free - signing.around_a_split_s(before, stop, after)
-    return stop if gap > (workday.rules.split.longest_wait_s or 0) else None
-
-
 def events_of(workday: Workday, chain: Sequence[int], base: str, duty_type: str = "") -> tuple[Event, ...]:
     """The events of a duty that does those tasks from that base, be it legal or not."""
-    signing, signs_off, tasks = workday.signing, workday.signs_off_for_splits(duty_type), workday.tasks
+    signing, stops_over, tasks = workday.signing, workday.stops_over(duty_type), workday.tasks
     diary = _Diary(workday)
     diary.begin_part(signing.first_stop(base, tasks[chain[0]].from_stop_id), tasks[chain[0]])
     for index, following in pairwise(chain):
         task, upcoming = tasks[index], tasks[following]
-        if signs_off and (stop := split_stop_between(workday, task, upcoming)) is not None:
+        stop = workday.stopover_between(index, following) if stops_over else None
+        if stop is not None and workday.stopovers.signs_off:
             diary.end_part(task, stop)
             diary.begin_part(stop, upcoming)
             continue
-        if following == task.stay:
+        if stop is not None:
+            diary.stop_over(task, stop, upcoming)
+        elif following == task.stay:
             diary.stand(upcoming.from_stop_id, upcoming.start_s, task.block_id)
         else:
             diary.change(task, upcoming)
@@ -117,12 +128,22 @@ class _Diary:
     def change(self, task: Task, upcoming: Task) -> None:
         self._mind(task)
         move = self.workday.journeys.after(task, upcoming.from_stop_id)
-        if self.workday.rules.duty.rest_comes == "before travel":
+        standing = self._due(upcoming) - move - task.release_s
+        if self.workday.waits_first(task.to_stop_id, upcoming.from_stop_id, standing):
             self.stand(task.to_stop_id, self._due(upcoming) - move)
             self._add(self.between, upcoming.from_stop_id, move)
         else:
             self._add(self.between, upcoming.from_stop_id, move)
             self.stand(upcoming.from_stop_id, self._due(upcoming))
+        self._take_over(upcoming)
+
+    def stop_over(self, task: Task, stop: str, upcoming: Task) -> None:
+        """Both moves are events even if they take no time, as they say that the driver went there."""
+        self._mind(task)
+        self._append(self.between, stop, self.workday.journeys.after(task, stop))
+        move = self.workday.journeys.before(stop, upcoming)
+        self.stand(stop, self._due(upcoming) - move)
+        self._append(self.between, upcoming.from_stop_id, move)
         self._take_over(upcoming)
 
     def stand(self, stop: str, until_s: int, block_id: str = "") -> None:
@@ -144,10 +165,14 @@ class _Diary:
         self._add("layover", task.from_stop_id, task.start_s - self._due(task), task.block_id)
 
     def _add(self, kind: str, destination: str, length: int, block_id: str = "") -> None:
-        last = self.events[-1]
         if length or kind in ("pull_out", "pull_in"):
-            end = last.end_s + length
-            self.events.append(Event(kind, last.to_stop_id, destination, last.end_s, end, block_id=block_id))
+            self._append(kind, destination, length, block_id)
+
+    def _append(self, kind: str, destination: str, length: int, block_id: str = "") -> None:
+        last = self.events[-1]
+        self.events.append(
+            Event(kind, last.to_stop_id, destination, last.end_s, last.end_s + length, block_id=block_id)
+        )
 
 
 def _add_task(events: list[Event], task: Task, block_id: str) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from crewsched.network.workday import Workday
@@ -98,10 +98,13 @@ def figures_of(workday: Workday, activities: list[Activity], kind: DutyType) -> 
     empty = sum(event.seconds for event in events if event.kind in EMPTY_RUNNING)
     buses = [piece[0].event.block_id for piece in pieces]
     changes = sum(rules.relief.return_is_a_change or one != other for one, other in pairwise(buses))
+    trips = [event for event in events if event.kind == "trip"]
     weighted = [
         (rules.cost.paid_weight, sum(pay) + premium),
         (rules.cost.spread_weight, whole.seconds),
         (rules.cost.travel_weight, sum(event.seconds for event in events if event.kind == "travel")),
+        (rules.cost.idle_weight, whole.seconds - sum(trip.seconds for trip in trips)),
+        (rules.fixed_cost_s(rules.cost.route_change), changes_of_route(trips)),
         (rules.pay.empty_running_weight, empty),
         (rules.fixed_cost_s(kind.duty_cost or 0), 1),
         (rules.fixed_cost_s(rules.relief.change_cost), changes),
@@ -127,7 +130,12 @@ def figures_of(workday: Workday, activities: list[Activity], kind: DutyType) -> 
 def figures_of_duty(workday: Workday, duty: Duty) -> Figures:
     """One whose type the rules do not have is taken as of their first."""
     kind = workday.types.get(duty.duty_type) or next(iter(workday.types.values()))
-    return figures_of(workday, activities_of(workday, duty), kind)
+    figures = figures_of(workday, activities_of(workday, duty), kind)
+    return replace(figures, cost_s=figures.cost_s + workday.rules.price_s(duty.bent))
+
+
+def changes_of_route(events: Iterable[Event]) -> int:
+    return sum(one != other for one, other in pairwise(event.route_id for event in events if event.kind == "trip"))
 
 
 def fleets_of(workday: Workday, events: Iterable[Event]) -> dict[str, str]:

@@ -69,7 +69,8 @@ class SolvedDay:
 
     @property
     def lower_bound(self) -> int:
-        """No legal schedule covers the same trips with fewer duties, given any kept duties and any blocks."""
+        """No legal schedule covers the same trips with fewer duties, given any kept duties and any blocks, and with
+        no more exceptions to the preferences."""
         return self._search.lower_bound
 
     @property
@@ -109,6 +110,10 @@ class SolvedDay:
     @property
     def unscheduled(self) -> pd.DataFrame:
         return tables.unscheduled(self._workday, self._uncovered)
+
+    @property
+    def exceptions(self) -> pd.DataFrame:
+        return tables.exceptions(self._duties)
 
     @property
     def trip_weights(self) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from crewsched.core.errors import counted
 from crewsched.rules.phrases import in_words
 from crewsched.schedule import workability
 from crewsched.schedule.claim import ON_BLOCKS, claim_of, conditions_of, duties_proven
+from crewsched.schedule.events import exceptions_among
 from crewsched.schedule.figures import PAY_COMPONENTS, fleets_of
 from crewsched.schedule.tables import driving_by_block
 from crewsched.vehicles.blocks import Absence, fewest_buses
@@ -76,6 +77,9 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
         "buses_by_kind": {fleet: count for fleet, count in buses.most_common() if fleet},
         "duties_by_type": dict(Counter(duty.duty_type for duty in schedule._duties if duty.duty_type)),
         "workability": workability.workability(workday, schedule._figures),
+        "exceptions": exceptions_among(schedule._duties, rules),
+        "bent_preferences": [name for name in rules.last_resorts if name in workday.bends],
+        "duties_by_broken_preference": dict(Counter(name for duty in schedule._duties for name in sorted(duty.bent))),
         "objective": search.objective,
         "method": search.method,
         "feasible_duties": search.feasible_duties,
@@ -141,6 +145,7 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
         ),
         ("Buses", f"{found['buses']:,}{fleets}, {modes[found['vehicles']]}"),
         ("Drivers", workability.objections(found)),
+        *([("Exceptions", _exceptions(found))] if workday.rules.preferences else []),
         ("Left out", _left_out(found)),
         ("Method", f"{found['method']}; feasible duties: {found['feasible_duties']}{seconds}{ended}"),
     ]
@@ -180,6 +185,12 @@ def _cost_gap(found: dict[str, Any]) -> str:
     if found["cost"] - bound < 0.015:
         return f"; proven least{among}"
     return f"; at least {_cost(bound, found)}{among} (within {max(0.001, found['cost'] / bound - 1):.1%})"
+
+
+def _exceptions(found: dict[str, Any]) -> str:
+    broken = found["duties_by_broken_preference"].items()
+    counts = ", ".join(f"{counted(count, 'duty breaks', 'duties break')} {name}" for name, count in broken)
+    return f"{counts}: see exceptions.csv" if counts else "none: every duty keeps the preferences"
 
 
 def _left_out(found: dict[str, Any]) -> str:

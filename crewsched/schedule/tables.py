@@ -164,6 +164,10 @@ def unscheduled(workday: Workday, uncovered: dict[int, str]) -> pd.DataFrame:
     return table(rows, "trip_id reason status start_time block_id")
 
 
+def exceptions(all_duties: Sequence[Duty]) -> pd.DataFrame:
+    return table([(duty.duty_id, *bend) for duty in all_duties for bend in duty.bends], "duty_id preference detail")
+
+
 def trip_weights(workday: Workday, weights: Array | None) -> pd.DataFrame:
     weighed = zip(workday.tasks, [] if weights is None else weights.tolist(), strict=False)
     rows = [

@@ -7,7 +7,7 @@ from typing import Any
 from crewsched.core.clock import hm
 from crewsched.network.workday import Workday
 from crewsched.schedule.activities import Activity, due_at, free_at, is_signed_off
-from crewsched.schedule.figures import Figures
+from crewsched.schedule.figures import Figures, changes_of_route
 from crewsched.schedule.pieces import Piece
 
 _MANY_PIECES, _SHORT_PIECE_S, _QUICK_CHANGE_S, _UNATTENDED_S = 4, 3600, 5 * 60, 10 * 60
@@ -34,7 +34,7 @@ def workability(workday: Workday, duties: Sequence[Figures]) -> dict[str, Any]:
     return {
         "pieces": len(pieces),
         "bus_changes": len(to_spare),
-        "route_changes": sum(map(_changes_of_route, duties)),
+        "route_changes": sum(changes_of_route(each.event for each in duty.activities) for duty in duties),
         "many_piece_duties": sum(len(duty.worked_pieces) >= _MANY_PIECES for duty in duties),
         "short_pieces": sum(piece.seconds < _SHORT_PIECE_S and _is_cut(workday, piece, continued) for piece in pieces),
         "quick_changes": sum(seconds < _QUICK_CHANGE_S for seconds in to_spare),
@@ -67,7 +67,14 @@ def rows(summary: dict[str, Any]) -> list[tuple[str, str, bool]]:
 
 def objections(summary: dict[str, Any]) -> str:
     found = [f"{words[0].lower()}{words[1:]} ({value})" for words, value, is_bad in rows(summary) if is_bad]
-    return f"may object to: {'; '.join(found)}" if found else "none of the usual objections"
+    if not found:
+        return "none of the usual objections"
+    mend = (
+        ""
+        if summary["rules"]["preference"]
+        else ". To avoid most of that, add good-practice: --rules YOURS+good-practice"
+    )
+    return f"may object to: {'; '.join(found)}{mend}"
 
 
 def _near(workday: Workday, stops: set[str], others: list[str]) -> set[str]:
@@ -107,12 +114,6 @@ def _changes_of_bus(workday: Workday, duty: Figures) -> Iterator[int]:
             free, due = free_at(workday, one.activities[-1], other.activities[0]), other.first.start_s
             between = (each.event for each in duty.activities if free <= each.event.start_s < due)
             yield due - free - sum(event.seconds for event in between)
-
-
-def _changes_of_route(duty: Figures) -> int:
-    return sum(
-        one != other for one, other in pairwise(route for each in duty.worked_pieces for route in each.route_ids)
-    )
 
 
 def _is_cut(workday: Workday, piece: Piece, continued: set[int]) -> bool:

@@ -51,7 +51,7 @@ def travel_table(schedule: SolvedDay) -> pd.DataFrame:
 def _terminals_and_depots(workday: Workday) -> list[str]:
     """With any relief points in mid-trip, and places to sign on."""
     tasks, homes = workday.table, [home.stop_id for home in workday.homes]
-    return sorted({*tasks.from_stop_id, *tasks.to_stop_id, *homes, *workday.signing.split_stops})
+    return sorted({*tasks.from_stop_id, *tasks.to_stop_id, *homes, *workday.stopovers.stops})
 
 
 def _uses(schedule: SolvedDay, table: pd.DataFrame) -> list[int]:

@@ -16,7 +16,7 @@ from crewsched.feed.week import Week
 from crewsched.network.depots import Depot, central_terminal, named_depots
 from crewsched.network.plausibility import doubts_about_travel
 from crewsched.network.running_times import RunningTimes
-from crewsched.network.signing import MOST_SPLIT_STOPS
+from crewsched.network.stopovers import MOST_STOPOVERS
 from crewsched.network.travel import Travel
 from crewsched.network.travel_times import read_travel_times
 from crewsched.network.trip_order import trip_tasks
@@ -129,8 +129,9 @@ def _require_room_for_the_rules(workday: Workday) -> None:
         )
     if rules.duty.ends == "anywhere" and any(depot.quotas or depot.routes is not None for depot in workday.depots):
         raise InputError('With duty.ends = "anywhere" a duty has no depot. Remove the depots\' routes and limits.')
-    if len(workday.signing.split_stops) * len({task.fleet for task in workday.tasks}) > MOST_SPLIT_STOPS:
-        raise InputError(f"There can be {MOST_SPLIT_STOPS} places to sign off for a split. Name fewer in split.places.")
+    if len(workday.stopovers.stops) * len({task.fleet for task in workday.tasks}) > MOST_STOPOVERS:
+        mend = "Name fewer in split.places" if rules.split.signs_off else "Name fewer, or --set duty.long_break=off"
+        raise InputError(f"There can be {MOST_STOPOVERS} places to go to for a split gap or a long break. {mend}.")
 
 
 def _cut_from_blocks(workday: Workday, operations: Operations, notes: list[str], warnings: list[str]) -> Workday:

@@ -34,11 +34,13 @@ def block_tasks(
         can_join = True
         for (outing, leg), (next_outing, following) in pairwise(legs):
             at = {leg.to_stop_id, following.from_stop_id}
-            in_depot = outing != next_outing or leg.kind == "pull_in" or not at.isdisjoint(depots)
+            pulls_in = outing != next_outing or leg.kind == "pull_in"
+            in_depot = pulls_in or not at.isdisjoint(depots)
             can_leave = in_depot or sites.allows_relief(at)
             left_alone = None if in_depot else rules.max_unattended
             release = leg.end_s if left_alone is None else max(leg.end_s, following.start_s - seconds(left_alone))
-            tasks.append(leg._replace(release_s=release, stay=len(tasks) + 1, can_join=can_join, can_leave=can_leave))
+            stay = -1 if pulls_in and rules.pull_in_ends_piece else len(tasks) + 1
+            tasks.append(leg._replace(release_s=release, stay=stay, can_join=can_join, can_leave=can_leave))
             can_join = can_leave
         tasks.append(legs[-1][1]._replace(can_join=can_join))
     instants = {(trip.trip_id, trip.start_s): at for at, trip in enumerate(trips) if trip.start_s == trip.end_s}

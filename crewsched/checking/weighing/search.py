@@ -12,13 +12,14 @@ from typing import Literal
 
 import numpy as np
 
-from crewsched.checking.duties import duty_violations, least_violations
+from crewsched.checking.duties import duties_of_chain, is_allowed
 from crewsched.checking.weighing.ceilings import Ceilings, Window, next_tasks
 from crewsched.checking.weighing.tallies import Tallies
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget, OutOfTime
 from crewsched.network.connections import Connections
 from crewsched.network.workday import Workday
+from crewsched.rules.schema import DutyType
 from crewsched.schedule.activities import activities_of
 from crewsched.schedule.claim import MOST_WEIGHT
 from crewsched.schedule.events import Duty
@@ -47,7 +48,7 @@ def weigh(workday: Workday, weights: Array, budget: Budget, given: Iterable[Duty
     """
     for duty in given:
         tasks = [task for activity in activities_of(workday, duty) for task in activity.tasks]
-        if weights[tasks].sum() > MOST_WEIGHT and not duty_violations(workday, duty):
+        if weights[tasks].sum() > MOST_WEIGHT and is_allowed(workday, duty):
             return Weighing(math.inf, tuple(tasks))
     connections, following = Connections(workday), []
     for index in range(len(workday.tasks)):
@@ -56,7 +57,7 @@ def weigh(workday: Workday, weights: Array, budget: Budget, given: Iterable[Duty
         following.append(next_tasks(connections, index))
     kinds = [
         (Ceilings(connections, following, depot, kind, weights), Tallies(connections, depot, kind))
-        for depot, kind in product(workday.bases, workday.types.values())
+        for depot, kind in product(workday.bases, (_as_preferred(workday, kind) for kind in workday.types.values()))
     ]
     # All ceilings come first, as they are quick and give a bound by themselves.
     in_doubt = []
@@ -76,6 +77,16 @@ def weigh(workday: Workday, weights: Array, budget: Budget, given: Iterable[Duty
     return Weighing(at_most)
 
 
+def _as_preferred(workday: Workday, kind: DutyType) -> DutyType:
+    """With the limits of the preferences that no duty may break."""
+    for preference in workday.kept_preferences:
+        for key, limit in preference:
+            if limit is not None and key != "name" and key in DutyType.model_fields:
+                stricter, own = min if key.startswith(("max_", "latest_")) else max, getattr(kind, key)
+                kind = kind.model_copy(update={key: limit if own is None else stricter(own, limit)})
+    return kind
+
+
 def _legal_heavy_duty(ceilings: Ceilings, tallies: Tallies, firsts: Array, budget: Budget) -> tuple[int, ...]:
     """The tasks of one that starts with one of those and weighs over 1, or none.
 
@@ -83,13 +94,17 @@ def _legal_heavy_duty(ceilings: Ceilings, tallies: Tallies, firsts: Array, budge
     """
     budget.require_time()
     workday, window = ceilings.connections.workday, ceilings.window(firsts)
+
+    def is_legal(chain: tuple[int, ...]) -> bool:
+        return any(is_allowed(workday, duty) for duty in duties_of_chain(workday, chain))
+
     chain = next(_heavy_duties(ceilings, tallies, window, True, budget), ())
-    if not (chain and least_violations(workday, chain)):
+    if not chain or is_legal(chain):
         return chain
     for tried, chain in enumerate(_heavy_duties(ceilings, tallies, window, False, budget)):
         if budget.spent or tried > _MOST_DUTIES_CHECKED:
             raise OutOfTime
-        if not least_violations(workday, chain):
+        if is_legal(chain):
             return chain
     return ()
 

@@ -9,17 +9,18 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.network.connections import Connections, Stopover
 from crewsched.network.depots import Depot
-from crewsched.rules.schema import MAX_PATTERNS, BreakClause, DutyType, seconds
+from crewsched.rules.schema import MAX_PATTERNS, BreakClause, DutyType, Preference, seconds
 
-_COUNTS = ("task", "parent", "lane", "sign_on", "driving", "work", "rested", "splits", "pieces", "piece_start", "trips")
+_COUNTS = ("task", "parent", "lane", "sign_on", "driving", "work", "rested", "splits", "pieces", "piece_until", "trips")
 
 
 def _limit(minutes: float | None) -> float:
     return np.inf if minutes is None else seconds(minutes)
 
 
-def _is_for_all(clause: BreakClause, kind: DutyType) -> bool:
-    return clause.earliest_sign_on is None and clause.latest_sign_on is None and clause.is_for(kind.name, 0)
+def _is_for_all(clause: BreakClause, kind: DutyType, kept: list[Preference]) -> bool:
+    holds = clause.preference in (None, *(preference.name for preference in kept))
+    return holds and clause.earliest_sign_on is None and clause.latest_sign_on is None and clause.is_for(kind.name, 0)
 
 
 class Tallies:
@@ -34,12 +35,15 @@ class Tallies:
         self.connections, self.workday, self.rules, self.kind = connections, workday, workday.rules, kind
         self.ends = workday.signing.ends(workday.table, depot.stop_id)
         self.end, self.release, self.stay = connections.end, connections.release, connections.stay
-        self.min_piece = seconds(self.rules.relief.min_piece or 0) * workday.on_blocks
-        self.max_pieces = self.rules.relief.max_pieces if workday.on_blocks else None
+        kept, relief = workday.kept_preferences, self.rules.relief
+        preferred = np.minimum(max((seconds(each.min_piece or 0) for each in kept), default=0), workday.block_lengths_s)
+        self.min_piece = np.maximum(seconds(relief.min_piece or 0), preferred) * workday.on_blocks
+        most_pieces = [relief.max_pieces, *(each.max_pieces for each in kept)] * workday.on_blocks
+        self.max_pieces = min(filter(None, most_pieces), default=None)
         longest_wait = self.rules.split.longest_wait_s
         self.longest_wait = np.inf if longest_wait is None or self.rules.split.signs_off else longest_wait
-        self.clocks = [rule for rule in self.rules.breaks if _is_for_all(rule, kind)]
-        totals = [total for total in self.rules.break_totals if _is_for_all(total, kind)]
+        self.clocks = [rule for rule in self.rules.breaks if _is_for_all(rule, kind, kept)]
+        totals = [total for total in self.rules.break_totals if _is_for_all(total, kind, kept)]
         self.totals = [
             total
             for total in totals
@@ -49,6 +53,8 @@ class Tallies:
             (workday.at_stops(end, sites.break_stops.__contains__) > 0, workday.at_stops(end, sites.break_loss_s))
             for end in ("from_stop_id", "to_stop_id")
         )
+        self.comfort_before = workday.at_stops("from_stop_id", lambda stop: workday.comfort(stop, False))
+        self.comfort_after = workday.at_stops("to_stop_id", lambda stop: workday.comfort(stop, True))
         clocks = (len(self.clocks),)
         by_rule = [("clock", np.int32, clocks), ("banked", np.int32, clocks), ("met", np.int8, (*clocks, MAX_PATTERNS))]
         self.dtype = np.dtype([("weight", np.float64), *((name, np.int32) for name in _COUNTS), *by_rule])
@@ -58,7 +64,7 @@ class Tallies:
         duty, start = np.zeros(1, self.dtype), self.workday.tasks[index].start_s
         signing, move, handover = self.ends.sign_on[index], self.ends.out[index], self.connections.handover[index]
         duty["sign_on"] = start - handover - move - signing
-        duty["parent"], duty["pieces"], duty["piece_start"] = -1, 1, start
+        duty["parent"], duty["pieces"], duty["piece_until"] = -1, 1, start + self.min_piece[index]
         duty["trips"] = self.workday.tasks[index].kind == "trip"
         self._move(duty, signing, move, handover)
         return duty
@@ -67,31 +73,28 @@ class Tallies:
         """Those of the duties that can go on to the start of a task."""
         workday, task, last = self.workday, self.workday.tasks[index], duties["task"]
         fits, move, standing = self.connections.between(last, index)
-        changes, rests_first = self.stay[last] != index, self.rules.duty.rest_comes == "before travel"
-        is_there = changes & rests_first
+        changes = self.stay[last] != index
+        waits_first = changes & (standing >= workday.waits_first_from_s)
+        waits_first &= self.comfort_after[last] > self.comfort_before[index]
         can_rest, loss = (
-            np.where(is_there, after[last], before[index])
+            np.where(waits_first, after[last], before[index])
             for before, after in zip(self.rests_before, self.rests_after, strict=True)
         )
-        is_split = standing > self.longest_wait
-        way = Stopover(move * (not rests_first), 0 * move, standing, 0 * move, move * rests_first)
-        travel = move * workday.on_blocks
-        if workday.signs_off_for_splits(self.kind.name):
-            is_split, signed = self.connections.by_a_split_stop(last, index)
-            way = Stopover(*np.where(is_split, signed, way))
-            fits, changes, can_rest, travel = (
-                fits | is_split,
-                changes | is_split,
-                can_rest | is_split,
-                travel * ~is_split,
-            )
+        is_split, travel = standing > self.longest_wait, move * workday.on_blocks
+        way = Stopover(move * ~waits_first, 0 * move, standing, 0 * move, move * waits_first, loss)
+        if workday.stops_over(self.kind.name):
+            goes, by = self.connections.by_a_stopover(last, index)
+            way = Stopover(*np.where(goes, by, way))
+            fits = np.where(goes, self.connections.may_stop_over(last, index, by), fits)
+            is_split = np.where(goes, workday.stopovers.are_splits, is_split)
+            changes, can_rest, travel = changes | goes, can_rest | goes, travel * ~goes
         legal = fits & self._leave(duties, changes, way.to_it, way.sign_off)
         if task.kind == "trip":
             duties["trips"] += changes | (task.start_s == task.trip_start_s)
         if workday.on_blocks:
             duties["pieces"] += changes
-            duties["piece_start"][changes] = task.start_s
-        rest, with_travel = (way.gap - loss * ~is_split + more for more in (0, travel))
+            duties["piece_until"][changes] = task.start_s + self.min_piece[index]
+        rest, with_travel = (way.gap - way.loss * ~is_split + more for more in (0, travel))
         rest, with_travel = (
             each * (can_rest & (each >= (workday.min_break_s or np.inf))) for each in (rest, with_travel)
         )
@@ -141,8 +144,7 @@ class Tallies:
             rows.append(duties["trips"])
         if self.max_pieces is not None:
             rows.append(duties["pieces"])
-        if self.min_piece:
-            rows.append(np.maximum(duties["piece_start"], now - self.min_piece))
+        rows.append(np.maximum(duties["piece_until"], now))
         # Progress towards a break restarts the clock sooner, which can waste a later break.
         progress = [*duties["banked"].T, *duties["met"].reshape(len(duties), -1).T]
         table = np.array([*rows, *duties["clock"].T, *progress, *(-row for row in progress)], dtype=np.int32)
@@ -152,7 +154,7 @@ class Tallies:
         """Gives which duties are still legal."""
         last = duties["task"]
         self._move(duties, signing, move, (self.release[last] - self.end[last]) * leaves)
-        return self._are_within_limits(duties) & ~(leaves & (self.end[last] - duties["piece_start"] < self.min_piece))
+        return self._are_within_limits(duties) & ~(leaves & (self.end[last] < duties["piece_until"]))
 
     def _move(self, duties: Array, other_work: Array, move: Array, with_the_bus: Array) -> None:
         self._spend(duties, other_work, is_driving=False)
@@ -163,7 +165,7 @@ class Tallies:
         duties["work"] += length
         duties["driving"] += length * is_driving
         for number, rule in enumerate(self.clocks):
-            duties["clock"][:, number] += length * (is_driving or rule.clock == "work")
+            duties["clock"][:, number] += length * (is_driving or rule.clock != "driving")
 
     def _rest(self, duties: Array, rest: Array, with_travel: Array, is_split: Array) -> None:
         """The lengths are 0 for the duties that take no break."""
@@ -176,6 +178,7 @@ class Tallies:
             for at, pattern in enumerate(rule.patterns):
                 met[:, at] += (length > 0) & (length >= np.array([seconds(part) for part in pattern])[met[:, at]])
                 restarts |= met[:, at] == len(pattern)
+            duties["clock"][:, number] += rest * ~is_split * (rule.clock == "on duty")
             duties["clock"][restarts, number] = banked[restarts] = met[restarts] = 0
 
     def _are_within_limits(self, duties: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.greedy import completed
+from crewsched.duties.improving.scraps import free_stretches, leaves_a_scrap
 from crewsched.duties.incumbent import costed
 from crewsched.duties.master.relaxation import Relaxation
 from crewsched.partition.columns import Columns
@@ -185,10 +186,11 @@ def _solve(lp: Relaxation, rounds: int, budget: Budget) -> None:
         lp.round(budget, is_thorough=may_be_thorough and number % _THOROUGH_EVERY == 1)
 
 
-def _most_used(relaxation: Relaxation, values: Array, wanted: float) -> Array:
+def _most_used(relaxation: Relaxation, values: Array, wanted: float, minds_scraps: bool = True) -> Array:
     """The numbers of that many disjoint duties of the largest values, and any that are as good as whole."""
     master = relaxation.master
-    columns, taken, chosen = master.columns, np.zeros(relaxation.model.size, bool), list[int]()
+    columns, stretches, chosen = master.columns, free_stretches(relaxation.model, minds_scraps), list[int]()
+    taken, minds_scraps = stretches.taken, stretches.can_be_too_short
     needs, side = relaxation.goal.at_least / relaxation.goal.unit, master.rows.side
     # A row that caps a count cannot be mended once it is broken.
     caps = (side <= 0).all(axis=0)
@@ -201,6 +203,11 @@ def _most_used(relaxation: Relaxation, values: Array, wanted: float) -> Array:
         gives = side[columns.kind[column]]
         if not taken[rows].any() and not (caps.any() and (caps & (gives < 0) & (needs - gives > 1e-9)).any()):
             taken[rows] = True
+            if minds_scraps and values[column] < _SURE and leaves_a_scrap(relaxation.model.tasks[0], stretches, rows):
+                taken[rows] = False
+                continue
             needs -= gives
             chosen.append(column)
+    if minds_scraps and not chosen:
+        return _most_used(relaxation, values, wanted, minds_scraps=False)
     return np.array(chosen, dtype=np.int64)

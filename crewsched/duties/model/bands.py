@@ -12,14 +12,14 @@ from crewsched.core.arrays import Array, offsets
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.resource import UNLIMITED
 from crewsched.duties.model.waits import (
+    AWAY,
     BREAK,
     DIRECT,
     IDLE,
-    SIGNED,
     SPLIT,
-    by_a_split_stop,
+    by_a_stopover,
+    least_away,
     least_standing,
-    loss_at,
     standing_of,
 )
 
@@ -38,20 +38,23 @@ Where a return to the same bus costs no change, each such connection has one mor
 class Band(NamedTuple):
     """The waits of some sorts whose standing lies between two numbers of seconds. It has no end if the most is
     UNLIMITED. In one of BREAK waits, with or without IDLE ones, they are of the standing that is not lost.
-    One of both DIRECT and SIGNED waits holds every departure from the first that either reaches."""
+    One of both DIRECT and AWAY waits holds every departure from the first that either reaches. One that `is_cut`
+    ends where a driver would go away instead."""
 
     sorts: int
     least: int = 0
     most: int = UNLIMITED
+    is_cut: bool = False
 
 
 def band_of(limits: np.void, sorts: int, least_s: int = 0, most_s: int = UNLIMITED) -> Band:
     """An end that no duty can reach is left out."""
-    most_s = min(most_s, limits["longest_gap" if sorts == SIGNED else "max_wait"])
-    ends_by = UNLIMITED if sorts & (SPLIT | SIGNED) else limits["split_over"]
-    ends_from = ends_by if sorts & (IDLE | BREAK | SPLIT | SIGNED) else min(ends_by, limits["min_break"] - 1)
-    has_end = min(most_s, ends_from) < limits["max_spread"]
-    return Band(sorts, least_s, int(min(most_s, ends_by, UNLIMITED - 1)) if has_end else UNLIMITED)
+    most_s = min(most_s, limits["longest_gap" if sorts & AWAY and limits["signs_off"] else "max_wait"])
+    ends_by = UNLIMITED if sorts & (SPLIT | AWAY) else limits["split_over"]
+    ends_from = ends_by if sorts & (IDLE | BREAK | SPLIT | AWAY) else min(ends_by, limits["min_break"] - 1)
+    is_cut = bool(limits["stopovers"]) and not sorts & AWAY
+    has_end = is_cut or min(most_s, ends_from) < limits["max_spread"]
+    return Band(sorts, least_s, int(min(most_s, ends_by, UNLIMITED - 1)) if has_end else UNLIMITED, is_cut)
 
 
 class Order(NamedTuple):
@@ -128,7 +131,7 @@ def network_of(
 ) -> Network:
     direct = int((order.moves <= longest_move_s).sum(axis=1)[tasks["destination"]].sum())
     returns = int((np.bincount(tasks["bus"]) ** 2).sum()) // 2 * int(limits["returns_free"])
-    room = sum(returns + (len(tasks) * order.moves.shape[1] if band.sorts & SIGNED else direct) for band in bands)
+    room = sum(returns + (len(tasks) * order.moves.shape[1] if band.sorts & AWAY else direct) for band in bands)
     reach, arcs = np.zeros((len(bands), len(tasks)), REACH), np.empty(room, ARC)
     starts, written = tasks["start"][order.departures], 0
     for band, own in zip(bands, reach, strict=True):
@@ -144,17 +147,20 @@ def _window(limits: Any, moves: Array, band: Band, longest_move: int, before: An
     """The move to another task's place, and the least and the most time from release to a departure there."""
     move, first, last = moves[before.destination, after.origin] + 0, 4 * UNLIMITED, -UNLIMITED
     if band.sorts & DIRECT and move <= longest_move:
-        loss = loss_at(limits, before, after, False)
+        loss = before.loss_after if before.comfort_after > after.comfort_before else after.loss_before
         least, most = standing_of(limits, band.sorts, loss)
         is_net = band.sorts & ~IDLE == BREAK and loss < UNLIMITED
         ready, lost = move + after.handover, loss * is_net
         if most >= 0:
             first = ready + max(least, band.least + lost, least_standing(limits, before, after, move))
             last = ready + (min(most, band.most + lost) if band.most < UNLIMITED else UNLIMITED)
-    if band.sorts & SIGNED:
-        way = by_a_split_stop(limits, moves, before, after)
-        ready, move = after.start - way.standing - before.release, way.first_move + way.last_move
-        first, last = min(first, ready + max(limits.signs_over + 1, band.least)), ready + band.most
+    if band.sorts & AWAY or band.is_cut:
+        way = by_a_stopover(limits, moves, before, after)
+        ready, least = after.start - way.standing - before.release, least_away(limits, way)
+        if band.is_cut:
+            return move, first, min(last, ready + least - 1)
+        move = way.first_move + way.last_move
+        first, last = min(first, ready + max(least, band.least)), ready + band.most
     return move, first, last
 
 

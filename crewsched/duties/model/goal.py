@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crewsched.core.arrays import Array
-from crewsched.duties.model.kinds import Kind
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 from crewsched.rules.quotas import Mean, Quota
@@ -41,16 +40,20 @@ class Goal:
 
     @classmethod
     def fewest_duties(cls, model: Model, quotas: Sequence[Quota] = (), means: Sequence[Mean] = ()) -> "Goal":
-        def entry(quota: Quota, kind: Kind) -> int:
-            is_counted = quota.counts(kind.duty_type, kind.base.stop_id, kind.variant.sample)
-            return int(quota.sign * (is_counted - quota.share) * quota.share.denominator)
-
         limits = [mean.most_s for mean in means]
-        side = [[*limits, *(entry(quota, kind) for quota in quotas)] for kind in model.kinds]
+        side = [
+            [*limits, *(quota.entry(kind.duty_type, kind.base.stop_id, kind.variant.sample) for quota in quotas)]
+            for kind in model.kinds
+        ]
         at_least = [0] * len(means) + [quota.sign * quota.count_ for quota in quotas]
         unit = [_UNIT_OF_A_MEAN * limit for limit in limits] + [quota.share.denominator for quota in quotas]
         measures = tuple(mean.measure for mean in means)
         return cls(np.array(side, float), np.array(at_least, float), np.array(unit, float), len(unit), means=measures)
+
+    def capped(self, counted: Sequence[bool], most: int) -> "Goal":
+        """With one more quota, on the duties of some kinds."""
+        side, at_least = np.column_stack([self.side, -np.array(counted, float)]), np.append(self.at_least, -most)
+        return replace(self, side=side, at_least=at_least, unit=np.append(self.unit, 1), quotas=self.quotas + 1)
 
     def least_cost(self, price: float, most_duties: int | None) -> "Goal":
         priced = replace(self, price=price, base=0.0, caps_count=True)

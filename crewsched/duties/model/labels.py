@@ -21,7 +21,7 @@ from crewsched.duties.model.hooks import (
     unpaid_in,
     wage,
 )
-from crewsched.duties.model.waits import Pause, is_allowed, loss_at, passage, pause_of
+from crewsched.duties.model.waits import Pause, is_allowed, passage, pause_of
 
 ILLEGAL = -1e30
 
@@ -82,7 +82,7 @@ def connect(label: Any, limits: Any, tasks: Any, moves: Any, index: int) -> bool
             return False
         label.value -= limits.price * limits.change_cost * (before.bus != after.bus or not limits.returns_free)
         start = before.release + way.first_move + way.sign_off
-    pause = pause_of(limits, way, start, loss_at(limits, before, after, way.stays))
+    pause = pause_of(limits, way, start)
     return stand(label, limits, pause, after.handover * (not way.stays), way.last_move, way.sign_on)
 
 

@@ -15,7 +15,7 @@ from crewsched.duties.model.limits import limits_of
 from crewsched.duties.model.resource import UNLIMITED
 from crewsched.duties.model.resources import RESOURCES
 from crewsched.duties.model.tasks import TASK, of_kind, task_array
-from crewsched.duties.model.waits import DIRECT, SIGNED
+from crewsched.duties.model.waits import AWAY, DIRECT
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 from crewsched.rules.variants import narrowed
@@ -92,13 +92,13 @@ class Model:
 
     def every_connection(self, kind: int) -> Band:
         """One band that has them all, and perhaps more."""
-        return Band(DIRECT | SIGNED) if self.limits[kind]["split_stops"] else self.band(kind)
+        return Band(DIRECT | AWAY) if self.limits[kind]["stopovers"] else self.band(kind)
 
     def network(self, bands: tuple[Band, ...], longest_move_s: int = UNLIMITED) -> Network:
         key = (bands, min(longest_move_s, int(self.limits["max_deadhead"].max())))
         if key not in self._networks:
             # The kinds differ in what a band holds only by whether they sign off.
-            limits = self.limits[self.limits["split_stops"].argmax()]
+            limits = self.limits[self.limits["stopovers"].argmax()]
             self._networks[key] = network_of(limits, self.tasks[0], self.moves, self.order, *key)
         return self._networks[key]
 

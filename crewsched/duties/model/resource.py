@@ -187,6 +187,10 @@ class Resource:
     """Breaks that every duty must have, for which the table gets layers."""
     cases: Callable[[np.void], Iterable[np.void]] | None = None
     """Narrower limits that together allow the same duties, and for each of which a table can be tighter."""
+    stay_costs: Callable[[Workday], Array] | None = None
+    """For each task, the least that its steps charge a driver who stays on the bus after it, under any limits."""
+    stays_until: Callable[[np.void, Array], Array | None] | None = None
+    """(limits, tasks) -> for each, the time before which a driver who joins its bus may not end the piece."""
     longest_part: Callable[[np.void], int] | None = None
     """The most time from sign-on to the first split gap, and from the last to sign-off."""
     longest_spell: Callable[[np.void], int] | None = None

@@ -15,10 +15,11 @@ _ADDED = [field for resource in RESOURCES for field in resource.of_tasks.items()
 _WHOLE = (
     *("start", "end", "release", "origin", "destination", "stay", "stay_sort", "stay_rest", "sign_on", "out", "back"),
     *("sign_off", "bus", "handover", "layover", "change_time", "loss_before", "loss_after"),
+    *("comfort_before", "comfort_after"),
     *(name for name, _ in _ADDED),
 )
 TASK = np.dtype(
-    [("cost", np.float64), *((name, np.int32) for name in _WHOLE)]
+    [("cost", np.float64), ("stay_cost", np.float64), *((name, np.int32) for name in _WHOLE)]
     + [(name, np.bool_) for name in ("can_join", "can_leave", "can_end", "allowed")],
     align=True,
 )
@@ -27,7 +28,10 @@ for `back` and is over at `sign_off`, if it `can_end`. `allowed` says whether a 
 
 `stay_sort` is the sort of wait in staying on its bus, or 0 if that is not possible. A break in that wait is `stay_rest`
 long. A driver stands for its `layover` after it, and for its `change_time` and then its `handover` before joining it. A
-break at its start or its end loses `loss_before` or `loss_after`, which are UNLIMITED where there can be none."""
+break at its start or its end loses `loss_before` or `loss_after`, which are UNLIMITED where there can be none. A
+driver waits before a move if its `comfort_after` is above the next task's `comfort_before`.
+
+`stay_cost` is the least that the resources' steps charge for staying on its bus, for the table to know."""
 
 
 def task_array(workday: Workday, base: Depot) -> Array:
@@ -46,13 +50,17 @@ def task_array(workday: Workday, base: Depot) -> Array:
         tasks["layover"] = workday.at_stops("to_stop_id", sites.layover_s)
     for name, end in (("loss_before", "from_stop_id"), ("loss_after", "to_stop_id")):
         tasks[name] = np.where(table[end].isin(sites.break_stops), workday.at_stops(end, sites.break_loss_s), UNLIMITED)
+    tasks["comfort_before"] = workday.at_stops("from_stop_id", lambda stop: workday.comfort(stop, False))
+    tasks["comfort_after"] = workday.at_stops("to_stop_id", lambda stop: workday.comfort(stop, True))
     ends = workday.signing.ends(table, base.stop_id)
     tasks["out"], tasks["sign_on"] = ends.out, tasks["start"] - tasks["handover"] - ends.out - ends.sign_on
     tasks["back"], tasks["sign_off"] = ends.back, tasks["release"] + ends.back + ends.sign_off
     tasks["allowed"] = [base.works(route) for route in table.route_id]
-    tasks["cost"] = (table.end_s - table.start_s) * (table.kind != "trip") * workday.rules.pay.empty_running_weight
+    rates = np.where(table.kind == "trip", -workday.rules.cost.idle_weight, workday.rules.pay.empty_running_weight)
+    tasks["cost"] = (table.end_s - table.start_s) * rates
     for resource in RESOURCES:
         tasks["cost"] += resource.task_costs(workday) if resource.task_costs else 0
+        tasks["stay_cost"] += resource.stay_costs(workday) if resource.stay_costs else 0
     for name, find in _ADDED:
         tasks[name] = find(workday)
     return tasks
@@ -71,7 +79,7 @@ def of_kind(at_base: Array, workday: Workday, kind: Variant, limits: np.void) ->
         [SPLIT * is_gap, SHORT, BREAK],
         IDLE,
     )
-    if limits["split_stops"]:
-        sorts[Connections(workday).by_a_split_stop(staying, tasks["stay"][staying])[0]] = 0
+    if limits["stopovers"]:
+        sorts[Connections(workday).by_a_stopover(staying, tasks["stay"][staying])[0]] = 0
     tasks["stay_sort"][staying], tasks["stay_rest"][staying] = sorts, (standing - loss).clip(0)
     return tasks

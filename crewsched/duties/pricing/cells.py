@@ -18,7 +18,7 @@ from crewsched.duties.model.labels import ILLEGAL, begin, capped_time, close, co
 from crewsched.duties.model.limits import binding, cap_on_driving
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import UNLIMITED
-from crewsched.duties.model.waits import DIRECT, SIGNED, Passage, pause_of
+from crewsched.duties.model.waits import AWAY, DIRECT, Passage, pause_of
 from crewsched.duties.pricing.guide import Grain, Guide
 from crewsched.duties.pricing.layers import one_layer
 from crewsched.duties.pricing.table import link_cost
@@ -111,8 +111,8 @@ def search_cells(model: Model, kind: int, wish: Wish, cells: int, toll: float, r
     standings = _standings(limits)
     beyond = [*standings[1:], UNLIMITED + 1]
     bands = tuple(model.band(kind, DIRECT, least, end - 1) for least, end in zip(standings, beyond, strict=True))
-    if limits["split_stops"]:
-        bands, standings = (*bands, model.band(kind, SIGNED)), [*standings, int(limits["signs_over"]) + 1]
+    if limits["stopovers"]:
+        bands, standings = (*bands, model.band(kind, AWAY)), [*standings, int(limits["least_away"])]
     network = (tasks, model.moves, model.network(bands), np.array(standings))
     labels, closed = np.empty(model.size * cells + 2, model.label), np.empty(model.size * cells)
     offers = np.empty((model.size + 1, cells), _OFFER)
@@ -217,9 +217,9 @@ def _search(
         if task.stay >= 0:
             held[task.stay, 0], held[task.stay, 1] = first, count
         for family in range(len(standings)):
-            signs = limits.split_stops > 0 and family == len(standings) - 1
+            goes = limits.stopovers > 0 and family == len(standings) - 1
             sent = _prepare(
-                limits, task, Passage(False, signs, 0, 0, standings[family], 0, 0), grid, labels, first, count, sends
+                limits, task, Passage(False, goes, 0, 0, standings[family], 0, 0, 0), grid, labels, first, count, sends
             )
             _send(limits, network, family, index, grid, sends, sent, offers)
     return count
@@ -228,7 +228,7 @@ def _search(
 @step
 def _prepare(limits: Any, task: Any, way: Passage, grid: Grid, labels: Any, first: int, count: int, sends: Any) -> int:
     """The cell and score that each of a task's labels would have after such a passage."""
-    sent, trial, standing, pause = 0, labels[len(labels) - 1], way.standing, pause_of(limits, way, task.end + 0, 0)
+    sent, trial, standing, pause = 0, labels[len(labels) - 1], way.standing, pause_of(limits, way, task.end + 0)
     for at in range(first, count):
         labels[len(labels) - 1] = labels[at]
         sends[sent].room = min(

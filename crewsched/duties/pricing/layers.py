@@ -20,8 +20,8 @@ from numpy.lib.recfunctions import repack_fields
 from crewsched.core.arrays import Array
 from crewsched.duties.model.bands import Band, band_of
 from crewsched.duties.model.limits import LIMITS, binding
-from crewsched.duties.model.resource import UNLIMITED, Resource, Unpaid
-from crewsched.duties.model.waits import BREAK, IDLE, SHORT, SIGNED, SPLIT
+from crewsched.duties.model.resource import UNLIMITED, Resource, Unpaid, can_split
+from crewsched.duties.model.waits import AWAY, BREAK, BREAK_AWAY, IDLE, SHORT, SPLIT, SPLIT_AWAY
 from crewsched.duties.pricing.progress import Progress, Step
 
 FIRST, EARLY, HINGE, LATE, LAST = range(5)
@@ -117,7 +117,7 @@ class _Wait(NamedTuple):
 
     @property
     def may_rest(self) -> bool:
-        return self.is_split or bool(self.sorts & BREAK and not self.sorts & SHORT)
+        return self.is_split or bool(self.sorts & (BREAK | BREAK_AWAY) and not self.sorts & SHORT)
 
     @property
     def unpaid(self) -> float:
@@ -207,13 +207,15 @@ class _Shape:
             elif not wait.is_split:
                 yield _Wait(wait.sorts, stays=True)
         yield from (wait for wait, least in waits.items() if least <= min(limits["max_wait"], limits["max_spread"]))
-        if stops := limits["split_stops"]:
+        if (stops := limits["stopovers"]) and limits["away_sort"] == BREAK_AWAY:
+            yield _Wait(BREAK_AWAY, True, False, of_breaks) if min_break < UNLIMITED else _Wait(BREAK_AWAY)
+        elif stops and can_split(limits):
             signing = int((limits["sign_off_at"] + limits["sign_on_at"])[:stops].min())
-            yield _Wait(SIGNED, True, True, of_splits._replace(spared=unpaid.spared + unpaid.of_splits * signing))
+            yield _Wait(SPLIT_AWAY, True, True, of_splits._replace(spared=unpaid.spared + unpaid.of_splits * signing))
 
     def _counted(self, counts: tuple[int, ...], wait: _Wait) -> Iterator[tuple[tuple[int, int], tuple[int, ...]]]:
         """The least and the most break of each range that counts alike, with the counts after it."""
-        edges = self.counting.edges if wait.may_rest and not wait.is_split else []
+        edges = self.counting.edges if wait.may_rest and not (wait.is_split or wait.sorts & AWAY) else []
         ranges = [(least, end - 1) for least, end in pairwise([0, *edges, UNLIMITED + 1])]
 
         def after(rests: tuple[int, int]) -> tuple[int, ...] | None:

@@ -310,7 +310,7 @@ def _extend_along(
                 break
             now = tasks[target].start
             is_promising = is_worth_a_look(table, layer, way, lane, target, now - ready, needs, to_beat)
-            if is_promising and is_its_way(way, limits, tasks, ground.moves, label.task, target):
+            if is_promising and is_its_way(way, task, target):
                 for number in way.layers[: way.targets]:
                     if not is_grade_of(table.layers[number], way, label, tasks[target]):
                         continue
@@ -324,7 +324,7 @@ def _extend_along(
                         target = -1
                         break
                     gain = min(
-                        gain_in(trial, limits, table, number, lane, target, now + 0),
+                        gain_in(trial, limits, table, way, number, lane, target, now + 0),
                         gain_at(trial, limits, target, now, ground.tracks),
                     )
                     chance = min(hope, trial.value + gain)

@@ -13,9 +13,9 @@ from crewsched.core.arrays import Array
 from crewsched.core.kernels import step
 from crewsched.duties.model.hooks import capped_unpaid, wage
 from crewsched.duties.model.labels import ILLEGAL
-from crewsched.duties.model.waits import BREAK, SIGNED, by_a_split_stop
+from crewsched.duties.model.waits import AWAY, BREAK, BREAK_AWAY
 from crewsched.duties.pricing.layers import EARLY, HINGE
-from crewsched.duties.pricing.vectors import LANES, filled, greater, load, plus, store
+from crewsched.duties.pricing.vectors import LANES, filled, greater, lesser, load, plus, store
 
 # Values that differ by less are taken as equal, as the tables add in float32.
 NOISE = 1e-5
@@ -47,6 +47,7 @@ class Table(NamedTuple):
     tail_lanes: int
     spans: Any
     values: Array
+    openings: Any
 
 
 @step
@@ -71,7 +72,7 @@ def refund(label: Any, limits: Any, toll: float) -> float:
 def rate_of(table: Table, way: Any, view: int) -> float:
     """What a second of standing is worth."""
     own = table.views[view]
-    return (own.of_breaks if way.sorts & BREAK else own.of_splits) * way.unpaid - own.toll * way.driven
+    return (own.of_breaks if way.sorts & (BREAK | BREAK_AWAY) else own.of_splits) * way.unpaid - own.toll * way.driven
 
 
 @step
@@ -86,12 +87,9 @@ def stays_by(way: Any, task: Any) -> bool:
 
 
 @step
-def is_its_way(way: Any, limits: Any, tasks: Any, moves: Array, index: int, target: int) -> bool:
-    """A band of direct waits also holds the next task on the bus, and those for which the driver would sign off."""
-    if way.stays or way.sorts == SIGNED:
-        return True
-    signs = limits.split_stops > 0 and by_a_split_stop(limits, moves, tasks[index], tasks[target]).signs
-    return target != tasks[index].stay and not signs
+def is_its_way(way: Any, task: Any, target: int) -> bool:
+    """A band also holds the next task on the bus, which a driver reaches by staying unless that is not possible."""
+    return way.stays or target != task.stay or (way.sorts & AWAY > 0 and not task.stay_sort)
 
 
 @step
@@ -129,13 +127,28 @@ def beyond_table(label: Any, limits: Any, table: Table, layer: Any, lane: int, v
 
 
 @step
-def gain_in(label: Any, limits: Any, table: Table, number: int, lane: int, index: int, now: int) -> float:
-    """The most that a label can still gain in a layer, from the start of a task or, in a hinge, from its end."""
+def read_by(table: Table, way: Any, layer: Any, view: int, lane: int, index: int) -> float:
+    """The value of a task that is reached by a way."""
+    value = read(table, layer.sheets[view], lane, index)
+    if way.stays or not len(table.openings):
+        return value
+    opening = table.openings[index]
+    return min(value, read(table, layer.sheets[view], lane, opening.last) + _gain_of(opening, table, view))
+
+
+@step
+def _gain_of(opening: Any, table: Table, view: int) -> float:
+    return opening.gain - table.views[view].toll * opening.driven
+
+
+@step
+def gain_in(label: Any, limits: Any, table: Table, way: Any, number: int, lane: int, index: int, now: int) -> float:
+    """The most that a label can still gain in a layer, from the start of a task that it has reached by a way."""
     layer, gain = table.layers[number], -ILLEGAL
     capped = capped_unpaid(label, limits, now, table.latest[lane] + 0) if layer.part >= HINGE else 0
     for view in range(layer.views):
         if layer.is_own[view]:
-            value = read(table, layer.sheets[view], lane, index)
+            value = read_by(table, way, layer, view, lane, index)
             gain = min(gain, value + beyond_table(label, limits, table, layer, lane, view, capped))
     return gain
 
@@ -149,7 +162,7 @@ def is_worth_a_look(
         passes = True
         for view in range(layer.views):
             if (
-                read(table, table.layers[way.layers[target]].sheets[view], lane, index)
+                read_by(table, way, table.layers[way.layers[target]], view, lane, index)
                 + worth_of(table, way, view, standing)
                 <= needs[view] + wanted
             ):
@@ -193,9 +206,14 @@ def entry(table: Table, vector: int, view: int, way: Any, tasks: Any, index: int
     """The values of going on with a task by a way, after standing since that time."""
     best = filled(ILLEGAL)
     for target in range(way.targets):
-        span = table.spans[vector, table.layers[way.layers[target]].sheets[view]]
+        sheet = table.layers[way.layers[target]].sheets[view]
+        span = table.spans[vector, sheet]
         if span.low <= index < span.high:
-            best = greater(best, load(table.values, span.base + index * LANES))
+            row = load(table.values, span.base + index * LANES)
+            if len(table.openings) and not way.stays:
+                opening = table.openings[index]
+                row = lesser(row, plus(row_of(table, vector, sheet, opening.last), _gain_of(opening, table, view)))
+            best = greater(best, row)
     return plus(best, worth_of(table, way, view, tasks[index].start - since))
 
 
@@ -208,7 +226,8 @@ def by_staying(table: Table, vector: int, view: int, layer: Any, tasks: Any, ind
         if not way.stays:
             break
         if stays_by(way, task):
-            return entry(table, vector, view, way, tasks, task.stay, task.end)
+            staying = entry(table, vector, view, way, tasks, task.stay, task.end)
+            return plus(staying, -table.views[view].price * task.stay_cost)
     return filled(ILLEGAL)
 
 

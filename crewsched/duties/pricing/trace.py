@@ -180,14 +180,12 @@ def _look_along(
             wanted = max(choice.needed, choice.score + crowding)
             if is_worth_a_look(table, layer, way, lane, target, tasks[target].start - ready, needs, wanted):
                 desk.labels[_TRIAL] = duty
-                if is_its_way(way, limits, tasks, moves, duty.task, target) and connect(
-                    trial, limits, tasks, moves, target
-                ):
+                if is_its_way(way, task, target) and connect(trial, limits, tasks, moves, target):
                     hope = ILLEGAL
                     for number in way.layers[: way.targets]:
                         fits = is_grade_of(table.layers[number], way, trial, tasks[target])
                         gain = (
-                            gain_in(trial, limits, table, number, lane, target, tasks[target].start + 0)
+                            gain_in(trial, limits, table, way, number, lane, target, tasks[target].start + 0)
                             if fits
                             else ILLEGAL
                         )

@@ -14,12 +14,12 @@ from crewsched.duties.model.hooks import extra_wage, wage
 from crewsched.duties.model.labels import ILLEGAL
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import UNLIMITED
-from crewsched.duties.model.waits import DIRECT
+from crewsched.duties.model.waits import AWAY, DIRECT
 from crewsched.duties.pricing.table import link_cost, move_cost, refund
 from crewsched.duties.pricing.vectors import LANES, greater, load, plus, store
 
 # The bands of connections that a track follows.
-_ANY, _LONG = range(2)
+_ANY, _LONG, _AWAY = range(3)
 
 
 class TrackTables(NamedTuple):
@@ -57,6 +57,7 @@ def fill_tracks(tables: TrackTables, model: Model, kind: int, weights: Array, fi
     for number, track in enumerate(tables.tracks):
         counted = tasks[track["tally"].decode()].copy() if track["tally"] else tasks["end"] - tasks["start"]
         bands = tuple(Band(DIRECT, least) for least in (0, int(track["long_from"])))
+        bands += (Band(AWAY),) * bool(limits["stopovers"])
         _fill(limits, tasks, model.network(bands), weights, counted, stop, sign_on, number, tables)
     return stop
 
@@ -112,9 +113,9 @@ def _raise_below(row: Array, cells: int, value: float) -> None:
 
 
 @step
-def _after_long(row: Array, track: Any, other: Array, shift: int, task: Any, less: float) -> None:
+def _after_long(row: Array, track: Any, other: Array, shift: int, may_rest: bool, less: float) -> None:
     """Offer a task's row after a move of `shift` cells and long standing."""
-    if track.restarts and task.loss_before < UNLIMITED:
+    if track.restarts and may_rest:
         _raise_below(row, track.cells - shift, other[0] - less)
     else:
         _raise_shifted(row, other, track.cells, shift, less)
@@ -163,11 +164,15 @@ def _fill(
             for arc in network.arcs[network.reach[_LONG, index].first : network.reach[_LONG, index].last]:
                 target, move = arc.target, arc.move
                 if target < stop:
-                    shift, less = (
-                        done + move * track.counts_moves // track.cell,
-                        link_cost(limits, move, track.toll, is_a_change),
-                    )
-                    _after_long(row, track, long[target - first], shift, tasks[target], less)
+                    less, waits_first = link_cost(limits, move, track.toll, is_a_change), limits.may_wait_first > 0
+                    shift = done + move * track.counts_moves * (not (waits_first and track.restarts)) // track.cell
+                    may_rest = waits_first or tasks[target].loss_before < UNLIMITED
+                    _after_long(row, track, long[target - first], shift, may_rest, less)
+            if limits.stopovers:
+                for arc in network.arcs[network.reach[_AWAY, index].first : network.reach[_AWAY, index].last]:
+                    if arc.target < stop:
+                        less = link_cost(limits, arc.move, track.toll, is_a_change)
+                        _after_long(row, track, long[arc.target - first], done, True, less)
             if 0 <= task.stay < stop:
                 standing = tasks[task.stay].start - task.end
                 if standing < track.long_from:
@@ -175,7 +180,9 @@ def _fill(
                         row, best[task.stay - first], cells, done + standing * track.counts_standing // track.cell, 0.0
                     )
                 else:
-                    _after_long(row, track, best[task.stay - first], done, tasks[task.stay], 0.0)
+                    _after_long(
+                        row, track, best[task.stay - first], done, tasks[task.stay].loss_before < UNLIMITED, 0.0
+                    )
             gain = np.float32(weights[index] - limits.price * task.cost - track.toll * (task.end - task.start))
             for cell in range(cells):
                 row[cell] += gain

@@ -32,9 +32,7 @@ def tracks_of(model: Model, kind: int) -> Array:
 
 
 def _offered(limits: np.void) -> list[Track]:
-    """Their tables follow only direct connections."""
-    resources = [] if limits["split_stops"] else binding(limits)
-    return [track for resource in resources if resource.tracks for track in resource.tracks(limits)]
+    return [track for resource in binding(limits) if resource.tracks for track in resource.tracks(limits)]
 
 
 def _record(track: Track, model: Model, kind: int) -> Array:

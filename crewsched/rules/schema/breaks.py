@@ -24,6 +24,7 @@ class BreakClause(Section):
     latest_sign_on: Minutes | None = key(None, "Only for those that sign on at this time or earlier", "15:00")
     counts_splits: bool = key(True, "Whether a split gap counts as a break")
     counts_travel: bool = key(False, "Whether travel between two buses counts as part of a break")
+    preference: Name | None = key(None, "The [[preference]] that it is part of; if off, it always holds", "rest")
 
     def is_for(self, duty_type: str, sign_on_s: float) -> bool:
         return (
@@ -36,7 +37,9 @@ class BreakClause(Section):
 class BreakRule(BreakClause):
     """A clock that may run only so long before a break restarts it. There can be up to four."""
 
-    clock: Literal["driving", "work"] = key("driving", 'What the clock counts: "driving" or "work"')
+    clock: Literal["driving", "work", "on duty"] = key(
+        "driving", 'What the clock counts: "driving", "work", or all time "on duty" until it restarts'
+    )
     after: Limit = key(..., "The most that the clock may show", 270)
     patterns: Annotated[
         tuple[Annotated[tuple[Length, ...], Field(min_length=1, max_length=MAX_PARTS)], ...],
@@ -51,8 +54,8 @@ class BreakRule(BreakClause):
             raise ValueError("say what restarts the clock: add patterns = [[30]], or total and min_part")
         if (self.total is None) != (self.min_part is None):
             raise ValueError("total and min_part go together; give both or neither")
-        if self.counts_travel and self.clock == "work":
-            raise ValueError('travel is work, so it cannot restart a clock of work; use clock = "driving"')
+        if self.counts_travel and self.clock != "driving":
+            raise ValueError('travel is work, so it can restart only a clock of driving; use clock = "driving"')
         return self
 
     @property
@@ -121,6 +124,8 @@ class Meal(OwedBreaks):
             raise ValueError("it is not required and has no most_unpaid, so it does nothing; give one, or remove it")
         if not self.required and (self.over or self.length != "spread"):
             raise ValueError("length and over say which duties require it, and none does; remove them")
+        if self.preference is not None and self.most_unpaid is not None:
+            raise ValueError("most_unpaid sets pay, which no duty may depart from; remove it or preference")
         if self.each_part and self.most_unpaid is not None:
             raise ValueError("most_unpaid is for a whole duty; remove it or each_part")
         return self

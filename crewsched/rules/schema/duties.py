@@ -19,7 +19,7 @@ from crewsched.rules.schema.values import (
     seconds,
 )
 
-MAX_PAID_STEPS = 4
+MAX_PAID_STEPS, MAX_PREFERENCES, MAX_PRICED_PREFERENCES = 4, 8, 3
 COUNTED = ("trips", "splits", "pieces")
 """The measures of a duty that are not times."""
 _NEED_A_GAP = ("max_gap", "min_part", "max_part", "paid_steps", "cost", "signs_off")
@@ -47,8 +47,12 @@ class DutyRules(Section):
     break_places: tuple[Name, ...] | None = key(
         None, "The only stops or stations where standing time is a break", ["central"]
     )
-    rest_comes: Literal["after travel", "before travel"] = key(
-        "after travel", 'Where a driver stands between two trips that are apart: "after travel" or "before travel"'
+    rest_comes: Literal["after travel", "before travel", "at the better end"] = key(
+        "after travel",
+        'Where a driver waits between two trips that are apart: "after travel", "before travel" or "at the better end"',
+    )
+    long_break: Limit | None = key(
+        None, "A driver goes to a break place or a depot wherever that leaves this long there", 45
     )
     ends: Literal["same place", "any place", "anywhere"] = key(
         "same place",
@@ -131,6 +135,23 @@ class DutyType(Section):
 
 
 LIMITS_OF_EVERY_TYPE = [name for name in DutyRules.model_fields if name in DutyType.model_fields]
+
+
+class Preference(Section):
+    """Limits that a duty may break: at a price or, with none, only to cover a trip. A clause on breaks can join one."""
+
+    name: Name = key(..., "Its name in the list of exceptions", "pieces")
+    price: Cost | None = key(None, "What each duty that breaks it adds to the cost; if off, it is a last resort", 30)
+    min_spread: Minutes | None = key(None, "Shortest spread", 240)
+    max_spread: Limit | None = key(None, "Longest spread", 720)
+    max_driving: Limit | None = key(None, "Most driving", 540)
+    max_work: Limit | None = key(None, "Most work", 600)
+    max_trips: Annotated[Count, Field(ge=1)] | None = key(None, "Most trips", 20)
+    max_splits: Count | None = key(None, "Most split gaps", 0)
+    earliest_sign_on: Minutes | None = key(None, "Earliest start of sign-on", "4:30")
+    latest_sign_off: Minutes | None = key(None, "Latest end of sign-off", "26:00")
+    max_pieces: Annotated[Count, Field(ge=1)] | None = key(None, "Most pieces, on blocks", 3)
+    min_piece: Minutes | None = key(None, "Shortest piece, unless its whole block is shorter", 60)
 
 
 class QuotaRules(Section):

@@ -52,6 +52,8 @@ class CostRules(Section):
     paid_weight: Factor = key(1.0, "What a minute of pay adds to the cost")
     spread_weight: Factor = key(0, "What a minute of spread adds")
     travel_weight: Factor = key(0, "What a minute of a driver's travel without a bus adds")
+    idle_weight: Factor = key(0, "What a minute of spread that is not spent on a trip adds")
+    route_change: Cost = key(0, "What each change from one route to another adds")
     currency: Annotated[Name, Field(max_length=12)] | None = key(
-        None, "Cost is then money, at pay.hourly_rate, and so are the costs of a duty, a split and a change", "EUR"
+        None, "Cost is then money, at pay.hourly_rate, and so are prices and the other fixed costs", "EUR"
     )

@@ -29,6 +29,7 @@ class TravelRules(Section):
     )
     speed_kmh: Annotated[float, Field(ge=0.1)] = key(30, "Speed of an empty bus, or of a driver on the way to a relief")
     detour: Annotated[Factor, Field(gt=0)] = key(1.3, "Road distance over great-circle distance")
+    slack: Minutes = key(0, "Time added to each estimated run or journey, so that a delay does not make a trip late")
     same_place_metres: Annotated[float, Field(ge=0)] = key(200, "Stops this near are no time apart")
     only_listed: bool = key(False, "Whether a bus runs empty only between the pairs in --travel-times")
     driver_speed_kmh: Annotated[float, Field(ge=0.1)] | None = key(
@@ -55,6 +56,7 @@ class ReliefRules(Section):
     change_time: Minutes = key(0, "Least standing time before taking another bus, if above min_layover")
     min_piece: Minutes | None = key(None, "Shortest stretch on one bus", 60)
     max_pieces: Annotated[Count, Field(ge=1)] | None = key(None, "Most such stretches in a duty", 3)
+    pull_in_ends_piece: bool = key(False, "Whether a bus's return to the depot ends such a stretch")
     change_cost: Cost = key(5, "What each change of bus adds to the cost")
     change_time_after_travel: bool = key(True, "Whether that standing time is needed after travel too")
     return_is_a_change: bool = key(True, "Whether coming back to the bus that the driver last left has that cost")

@@ -13,7 +13,7 @@ from crewsched.core.kernels import kernel, step
 from crewsched.duties.improving.annealing.quotas import Quotas, could_be, take_slack
 from crewsched.duties.model.hooks import overdue, overrun, unpaid_in, wage
 from crewsched.duties.model.labels import ILLEGAL, begin, capped_time, close, connect, perform, travel
-from crewsched.duties.model.waits import is_allowed, loss_at, passage, pause_of
+from crewsched.duties.model.waits import is_allowed, passage, pause_of
 
 _NO_LINK = 10**8
 # One exchange in so many is chosen at random among those that pass, and not as the best.
@@ -106,7 +106,7 @@ def _link(limits: Any, tasks: Any, moves: Array, one: int, other: int) -> tuple[
     way = passage(limits, moves, before, after, before.stay == other)
     if not (way.stays or is_allowed(limits, way, before, after)):
         return _NO_LINK, 0.0, 0.0
-    pause, move = pause_of(limits, way, 0, loss_at(limits, before, after, way.stays)), way.first_move + way.last_move
+    pause, move = pause_of(limits, way, 0), way.first_move + way.last_move
     off_work = pause.length if pause.is_split else pause.rest
     used = (move if on_work else move * drives) + (pause.length - off_work) * (on_work or limits.layover_drives)
     extras = limits.move_weight * move + limits.change_cost * (not way.stays) + limits.split_cost * pause.is_split

@@ -1,10 +1,10 @@
-"""Clocks of driving or work that may run only so long before breaks restart them.
+"""Clocks of driving, work or time on duty that may run only so long before breaks restart them.
 
 For each break rule, a label's `clock` is its reading, `progress` has four bits a pattern for the parts met, and
 `banked` is the break time towards its total. A pattern's `parts` end with a 0.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,20 +14,39 @@ from crewsched.duties.model.owed_breaks import TRAVEL, counting_of, rest_of
 from crewsched.duties.model.resource import UNLIMITED, Resource, Track, limit_s, off_work_s
 from crewsched.duties.model.waits import Pause
 from crewsched.network.workday import Workday
-from crewsched.rules.schema import MAX_BREAK_RULES, MAX_PARTS, MAX_PATTERNS, seconds
+from crewsched.rules.schema import MAX_BREAK_RULES, MAX_PARTS, MAX_PATTERNS, BreakRule, seconds
 from crewsched.rules.variants import Variant
 
+# Each counts all that those before it do.
+_CLOCKS = ("driving", "work", "on duty")
 _EACH_RULE = [0] * MAX_BREAK_RULES
 # Among labels that are alike, having begun a pattern is worth about its first part.
 _PROGRESS_WORTH_S = 900
 
 
+def _strictest(rules: Iterable[BreakRule]) -> list[BreakRule]:
+    """Without any that restarts when another does, counts no more than that, and may run as long."""
+    kept = list[BreakRule]()
+
+    def implies(one: BreakRule, other: BreakRule) -> bool:
+        ways = [(rule.patterns, rule.total, rule.min_part, counting_of(rule)) for rule in (one, other)]
+        return (
+            ways[0] == ways[1] and one.after <= other.after and _CLOCKS.index(one.clock) >= _CLOCKS.index(other.clock)
+        )
+
+    for rule in rules:
+        if not any(implies(each, rule) for each in kept):
+            kept = [*(each for each in kept if not implies(rule, each)), rule]
+    return kept
+
+
 def _read(limits: np.void, workday: Workday, kind: Variant) -> None:
-    rules = list(filter(kind.is_under, workday.rules.breaks))
+    rules = _strictest(filter(kind.is_under, workday.rules.breaks))
     limits["clocks"] = len(rules)
     for at, rule in enumerate(rules):
         limits["clock_counting"][at] = counting_of(rule)
-        limits["clock_limit"][at], limits["clock_on_work"][at] = seconds(rule.after), rule.clock == "work"
+        limits["clock_limit"][at], limits["clock_on_work"][at] = seconds(rule.after), rule.clock != "driving"
+        limits["clock_in_breaks"][at] = rule.clock == "on duty"
         limits["bank_total"][at], limits["bank_part"][at] = limit_s(rule.total), limit_s(rule.min_part)
         limits["patterns"][at] = len(rule.patterns)
         for number, pattern in enumerate(rule.patterns):
@@ -63,6 +82,7 @@ def _rest(label: Any, limits: Any, pause: Pause) -> bool:
             if length >= limits.parts[rule, pattern, met]:
                 label.progress[rule] += 1 << 4 * pattern
                 complete |= limits.parts[rule, pattern, met + 1] == 0
+        label.clock[rule] += pause.rest * limits.clock_in_breaks[rule] * (not pause.is_split)
         if complete:
             label.clock[rule] = label.progress[rule] = label.banked[rule] = 0
     return True
@@ -98,9 +118,8 @@ def _overdue(label: Any, limits: Any) -> int:
 
 
 def _tracks(limits: np.void) -> Iterator[Track]:
-    """Any break that could complete a pattern or a total is taken to restart the clock. A track's break is standing
-    that comes after the move."""
-    for rule in range(0 if limits["rests_first"] else limits["clocks"]):
+    """Any break that could complete a pattern or a total is taken to restart the clock."""
+    for rule in range(limits["clocks"]):
         if limits["clock_counting"][rule] & TRAVEL:
             continue
         last_parts = [parts[parts > 0][-1] for parts in limits["parts"][rule, : limits["patterns"][rule]]]
@@ -117,7 +136,7 @@ def _tracks(limits: np.void) -> Iterator[Track]:
         )
 
 
-def _longest_spell(limits: np.void) -> int:
+def longest_spell(limits: np.void) -> int:
     """A clock of work runs all that time, as travel cannot restart one. It says little if a clock of driving calls for
     a break sooner."""
     first = int(limits["clock_limit"].argmin())
@@ -155,6 +174,7 @@ RESOURCE = Resource(
     settings={
         "clocks": 0,
         "clock_on_work": _EACH_RULE,
+        "clock_in_breaks": _EACH_RULE,
         "clock_counting": _EACH_RULE,
         "bank_total": _EACH_RULE,
         "bank_part": _EACH_RULE,
@@ -168,7 +188,7 @@ RESOURCE = Resource(
     room=_room,
     dominates=_dominates,
     overdue=_overdue,
-    longest_spell=_longest_spell,
+    longest_spell=longest_spell,
     is_tabulated=_is_tabulated,
     tracks=_tracks,
     standings=_standings,

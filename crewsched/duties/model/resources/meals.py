@@ -15,6 +15,7 @@ from crewsched.duties.model.owed_breaks import (
     EACH_PART,
     ON_DUTY,
     PAID,
+    SPLITS,
     TRAVEL,
     Clause,
     counting_of,
@@ -25,6 +26,7 @@ from crewsched.duties.model.owed_breaks import (
     start_of,
 )
 from crewsched.duties.model.resource import UNLIMITED, Resource, limit_s
+from crewsched.duties.model.resources.clocks import longest_spell
 from crewsched.duties.model.waits import Pause
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import MAX_MEALS, Meal, OwedBreaks, seconds
@@ -150,6 +152,20 @@ def meal_clauses(limits: np.void) -> Iterator[Clause]:
         yield Clause(lasts, lasts, counting, measure, over, ("meal_over", meal))
 
 
+def is_met_by_spells(limits: np.void, clause: Clause) -> bool:
+    """Whether a clock already gives such a break to every duty that owes it, if not always in its window."""
+    is_any_break = clause.total <= limits["min_break"] and clause.counting & SPLITS
+    return bool(is_any_break and clause.measure != PAID and longest_spell(limits) <= clause.over < UNLIMITED)
+
+
+def _is_tabulated(limits: np.void) -> bool:
+    """A window of the duty's own takes few of the breaks that a clock calls for, unlike one of the day."""
+    count = limits["meals"]
+    by_the_day = (limits["meal_opens"] > -UNLIMITED) | (limits["meal_closes"] < UNLIMITED)
+    by_the_day |= limits["meal_last_start"] < UNLIMITED
+    return not by_the_day[:count].any() and all(is_met_by_spells(limits, clause) for clause in meal_clauses(limits))
+
+
 @step
 def _phase(label: Any, limits: Any, now: int) -> int:
     owed = 0
@@ -167,6 +183,7 @@ RESOURCE = Resource(
     stand=_stand,
     close=_close,
     dominates=_dominates,
+    is_tabulated=_is_tabulated,
     standings=lambda limits: limits["meal_lasts"],
     phase=_phase,
     phase_bits=lambda limits: int(limits["meals"]).bit_length(),

@@ -12,7 +12,7 @@ from crewsched.core.kernels import step
 from crewsched.duties.model.owed_breaks import ALWAYS, EACH_PART, ON_DUTY, PAID, SPLITS, SPREAD, TRAVEL, WORK, Clause
 from crewsched.duties.model.resource import UNLIMITED, Owed, Resource, can_split, changed
 from crewsched.duties.model.resources.break_totals import total_clauses
-from crewsched.duties.model.resources.meals import meal_clauses
+from crewsched.duties.model.resources.meals import is_met_by_spells, meal_clauses
 from crewsched.duties.model.resources.splits import by_splits
 from crewsched.network.workday import Workday
 from crewsched.rules.variants import Variant
@@ -30,7 +30,8 @@ def _read(limits: np.void, workday: Workday, _: Variant) -> None:
 def _clauses(limits: np.void) -> list[Clause]:
     """A table knows the standing time of a wait, and not the travel."""
     every = (*meal_clauses(limits), *total_clauses(limits))
-    return [clause for clause in every if clause.over < UNLIMITED and not clause.counting & TRAVEL]
+    known = (clause for clause in every if clause.over < UNLIMITED and not clause.counting & TRAVEL)
+    return [clause for clause in known if not is_met_by_spells(limits, clause)]
 
 
 def _is_of_parts(limits: np.void, clause: Clause) -> bool:

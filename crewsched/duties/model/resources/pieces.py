@@ -1,9 +1,13 @@
-"""On blocks: how often a driver changes bus, and how long each piece on one bus lasts."""
+"""On blocks: how often a driver changes bus, and how long each piece on one bus lasts.
+
+A preferred piece need be no longer than its block. A label's piece is long enough from `piece_until`.
+"""
 
 from typing import Any
 
 import numpy as np
 
+from crewsched.core.arrays import Array
 from crewsched.core.kernels import step
 from crewsched.duties.model.resource import UNLIMITED, Counter, Resource, span_of
 from crewsched.network.workday import Workday
@@ -17,24 +21,35 @@ def _read(limits: np.void, workday: Workday, kind: Variant) -> None:
     if workday.on_blocks:
         most = min(most, relief.max_pieces or UNLIMITED)
         limits["min_piece"], limits["max_changes"] = seconds(relief.min_piece or 0), most - (most < UNLIMITED)
+        kept = (preference for preference in workday.rules.preferences if preference.name not in kind.bends)
+        limits["preferred_piece"] = max((seconds(preference.min_piece or 0) for preference in kept), default=0)
+
+
+def _has_least_piece(limits: np.void) -> bool:
+    return bool(limits["min_piece"] or limits["preferred_piece"])
+
+
+def _stays_until(limits: np.void, tasks: Array) -> Array | None:
+    least = np.maximum(limits["min_piece"], np.minimum(limits["preferred_piece"], tasks["block_length"]))
+    return tasks["start"] + least if _has_least_piece(limits) else None
 
 
 @step
 def _perform(label: Any, limits: Any, task: Any, joins: bool) -> bool:
     if joins:
-        label.piece_start = task.start
+        label.piece_until = task.start + max(limits.min_piece, min(limits.preferred_piece, task.block_length))
     return True
 
 
 @step
 def _leave(label: Any, limits: Any, task: Any) -> bool:
     label.changes += limits.max_changes < UNLIMITED or (limits.on_blocks > 0 and label.changes < limits.min_changes)
-    return label.changes <= limits.max_changes and task.end - label.piece_start >= limits.min_piece
+    return label.changes <= limits.max_changes and task.end >= label.piece_until
 
 
 @step
 def _close(label: Any, limits: Any, task: Any, spread: int) -> bool:
-    return task.end - label.piece_start >= limits.min_piece and label.changes >= limits.min_changes
+    return task.end >= label.piece_until and label.changes >= limits.min_changes
 
 
 @step
@@ -42,24 +57,26 @@ def _dominates(one: Any, other: Any, limits: Any, now: int) -> bool:
     """A piece that is long enough is as good as any."""
     has_as_many_left = one.changes <= other.changes or limits.max_changes == UNLIMITED
     has_enough = one.changes >= min(other.changes, limits.min_changes)
-    return has_as_many_left and has_enough and one.piece_start <= max(other.piece_start, now - limits.min_piece)
+    return has_as_many_left and has_enough and one.piece_until <= max(other.piece_until, now)
 
 
 @step
 def _phase(label: Any, limits: Any, now: int) -> int:
-    return label.changes + 2 * (now - label.piece_start < limits.min_piece)
+    return label.changes + 2 * (now < label.piece_until)
 
 
 RESOURCE = Resource(
-    limits={"min_piece": 0, "min_changes": 0, "max_changes": UNLIMITED},
-    state={"changes": 1, "piece_start": 1},
+    limits={"min_piece": 0, "preferred_piece": 0, "min_changes": 0, "max_changes": UNLIMITED},
+    state={"changes": 1, "piece_until": 1},
+    of_tasks={"block_length": lambda workday: np.array(workday.block_lengths_s)},
     read=_read,
     perform=_perform,
     leave=_leave,
     close=_close,
     dominates=_dominates,
     counter=lambda limits: Counter("changes", 0, int(limits["max_changes"])),
-    is_tabulated=lambda limits: not (limits["min_piece"] or limits["min_changes"]),
+    stays_until=_stays_until,
+    is_tabulated=lambda limits: not limits["min_changes"],
     phase=_phase,
-    phase_bits=lambda limits: int(limits["min_piece"] > 0) + int(limits["max_changes"] < UNLIMITED),
+    phase_bits=lambda limits: _has_least_piece(limits) + int(limits["max_changes"] < UNLIMITED),
 )

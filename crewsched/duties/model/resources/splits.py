@@ -54,8 +54,8 @@ def _are_counted(limits: np.void) -> bool:
 
 def _binds(limits: np.void) -> bool:
     """No split at all is only a limit on waiting, except for a driver who waits with a block's bus. The
-    spread table also takes in waits that are too short for a split gap, or in which the driver would sign off."""
-    has_false_waits = limits["split_stops"] or limits["least_gap"] > limits["split_over"] + 1
+    spread table also takes in waits that are too short for a split gap, or in which the driver would go away."""
+    has_false_waits = limits["stopovers"] or limits["least_gap"] > limits["split_over"] + 1
     return _are_counted(limits) or bool(has_false_waits or (limits["max_splits"] == 0 and limits["on_blocks"]))
 
 
