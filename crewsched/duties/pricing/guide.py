@@ -13,7 +13,7 @@ from crewsched.duties.pricing.hinge import join, least_wages, views_of
 from crewsched.duties.pricing.lanes import lanes_of
 from crewsched.duties.pricing.layers import Layers
 from crewsched.duties.pricing.layout import laid_out
-from crewsched.duties.pricing.openings import openings_of
+from crewsched.duties.pricing.openings import openings_of, read_on_starting
 from crewsched.duties.pricing.sweep import Sweeper
 from crewsched.duties.pricing.table import Table
 from crewsched.duties.pricing.vectors import LANES
@@ -83,22 +83,17 @@ class Guide:
         if toll is not None:
             table = table._replace(views=views_of(limits, self.layers.unpaid, (toll,)))
         self._sweepers[self._group_of(vector)].sweep(table, vector)
-        values, toll = self._first_values(vector, firsts, lanes), table.views[0]["toll"]
+        span, rows = self.first_sheet(vector)
+        values, within = np.full(len(firsts), ILLEGAL), firsts < span.stop
+        values[within] = rows[firsts[within] - span.start, lanes[within] % LANES]
         if len(table.openings):
-            opening = table.openings[firsts]
-            from_its_last = self._first_values(vector, opening["last"], lanes)
-            values = np.minimum(values, from_its_last + opening["gain"] - toll * opening["driven"])
+            read_on_starting(table, self.tasks, firsts, lanes, values)
+        toll = table.views[0]["toll"]
         values -= self.tasks["out"][firsts] * (
             limits["price"] * limits["move_weight"] + toll * (not limits["on_blocks"])
         )
         values += toll * limits["tolled_limit"] - limits["price"] * limits["duty_cost"]
         return table, Starts(firsts, lanes, values)
-
-    def _first_values(self, vector: int, tasks: Array, lanes: Array) -> Array:
-        span, rows = self.first_sheet(vector)
-        values, within = np.full(len(tasks), ILLEGAL), (tasks >= span.start) & (tasks < span.stop)
-        values[within] = rows[tasks[within] - span.start, lanes[within] % LANES]
-        return values
 
     def first_sheet(self, vector: int) -> tuple[slice, Array]:
         """The tasks that a vector has in the layer in which duties begin, and their rows."""

@@ -14,21 +14,18 @@ from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.bands import Network
 from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, dominates, perform, write_duty
 from crewsched.duties.pricing.guide import Guide, Starts
-from crewsched.duties.pricing.layers import HINGE, MOST_VIEWS
-from crewsched.duties.pricing.table import (
-    NOISE,
-    Table,
+from crewsched.duties.pricing.hopes import (
     gain_by_hinge,
     gain_in,
     is_grade_of,
     is_its_way,
     is_worth_a_look,
     is_worth_waiting,
-    link_cost,
     set_needs,
-    stays_by,
     weigh_tails,
 )
+from crewsched.duties.pricing.layers import HINGE, MOST_VIEWS
+from crewsched.duties.pricing.table import NOISE, Table, link_cost, stays_by
 from crewsched.duties.pricing.track_tables import TrackTables, blank_tables, fill_tracks, gain_at, gain_from
 from crewsched.duties.pricing.tracks import TRACK, tracks_of
 from crewsched.duties.pricing.vectors import LANES
@@ -324,7 +321,7 @@ def _extend_along(
                         target = -1
                         break
                     gain = min(
-                        gain_in(trial, limits, table, way, number, lane, target, now + 0),
+                        gain_in(trial, limits, tasks, table, way, number, lane, target),
                         gain_at(trial, limits, target, now, ground.tracks),
                     )
                     chance = min(hope, trial.value + gain)

@@ -13,6 +13,7 @@ from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import UNLIMITED
 from crewsched.duties.pricing.layers import FIRST, HINGE, Layers
 from crewsched.duties.pricing.layout import aligned
+from crewsched.duties.pricing.openings import entry_on_joining
 from crewsched.duties.pricing.table import (
     Table,
     by_staying,
@@ -71,7 +72,10 @@ class Sweeper:
 def _depart(this: _Pass, view: int, way: Any, slot: int, index: int, high: int) -> None:
     """Fill the nodes that begin with a departure."""
     table, member = this.table, this.network.next_here[index]
-    best = entry(table, this.vector, view, way, this.tasks, index, zero_time(table, this.vector * LANES))
+    if len(table.openings):
+        best = entry_on_joining(table, this.vector, view, way, this.tasks, index, zero_time(table, this.vector * LANES))
+    else:
+        best = entry(table, this.vector, view, way, this.tasks, index, zero_time(table, this.vector * LANES))
     if way.boards[view] >= 0:
         best = greater(best, row_of(table, this.vector, way.boards[view], member))
         store(table.values, table.spans[this.vector, way.boards[view]].base + index * LANES, best)

@@ -1,4 +1,4 @@
-"""Where a pricing table keeps its values, and how a label reads them.
+"""Where a pricing table keeps its values, and how they are read.
 
 A table has the most value that is still to gain from the start of each task, in each layer and *lane*. A lane of the
 head is a sign-on time, and one of the tail a sign-off time. `LANES` of them make a vector, so that an arc is one
@@ -11,11 +11,9 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import step
-from crewsched.duties.model.hooks import capped_unpaid, wage
 from crewsched.duties.model.labels import ILLEGAL
-from crewsched.duties.model.waits import AWAY, BREAK, BREAK_AWAY
-from crewsched.duties.pricing.layers import EARLY, HINGE
-from crewsched.duties.pricing.vectors import LANES, filled, greater, lesser, load, plus, store
+from crewsched.duties.model.waits import BREAK, BREAK_AWAY
+from crewsched.duties.pricing.vectors import LANES, filled, greater, load, plus
 
 # Values that differ by less are taken as equal, as the tables add in float32.
 NOISE = 1e-5
@@ -87,18 +85,6 @@ def stays_by(way: Any, task: Any) -> bool:
 
 
 @step
-def is_its_way(way: Any, task: Any, target: int) -> bool:
-    """A band also holds the next task on the bus, which a driver reaches by staying unless that is not possible."""
-    return way.stays or target != task.stay or (way.sorts & AWAY > 0 and not task.stay_sort)
-
-
-@step
-def is_grade_of(layer: Any, way: Any, label: Any, task: Any) -> bool:
-    """In the head, a spell's grade is known as it begins."""
-    return layer.part != EARLY or not way.restarts or layer.opens <= task.start - label.sign_on < layer.closes
-
-
-@step
 def zero_time(table: Table, lane: int) -> int:
     """A board counts standing from this moment, which is near enough for float32."""
     return table.earliest[lane & -LANES]
@@ -113,89 +99,6 @@ def read(table: Table, sheet: int, lane: int, index: int) -> float:
 
 
 @step
-def beyond_table(label: Any, limits: Any, table: Table, layer: Any, lane: int, view: int, capped: int) -> float:
-    """What a label adds to the values of one view: its refund and, past the head, the least pay that it can have."""
-    own, spread = table.views[view], max(0, table.earliest[lane] - label.sign_on)
-    added, clocked = refund(label, limits, own.toll), spread - label.unpaid - capped
-    if layer.part < HINGE:
-        return added
-    if spread > limits.max_spread or (layer.is_pay_known and clocked > own.most_clocked):
-        return ILLEGAL
-    if layer.is_pay_known:
-        return added - limits.price * wage(limits, spread, clocked)
-    return added + own.of_splits * label.unpaid + own.of_breaks * capped - table.wages[view, spread // WAGE_STEP_S]
-
-
-@step
-def read_by(table: Table, way: Any, layer: Any, view: int, lane: int, index: int) -> float:
-    """The value of a task that is reached by a way."""
-    value = read(table, layer.sheets[view], lane, index)
-    if way.stays or not len(table.openings):
-        return value
-    opening = table.openings[index]
-    return min(value, read(table, layer.sheets[view], lane, opening.last) + _gain_of(opening, table, view))
-
-
-@step
-def _gain_of(opening: Any, table: Table, view: int) -> float:
-    return opening.gain - table.views[view].toll * opening.driven
-
-
-@step
-def gain_in(label: Any, limits: Any, table: Table, way: Any, number: int, lane: int, index: int, now: int) -> float:
-    """The most that a label can still gain in a layer, from the start of a task that it has reached by a way."""
-    layer, gain = table.layers[number], -ILLEGAL
-    capped = capped_unpaid(label, limits, now, table.latest[lane] + 0) if layer.part >= HINGE else 0
-    for view in range(layer.views):
-        if layer.is_own[view]:
-            value = read_by(table, way, layer, view, lane, index)
-            gain = min(gain, value + beyond_table(label, limits, table, layer, lane, view, capped))
-    return gain
-
-
-@step
-def is_worth_a_look(
-    table: Table, layer: Any, way: Any, lane: int, index: int, standing: int, needs: Array, wanted: float
-) -> bool:
-    """Whether a task, after standing so long, passes in some layer of a way what each view `needs`."""
-    for target in range(way.targets):
-        passes = True
-        for view in range(layer.views):
-            if (
-                read_by(table, way, table.layers[way.layers[target]], view, lane, index)
-                + worth_of(table, way, view, standing)
-                <= needs[view] + wanted
-            ):
-                passes = False
-                break
-        if passes:
-            return True
-    return False
-
-
-@step
-def is_worth_waiting(
-    table: Table, layer: Any, way: Any, lane: int, index: int, ready: int, needs: Array, wanted: float
-) -> bool:
-    """The same for that task or any later departure at its place, if the way has boards to tell."""
-    for view in range(layer.views if way.boards[0] >= 0 else 0):
-        if (
-            read(table, way.boards[view], lane, index) + rate_of(table, way, view) * (zero_time(table, lane) - ready)
-            <= needs[view] + wanted
-        ):
-            return False
-    return True
-
-
-@step
-def set_needs(needs: Array, label: Any, limits: Any, table: Table, layer: Any, lane: int, now: int) -> None:
-    """By view, what the table must offer after a label's task, for the duty to be worth 0."""
-    capped = capped_unpaid(label, limits, now, table.latest[lane] + 0) if layer.part >= HINGE else 0
-    for view in range(layer.views):
-        needs[view] = -label.value - beyond_table(label, limits, table, layer, lane, view, capped)
-
-
-@step
 def row_of(table: Table, vector: int, sheet: int, index: int) -> Any:
     span = table.spans[vector, sheet]
     return load(table.values, span.base + index * LANES) if span.low <= index < span.high else filled(ILLEGAL)
@@ -206,14 +109,7 @@ def entry(table: Table, vector: int, view: int, way: Any, tasks: Any, index: int
     """The values of going on with a task by a way, after standing since that time."""
     best = filled(ILLEGAL)
     for target in range(way.targets):
-        sheet = table.layers[way.layers[target]].sheets[view]
-        span = table.spans[vector, sheet]
-        if span.low <= index < span.high:
-            row = load(table.values, span.base + index * LANES)
-            if len(table.openings) and not way.stays:
-                opening = table.openings[index]
-                row = lesser(row, plus(row_of(table, vector, sheet, opening.last), _gain_of(opening, table, view)))
-            best = greater(best, row)
+        best = greater(best, row_of(table, vector, table.layers[way.layers[target]].sheets[view], index))
     return plus(best, worth_of(table, way, view, tasks[index].start - since))
 
 
@@ -234,32 +130,3 @@ def by_staying(table: Table, vector: int, view: int, layer: Any, tasks: Any, ind
 @step
 def can_hinge_on_bus(hinge: Any, tasks: Any, index: int) -> bool:
     return tasks[index].stay >= 0 and tasks[index].stay_sort & hinge.stay_sorts > 0
-
-
-@step
-def gain_by_hinge(label: Any, limits: Any, tasks: Any, table: Table) -> float:
-    """The most that a label can gain by a hinge after its task."""
-    number, gain = table.layers[label.layer].hinge, ILLEGAL
-    for stays in range(1 + can_hinge_on_bus(table.layers[number], tasks, label.task) if number >= 0 else 0):
-        gain = max(gain, read(table, table.layers[number].joined[stays], label.lane, label.task))
-    return gain + refund(label, limits, table.views[0].toll)
-
-
-@step
-def weigh_tails(label: Any, limits: Any, tasks: Any, table: Table, gains: Array) -> tuple[int, int]:
-    """The same for each lane of the tail, in the range that it gives. The array has room for one more vector."""
-    hinge, width = table.layers[table.layers[label.layer].hinge], table.earliest[1] - table.earliest[0]
-    low = max(0, (max(tasks[label.task].end, label.sign_on + limits.min_spread) - table.earliest[0]) // width)
-    high = min(table.tail_lanes, (label.sign_on + limits.max_spread - table.earliest[0]) // width + 1)
-    for vector in range(low // LANES, (high + LANES - 1) // LANES):
-        for view in range(hinge.views):
-            row = row_of(table, vector, hinge.sheets[view], label.task)
-            row = greater(row, by_staying(table, vector, view, hinge, tasks, label.task))
-            store(gains, table.tail_lanes, plus(row, refund(label, limits, table.views[view].toll)))
-            for lane in range(max(low, vector * LANES), min(high, (vector + 1) * LANES)):
-                spread = np.uint64(max(0, table.earliest[lane] - label.sign_on))
-                gain = (
-                    gains[table.tail_lanes + (lane & LANES - 1)] - table.wages[view, spread // np.uint64(WAGE_STEP_S)]
-                )
-                gains[lane] = min(gain, gains[lane]) if view else gain
-    return low, high

@@ -9,21 +9,18 @@ from crewsched.core.kernels import kernel, step
 from crewsched.duties.model.bands import Network
 from crewsched.duties.model.labels import ILLEGAL, begin, close, connect, perform
 from crewsched.duties.pricing.guide import Guide, Starts
-from crewsched.duties.pricing.layers import MOST_VIEWS
-from crewsched.duties.pricing.table import (
-    NOISE,
-    Table,
+from crewsched.duties.pricing.hopes import (
     gain_by_hinge,
     gain_in,
     is_grade_of,
     is_its_way,
     is_worth_a_look,
     is_worth_waiting,
-    link_cost,
     set_needs,
-    stays_by,
     weigh_tails,
 )
+from crewsched.duties.pricing.layers import MOST_VIEWS
+from crewsched.duties.pricing.table import NOISE, Table, link_cost, stays_by
 from crewsched.duties.pricing.vectors import LANES
 from crewsched.partition.columns import Columns
 
@@ -184,11 +181,7 @@ def _look_along(
                     hope = ILLEGAL
                     for number in way.layers[: way.targets]:
                         fits = is_grade_of(table.layers[number], way, trial, tasks[target])
-                        gain = (
-                            gain_in(trial, limits, table, way, number, lane, target, tasks[target].start + 0)
-                            if fits
-                            else ILLEGAL
-                        )
+                        gain = gain_in(trial, limits, tasks, table, way, number, lane, target) if fits else ILLEGAL
                         if trial.value + gain > hope:
                             hope, trial.layer, trial.lane = trial.value + gain, number, lane
                     if hope - TIE_BREAK * move > wanted and perform(trial, limits, tasks, target, wish.weights[target]):
