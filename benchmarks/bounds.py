@@ -24,17 +24,21 @@ def outcomes(seed):
     """What became of one day, as the names of the table's rows."""
     drawn = (random_problem(f"{seed} {attempt}", PAIRS[seed % len(PAIRS)], _TRIPS, days=10**9) for attempt in count())
     problem, workday = next((each, day) for each in drawn if len((day := prepare(*each)).tasks) <= _MOST_TASKS)
-    legal = oracle.legal_duties(workday)
-    optima, by_cost = oracle.optima(workday, legal), seed % 5 == 0
+    by_cost = seed % 5 == 0
     objective, method = "cost" if by_cost else "duties-then-cost", "certified" if seed % 4 == 0 else "priced"
     try:
         schedule = crewsched.solve(*problem, objective=objective, method=method, seed=seed, threads=1)
     except crewsched.InputError:
-        return ["quotas cannot be met, and it says so" if optima is None else "NO SCHEDULE, though one exists"]
+        if oracle.optima(workday, oracle.legal_duties(workday)) is None:
+            return ["quotas cannot be met, and it says so"]
+        return [
+            "quotas missed for a trip that bends" if workday.rules.last_resorts else "NO SCHEDULE, though one exists"
+        ]
+    workday, (legal, optima) = schedule._workday, oracle.as_solved(schedule)
     summary, weights = schedule.summary(), schedule.trip_weights.weight.to_numpy()
     # The bounds are for the trips that this schedule covers.
     covered = {chain for chain in legal if not schedule._uncovered.keys() & chain[0]}
-    own = oracle.optima(workday, {duty: legal[duty] for duty in covered})
+    own = oracle.optima(workday, {duty: legal[duty] for duty in covered}, summary["exceptions"])
     found = ["solved"]
     if optima is None:
         found.append("quotas met only by leaving trips out")

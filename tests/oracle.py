@@ -1,18 +1,18 @@
 """Brute force over small days, judged by the checker, and random days to put to it."""
 
 import math
+from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 from operator import add
 
 import pandas as pd
 from hypothesis import strategies as st
 
 import crewsched
-from crewsched.checking.duties import duty_violations
-from crewsched.schedule.activities import activities_of
+from crewsched.checking.duties import is_allowed, with_bends
 from crewsched.schedule.events import Duty, events_of
-from crewsched.schedule.figures import figures_of
+from crewsched.schedule.figures import figures_of_duty
 from tests.feeds import day_of
 from tests.random_days import rules_with
 
@@ -26,16 +26,29 @@ def chains(tasks, so_far=()):
 
 
 def legal_duties(workday):
-    """The figures of every legal (tasks, base, type)."""
+    """The figures of every legal (tasks, base, type, preferences). As the solver has it, a duty is there for each set
+    of preferences that it may bend and that holds those which it breaks, at the price of the whole set."""
+    priced = [each.name for each in workday.rules.preferences if each.price is not None]
+    at_a_price = [frozenset(some) for size in range(len(priced) + 1) for some in combinations(priced, size)]
     found = {}
     for chain, base in product(chains(workday.tasks), workday.bases):
         laid_out = {}
-        for name, kind in workday.types.items():
-            if (signs := workday.signs_off_for_splits(name)) not in laid_out:
-                laid_out[signs] = events_of(workday, chain, base.stop_id, name)
-            if not duty_violations(workday, duty := Duty("", name, laid_out[signs])):
-                found[chain, base.stop_id, name] = figures_of(workday, activities_of(workday, duty), kind)
+        for name in workday.types:
+            if (goes := workday.stops_over(name)) not in laid_out:
+                laid_out[goes] = events_of(workday, chain, base.stop_id, name)
+            if is_allowed(workday, duty := Duty("", name, laid_out[goes])):
+                figures, broken = figures_of_duty(workday, duty), with_bends(workday, duty).bent
+                for bends in {*at_a_price, *(some | workday.bends for some in at_a_price)}:
+                    if broken <= bends:
+                        cost_s = figures.cost_s + workday.rules.price_s(bends)
+                        found[chain, base.stop_id, name, bends] = replace(figures, cost_s=cost_s)
     return found
+
+
+def as_solved(schedule):
+    """The legal duties and the optima under the preferences that a schedule bends, in as many duties as it does."""
+    legal = legal_duties(schedule._workday)
+    return legal, optima(schedule._workday, legal, schedule.summary()["exceptions"])
 
 
 def kinds_of(model, duties):
@@ -45,18 +58,18 @@ def kinds_of(model, duties):
         [found[chain, *names]] = [
             number
             for number, kind in enumerate(model.kinds)
-            if [kind.base.stop_id, kind.duty_type] == names and kind.variant.holds(figures.measures)
+            if [kind.base.stop_id, kind.duty_type, kind.variant.bends] == names and kind.variant.holds(figures.measures)
         ]
     return found
 
 
-def optima(workday, duties):
+def optima(workday, duties, most_exceptions=math.inf):
     """(tasks left out, duties, cost) of the best schedule by count and of that by cost, or None if none meets the
     quotas."""
 
-    def tally(base, name, measures):
+    def tally(base, name, bends, measures):
         quotas = (quota.counts(name, base, measures) for quota in workday.quotas)
-        return 1, *quotas, *(measures[mean.measure] for mean in workday.means)
+        return 1, bool(bends & workday.bends), *quotas, *(measures[mean.measure] for mean in workday.means)
 
     tallies = {duty: tally(*duty[1:], figures.measures) for duty, figures in duties.items()}
 
@@ -64,7 +77,7 @@ def optima(workday, duties):
     def ways(free):
         """The least cost by tasks left out and by the sums of the duties' tallies."""
         if not free:
-            return {(0, (0,) * (1 + len(workday.quotas) + len(workday.means))): 0.0}
+            return {(0, (0,) * (2 + len(workday.quotas) + len(workday.means))): 0.0}
         first = min(free)
         found = {(left + 1, sums): cost for (left, sums), cost in ways(free - {first}).items()}
         for duty, figures in duties.items():
@@ -74,7 +87,7 @@ def optima(workday, duties):
                     found[key] = min(found.get(key, math.inf), cost + figures.cost_s)
         return found
 
-    def meets_quotas(count, *sums):
+    def meets_quotas(count, _, *sums):
         quotas = (not quota.shortfall(matching, count) for quota, matching in zip(workday.quotas, sums, strict=False))
         totals = sums[len(workday.quotas) :]
         return all(quotas) and all(
@@ -82,6 +95,7 @@ def optima(workday, duties):
         )
 
     every = ways(frozenset(range(len(workday.tasks))))
+    every = {(left, sums): cost for (left, sums), cost in every.items() if sums[1] <= most_exceptions}
     fewest_left = min(left for left, _ in every)
     schedules = [
         (left, sums[0], cost) for (left, sums), cost in every.items() if left == fewest_left and meets_quotas(*sums)

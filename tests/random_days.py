@@ -22,7 +22,9 @@ _CLOCKS = [
         {"total": 30, "min_part": 20},
     )
 ]
+_ON_DUTY = [clock | {"clock": "on duty"} for clock in _CLOCKS[5:10]]
 _CLAUSES = [
+    {"preference": "rest"},
     {"counts_splits": False},
     {"earliest_sign_on": "8:00"},
     {"latest_sign_on": "8:30"},
@@ -62,7 +64,8 @@ VALUES = {
     "duty.max_work": [120, 150, 200],
     "duty.max_paid": [130, 200, 260],
     "duty.max_trips": [1, 2, 3],
-    "duty.rest_comes": ["before travel"],
+    "duty.rest_comes": ["before travel", "at the better end"],
+    "duty.long_break": [20, 45],
     "duty.ends": ["any place", "anywhere"],
     "duty.types_in_order": [True],
     "duty.layover_is_driving": [True],
@@ -72,6 +75,7 @@ VALUES = {
     "connection.max_deadhead": [0, 15],
     "connection.max_wait": [30, 100],
     "travel.estimate": ["feed"],
+    "travel.slack": [2, 9],
     "travel.speed_kmh": [15, 90],
     "travel.detour": [1, 2],
     "travel.same_place_metres": [0, 6000],
@@ -98,9 +102,12 @@ VALUES = {
     "cost.paid_weight": [0, 2],
     "cost.spread_weight": [0.5],
     "cost.travel_weight": [1.5],
+    "cost.idle_weight": [0.1, 3],
+    "cost.route_change": [2, 40],
     "cost.currency": ["EUR"],
     "break": [
-        *([clock] for clock in _CLOCKS),
+        *([clock] for clock in [*_CLOCKS, *_ON_DUTY]),
+        *([_CLOCKS[5], clock] for clock in _ON_DUTY[:2]),
         *(list(pair) for pair in zip(_CLOCKS, _CLOCKS[:2:-1], strict=False)),
         *([clock | clause] for clock in _CLOCKS[1:3] for clause in _CLAUSES),
         *([_CLOCKS[-4] | clause] for clause in _CLAUSES[:-1]),
@@ -147,6 +154,12 @@ VALUES = {
             {"name": "full", "spread_premium_after": 100, "spread_premium_rate": 1},
         ],
     ],
+    "preference": [
+        [{"name": "rest", "max_spread": 120}, {"name": "long", "min_piece": 50, "max_pieces": 2}],
+        [{"name": "rest", "price": 30, "max_driving": 70, "max_pieces": 1}, {"name": "few", "max_trips": 2}],
+        [{"name": "rest", "max_work": 60}, {"name": "full", "price": 90, "min_spread": 100, "min_piece": 35}],
+        [{"name": "rest", "earliest_sign_on": "7:00", "max_splits": 0}, {"name": "home", "latest_sign_off": "12:00"}],
+    ],
     "quota": [
         [{"measure": "paid", "over": 120, "max_share": 0.3}],
         [{"measure": "spread", "up_to": 90, "max_count": 1}, {"measure": "sign_off", "over": "11:00", "min_count": 2}],
@@ -164,6 +177,7 @@ VALUES = {
     "relief.change_time": [5, 15],
     "relief.min_piece": [30, 60],
     "relief.max_pieces": [1, 2, 3],
+    "relief.pull_in_ends_piece": [True],
     "relief.change_cost": [0, 30],
     "relief.change_time_after_travel": [False],
     "relief.return_is_a_change": [False],
@@ -212,6 +226,9 @@ _NEEDS = {
     "duty_type": "split.threshold",
     "duty.types_in_order": "split.threshold duty_type",
     "duty.rest_comes": "break",
+    "duty.long_break": "break",
+    "preference": "split.threshold",
+    "relief.pull_in_ends_piece": "vehicles.depot_return",
     "duty.ends": "depot",
     "cost.currency": "pay.hourly_rate pay.duty_cost",
     "pay.hourly_rate": "cost.currency",
@@ -262,6 +279,8 @@ def _needs_of(key, value):
             needs["duty_type"] = [{"name": "part", "max_spread": 130}, {"name": "full", "guarantee": 200}]
         if {"counts_splits", "each_part"} & set(entry) or entry.get("measure") == "splits":
             needs["split.threshold"] = None
+        if "preference" in entry:
+            needs |= {"split.threshold": None, "preference": None}
         if "most_unpaid" in entry:
             needs |= {"pay.paid_breaks": None, "unpaid_breaks.most": None}
     return needs
@@ -292,7 +311,9 @@ def random_problem(seed, keys=(), trips=16, days=40, having=None):
         return rng.choice([each for each in values if f"'{having}':" in repr(each)] or values)
 
     keys = [*keys, *rng.sample(list(VALUES), rng.randrange(7))]
-    on_blocks = any(key in OF_BLOCKS for key in keys) or rng.random() < 0.25
+    on_blocks = (
+        any(key in OF_BLOCKS for key in keys) or str(having).endswith(("piece", "pieces")) or rng.random() < 0.25
+    )
     rules = rules_with(keys, choose, on_blocks)
     # Times of our own break the triangle inequality, and make trips illegal alone.
     times = [

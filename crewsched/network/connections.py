@@ -81,7 +81,8 @@ class Connections:
         goes = (gap >= stopovers.least_s) & self.can_leave[one] & self.can_join[other]
         if not stopovers.signs_off:
             goes &= (to_it + from_it <= gap) & (np.maximum(to_it, from_it) <= stopovers.longest_move_s)
-            goes &= (self.stay[one] != other) | (to_it + from_it > 0)
+            is_far_and_long = (to_it + from_it > 0) & (self.start[other] - self.end[one] > stopovers.longest_stay_s)
+            goes &= (self.stay[one] != other) | is_far_and_long
         return goes, Stopover(to_it, off[best], gap, on[best], from_it, loss[best])
 
     def may_stop_over(self, one: int | Array, other: int | Array, way: Stopover) -> Array:

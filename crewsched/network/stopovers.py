@@ -14,7 +14,8 @@ class Stopovers:
     """A driver goes to the first of the `stops` that leave the longest gap, if that is at least `least_s`.
 
     One who `signs_off` there goes however far it is. Any other goes only if the gap is as long as both journeys, and
-    neither is over `longest_move_s`, and stays with a bus that stands there anyway.
+    neither is over `longest_move_s`. A driver stays with a bus that stands there anyway, or that stands for no
+    more than `longest_stay_s`.
 
     All such gaps are split gaps if the rules have any, and otherwise none is.
     """
@@ -23,6 +24,7 @@ class Stopovers:
         rules, split = sites.rules, sites.rules.split
         self.sites, self.journeys, self.signs_off = sites, journeys, split.signs_off
         self.longest_move_s, self.are_splits = seconds(rules.connection.max_deadhead), split.longest_wait_s is not None
+        self.longest_stay_s = seconds(rules.vehicles.depot_return)
         self.stops: list[str] = []
         self.least_s = (split.longest_wait_s or 0) + 1
         if self.signs_off:
@@ -52,5 +54,6 @@ class Stopovers:
             return free - sum(moves(stop)) - self.signing_s(stop, "sign_off") - self.signing_s(stop, "sign_on")
 
         stop = max(self.stops, key=gap)
-        is_worth_it = is_next_on_bus <= sum(moves(stop)) <= gap(stop) and max(moves(stop)) <= self.longest_move_s
+        stays = is_next_on_bus and (not sum(moves(stop)) or after.start_s - before.end_s <= self.longest_stay_s)
+        is_worth_it = not stays and sum(moves(stop)) <= gap(stop) and max(moves(stop)) <= self.longest_move_s
         return stop if gap(stop) >= self.least_s and (self.signs_off or is_worth_it) else None

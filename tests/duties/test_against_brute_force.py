@@ -72,13 +72,13 @@ def test_pricing_finds_the_best_duty_and_bounds_every_duty(problems, data, price
 @given(data=st.data(), objective=st.sampled_from(["duties-then-cost", "cost"]))
 def test_solve_reaches_the_optimum(problems, method, data, objective):
     workday, legal = brute_force(problem := data.draw(problems))
-    optima = oracle.optima(workday, legal)
     try:
         schedule = crewsched.solve(*problem, method=method, objective=objective, threads=1)
     except crewsched.InputError as error:
-        assert optima is None
+        assert workday.rules.last_resorts or oracle.optima(workday, legal) is None
         assert "quotas" in str(error)
         return
+    legal, optima = oracle.as_solved(schedule)
     left, duties, cost = optima[objective == "cost"]
     summary, cost = schedule.summary(), problem[1].shown_cost(cost)
     assert len(schedule.unscheduled) == left

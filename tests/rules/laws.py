@@ -225,7 +225,18 @@ def week_of(daily_rest, weekly_rest=0, driving=WEEK / HOUR, work=WEEK / HOUR, sh
     return broken
 
 
+def good_practice_duty(duty):
+    pauses = [(one[2], other[1]) for one, other in pairwise(duty.events)]
+    inner = (min(end, duty.end - HOUR) - max(start, duty.start + HOUR) for start, end in pauses)
+    return over(
+        unbroken=(duty.longest(anything, parts(1, 30)), 5.5 * HOUR),
+        meal=(30 * (duty.span > 5.5 * HOUR), max(0, *inner)),
+        span=(duty.span, 12.5 * HOUR),
+    )
+
+
 LAWS = {
+    "good-practice": (good_practice_duty, week_of(11, work=48)),
     "nine-hours": (lambda duty: over(span=(duty.span, 9 * HOUR)), week_of(11, work=48)),
     "at-private-bus": (austrian_duty, week_of(11)),
     "nl-qbuzz": (qbuzz_duty, week_of(11)),

@@ -22,7 +22,7 @@ from crewsched.vehicles.operations import prepare
 from tests import oracle
 from tests.random_days import ROSTER_VALUES, VALUES, random_problem
 
-ONLY_REPORTED = {"duty_type.name", "depot.name", "roster.spare_share"}
+ONLY_REPORTED = {"duty_type.name", "depot.name", "preference.name", "roster.spare_share"}
 KEYS = [
     (name, key)
     for name, (section, _) in sections().items()

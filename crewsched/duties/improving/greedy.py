@@ -19,11 +19,25 @@ _MOVE_WEIGHT = 2
 _QUOTA_WEIGHT = 1e8
 # On blocks, a piece that begins where its bus has no driver yet leaves a stub, which costs about this much of a wait.
 _STUB_S = 3600
+_TRIES_AT_SCRAPS = 3
 _DUTY, _TRIAL = range(2)
 
 
 def completed(model: Model, goal: Goal, duties: Columns) -> Columns:
-    """Those duties, with greedy ones for the tasks that they leave."""
+    """Those duties, with greedy ones for the tasks that they leave. Any next to a scrap are cut again with it."""
+    duties, stretches = _added_to(duties, model, goal), free_stretches(model)
+    for _ in range(_TRIES_AT_SCRAPS * stretches.can_be_too_short):
+        if not len(left := np.flatnonzero(~duties.covers(model.size))):
+            break
+        beside = np.isin(np.arange(model.size), [stretches.before[left], model.tasks[0]["stay"][left]])
+        other = _added_to(duties.take(duties.sums(1.0 * beside) == 0), model, goal)
+        if len(other.rows) <= len(duties.rows):
+            break
+        duties = other
+    return duties
+
+
+def _added_to(duties: Columns, model: Model, goal: Goal) -> Columns:
     for minds_scraps in (True, False):
         if (left := ~duties.covers(model.size)).any():
             more = greedy_duties(model.only(left)[0], goal.after(model, duties), minds_scraps)

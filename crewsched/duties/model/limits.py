@@ -25,7 +25,7 @@ _COMMON: dict[str, Any] = {
     **dict.fromkeys(["min_break", "split_over", "least_gap", "longest_gap", "layover_drives", "may_go_unpaid"], 0),
     **{"shortest_gap": 0, "least_paid": 0},
     # For a gap of `least_away` or more, a driver goes to one of so many `stopovers`, each with its times.
-    **dict.fromkeys(["stopovers", "least_away", "away_sort", "signs_off"], 0),
+    **dict.fromkeys(["stopovers", "least_away", "away_sort", "signs_off", "longest_stay"], 0),
     **dict.fromkeys(["sign_off_at", "sign_on_at", "loss_at"], [0] * MOST_STOPOVERS),
     # Cost. `price` is what a second of it takes off a duty's value. `minds_pay` says that a rule looks at paid time.
     **dict.fromkeys(["price", "paid_weight", "spread_weight", "move_weight"], 0.0),
@@ -77,6 +77,7 @@ def _read_stopovers(limits: np.void, workday: Workday, kind: Variant) -> None:
     stopovers, stops = workday.stopovers, workday.places.stopovers_at * workday.stops_over(kind.terms.name)
     limits["stopovers"], limits["least_away"], limits["signs_off"] = len(stops), stopovers.least_s, stopovers.signs_off
     limits["away_sort"] = SPLIT_AWAY if stopovers.are_splits else BREAK_AWAY
+    limits["longest_stay"] = stopovers.longest_stay_s
     limits["loss_at"][: len(stops)] = [workday.sites.break_loss_s(stop) for stop in stops]
     for end in ("sign_off", "sign_on"):
         limits[f"{end}_at"][: len(stops)] = [stopovers.signing_s(stop, end) for stop in stops]

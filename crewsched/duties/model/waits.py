@@ -68,7 +68,8 @@ def by_a_stopover(limits: Any, moves: Any, before: Any, after: Any) -> Passage:
 def passage(limits: Any, moves: Any, before: Any, after: Any, is_next_on_bus: bool) -> Passage:
     if limits.stopovers and after.start - before.release >= limits.least_away:
         away = by_a_stopover(limits, moves, before, after)
-        if away.goes and (limits.signs_off or not is_next_on_bus or away.first_move + away.last_move):
+        is_far_and_long = away.first_move + away.last_move > 0 and after.start - before.end > limits.longest_stay
+        if away.goes and (limits.signs_off or is_far_and_long or not is_next_on_bus):
             return away
     if is_next_on_bus:
         return Passage(True, False, 0, 0, after.start - before.end, 0, 0, after.loss_before + 0)

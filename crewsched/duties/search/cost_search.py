@@ -34,6 +34,8 @@ _FIRST_DEARER, _MOST_DEARER, _RAISE, _LOWERING = 0.7, 3.0, 1.5, 0.6
 _ROOMY_CAP, _DEARER_IF_ROOMY, _LARGE_DAY = 2, 0.3, 5000
 # The most tries at a dive's end, to meet the cap, and one that it only aims at.
 _TRIES, _TRIES_AT_AN_AIM = 12, 3
+# By spells, a dive that misses the cap is mended if the incumbent costs this share more.
+_WORTH_MENDING = 0.02
 # Where cost comes first, dives aim at the count that has this much of a duty to spare, each in turn.
 _TO_SPARE = (0.2, -0.5)
 
@@ -107,13 +109,16 @@ class CostSearch:
             root.lp.free_duals()
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)
         best.offer(duties)
+        is_to_be_mended = False
         if lp.goal.shortfall(best.model, duties):
             if lp is not root.lp:
                 self._dearer = min(_RAISE * self._dearer, _MOST_DEARER)
-            self._has_missed_the_cap, duties = not self.is_plain, best.duties
+            self._has_missed_the_cap = not self.is_plain
+            is_to_be_mended = lp.pricer.by_spells and 0 < duties.cost.sum() * (1 + _WORTH_MENDING) < best.cost_s
+            duties = duties if is_to_be_mended else best.duties
         else:
             self._dearer *= _LOWERING
-        if self.anneal(duties, budget.share(_ANNEALING_SHARE), after_a_dive=True):
+        if not is_to_be_mended and self.anneal(duties, budget.share(_ANNEALING_SHARE), after_a_dive=True):
             duties = best.duties
         self._dive_took = budget.elapsed - began
         if lp.pricer.by_spells and not best.model.is_small and budget.left > _ROOM_FOR_A_DIVE * self._dive_took:

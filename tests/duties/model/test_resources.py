@@ -60,7 +60,7 @@ def test_under_the_spread_alone_no_resource_binds(seed):
     workday = prepare(*random_problem(seed))
     for limits in spread_only(Model.of(workday).limits):
         # No split at all is kept, and on blocks it is more than a limit on waiting. So is what makes a gap one.
-        has_false_waits = limits["split_stops"] or limits["least_gap"] > limits["split_over"] + 1
+        has_false_waits = limits["stopovers"] or limits["least_gap"] > limits["split_over"] + 1
         assert len(binding(limits)) == bool(has_false_waits or (workday.on_blocks and limits["max_splits"] == 0))
 
 

@@ -17,7 +17,8 @@ from crewsched.network.connections import graph_of
 from crewsched.vehicles.operations import prepare
 from tests.random_days import VALUES, random_day, rules_with
 
-_EXTRAS = [key for key in VALUES if key not in ("break", "duty.max_spread", "relief.places", "duty.max_trips")]
+_NOT_ADDED = ("break", "duty.max_spread", "relief.places", "duty.max_trips", "preference")
+_EXTRAS = [key for key in VALUES if key not in _NOT_ADDED]
 
 
 def contract_day(seed):
@@ -27,6 +28,7 @@ def contract_day(seed):
     keys += [
         key for key in ("duty_type", "relief.max_pieces", "pay.paid_breaks", "duty.max_driving") if rng.random() < 0.4
     ]
+    keys += ["duty.long_break", "duty.rest_comes", "relief.min_piece", "cost.route_change"] * (seed % 4 == 3)
     clock = {"clock": "work", "after": rng.choice([100, 130]), "patterns": [[rng.choice([10, 30])]]}
     rules = rules_with(keys, rng.choice).changed({"duty.max_spread": rng.choice([400, 480]), "break": [clock]})
     vehicles = rng.choice(["driver", "feed", "optimise"])
