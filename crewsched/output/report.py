@@ -48,6 +48,7 @@ def write_report(result: SolvedDay | SolvedWeek, path: Path) -> None:
                 map=charts.map_chart(result),
                 why=charts.why_not_fewer(result),
                 unscheduled=as_text(result.unscheduled),
+                exceptions=result.exceptions,
                 workability=workability.rows(found),
                 data=PageData(result).whole(),
             )

@@ -60,7 +60,8 @@ class _Days:
             named = ", ".join(f"{date:%a} {date}" for date in dates)
             tell(Progress(budget.elapsed, "days", message=f"Solving {named}."))
             schedule = run.solve(budget.share(waiting[0] / sum(waiting)))
-            solved = self.schedules | {date: replace(schedule, _workday=self.workdays[date]) for date in dates}
+            days = {date: replace(self.workdays[date], bends=schedule._workday.bends) for date in dates}
+            solved = self.schedules | {date: replace(schedule, _workday=workday) for date, workday in days.items()}
             self.schedules = dict(sorted(solved.items()))
             waiting.pop(0)
             if schedule._search.ended == "done":

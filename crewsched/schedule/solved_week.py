@@ -15,6 +15,7 @@ from crewsched.core.clock import hm
 from crewsched.core.errors import counted
 from crewsched.rules.phrases import in_words, roster_in_words
 from crewsched.rules.rules import Rules
+from crewsched.schedule import workability
 from crewsched.schedule.claim import claim_of
 from crewsched.schedule.shifts import Shift, has_days_off_together
 from crewsched.schedule.solved_day import SolvedDay
@@ -132,6 +133,8 @@ class SolvedWeek:
             "spare_drivers": math.ceil(self.drivers * self._rules.roster.spare_share - 1e-9),
             **{name: sum(day[name] for day in found.values()) for name in counts if name != "lower_bound"},
             "paid_minutes": round(sum(day["paid_minutes"] for day in found.values()), 2),
+            "exceptions": sum(day["exceptions"] for day in found.values()),
+            "workability": workability.of_days([day["workability"] for day in found.values()]),
             "lines": liveability(list(self._lines.values()), self._rules.roster.rotating),
             "lines_before_evening_out": search.before_evening_out,
             "days": days,
@@ -183,5 +186,7 @@ def roster_lines(roster: SolvedWeek) -> list[tuple[str, str]]:
                 f"{lines['mean_sign_on_change_minutes']:.0f} min from day to day, on average"
             ),
         ),
+        ("To work", workability.objections(found)),
+        *([("Exceptions", f"{found['exceptions']:,}: see each day's exceptions.csv")] * bool(found["exceptions"])),
         ("Left out", f"{'; '.join(lost)}: see each day's unscheduled.csv" if lost else "nothing"),
     ]

@@ -47,6 +47,11 @@ def workability(workday: Workday, duties: Sequence[Figures]) -> dict[str, Any]:
     }
 
 
+def of_days(days: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    totals = {name: sum(day[name] for day in days) for name in days[0]}
+    return totals | {"longest_wait_minutes": max(day["longest_wait_minutes"] for day in days)}
+
+
 def rows(summary: dict[str, Any]) -> list[tuple[str, str, bool]]:
     """Each figure's words and value, and whether a driver would object to it."""
     found, listed = summary["workability"] | {"duties": summary["duties"]}, []

@@ -28,6 +28,7 @@ from crewsched.vehicles.operations import Operations
 
 FIGURES = ["duties", "lower_bound", "status", "cost", "paid_minutes", "buses", "trips", "uncovered"]
 _OF_WORKABILITY = [*workability.COUNTS, "pieces", "bus_changes", "route_changes", "longest_wait_minutes"]
+_OF_WORKABILITY += ["exceptions"]
 _NOT_RULES = ("date", "depot", "rules", "vehicles")
 
 
@@ -138,6 +139,7 @@ class Sweep:
         try:
             summary = json.loads((self.folder / "scenarios" / key / "summary.json").read_text())
             figures = {name: summary[name] for name in FIGURES} | summary["workability"]
+            figures["exceptions"] = summary["exceptions"]
             return figures | {"folder": f"scenarios/{key}", "error": ""}
         except (OSError, ValueError, KeyError):
             return None

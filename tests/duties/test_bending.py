@@ -41,7 +41,9 @@ def test_a_last_resort_does_not_bend_to_save_a_duty_and_a_priced_preference_does
     day = day_of(("A", "6:00", "A", "8:00"), ("A", "8:00", "A", "10:00"))
 
     def solved(objective, **price):
-        rules = Rules.from_dict({"pay": {"duty_cost": 50}, "preference": [{"name": "short", "max_spread": 180} | price]})
+        rules = Rules.from_dict(
+            {"pay": {"duty_cost": 50}, "preference": [{"name": "short", "max_spread": 180} | price]}
+        )
         schedule = crewsched.solve(day, rules, from_a(), objective=objective)
         return len(schedule.duties), len(schedule.exceptions), schedule.cost
 

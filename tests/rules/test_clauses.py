@@ -130,7 +130,7 @@ def test_a_likely_slip_gets_a_warning(text, warning):
 
 @pytest.mark.parametrize("name", preset_names())
 def test_no_preset_gets_one(name):
-    assert prepare(PEAKS, Rules.preset(name), from_a()).warnings == ()
+    assert prepare(day_of(("A", "7:00", "B", "7:30")), Rules.preset(name), from_a()).warnings == ()
 
 
 def test_check_names_the_table_that_a_schedule_was_made_with(tmp_path):

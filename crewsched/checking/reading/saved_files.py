@@ -26,6 +26,7 @@ _OTHER_TABLES = {
     "from_duty_id to_duty_id": "a reliefs.csv. Give the duty_events.csv beside it.",
     "trip_id weight": "a trip_weights.csv. Give the duty_events.csv beside it.",
     "trip_id reason": "an unscheduled.csv. Give the duty_events.csv beside it.",
+    "duty_id preference": "an exceptions.csv. Give the duty_events.csv beside it.",
     "driver_id days paid_hours": "a roster_grid.csv, which is for reading. Give the roster.csv beside it.",
     "employee_id run_id": "a TODS employee_run_dates.txt. Give the run_events.txt beside it, or a roster.csv.",
     "trip_id stop_sequence": f"a table of stop times. {EVENTS_WANTED}",
