@@ -5,7 +5,7 @@ READY := .venv/ready
 .PHONY: demo test lint notebooks
 
 demo: $(READY)
-	$(BIN)/python -m crewsched sample_gtfs --depot garage --rules us-union+good-practice --vehicles feed
+	$(BIN)/python -m crewsched sample_gtfs --depot garage --rules us-union+good-practice --vehicles feed --set relief.max_unattended=10
 
 test: $(READY)-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile

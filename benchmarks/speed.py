@@ -3,7 +3,7 @@
     python -m benchmarks.speed DATA [--only TEXT] [--seeds 3] [--mix-types] [--against CHECKOUT]
 
 Under break rules the time limit is set just inside the target, and the gap that is left decides. With another
-checkout, each run is followed by the same run of that code, and a line that compares them is printed.
+checkout, each run is followed by the same run of that code, and a second table compares them.
 """
 
 import argparse
@@ -35,7 +35,7 @@ def every_case(data):
     return sorted(listed + added, key=lambda case: (order.index(case["rules"]), int(case["trips"])))
 
 
-def measure(case, arguments, table, out):
+def measure(case, arguments, table, beside, out):
     is_plain, has_breaks = case["rules"] == "nine-hours", case["rules"] in ("meal", "split")
     target = next(both for trips, both in TARGETS.items() if int(case["trips"]) <= trips)[has_breaks]
     data, runs, others, legal = arguments.data.resolve(), [], [], True
@@ -67,7 +67,8 @@ def measure(case, arguments, table, out):
         "passes" if legal else "FAILS",
     )
     if others:
-        print("    the other checkout: {} duties, bound {}, {} s".format(*figures(others)), flush=True)
+        searches = (f"{statistics.median(found['seconds'] for _, found in each):.1f}" for each in (runs, others))
+        beside.add(case["feed"], case["rules"], len(runs), *figures(runs), *figures(others), *searches)
 
 
 def figures(runs):
@@ -104,9 +105,13 @@ def main():
             "check",
             keys=2,
         )
+        both = [f"{whose} {name}" for whose in ("our", "its") for name in ("duties", "bound", "seconds")]
+        beside = arguments.against and Table(
+            "speed-beside", "feed", "rules", "seeds", *both, "our search", "its search", keys=2
+        )
         for case in every_case(arguments.data):
             if any(text in f"{case['feed']} {case['rules']}" for text in arguments.only.split(",")):
-                measure(case, arguments, table, Path(scratch))
+                measure(case, arguments, table, beside, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -193,6 +193,7 @@ VALUES = {
         [{"name": "C", "signing": True, "sign_on": 3}, {"name": "A2", "reliefs": False}],
     ],
     "vehicles.depot_return": [20],
+    "vehicles.given_blocks_return": [True],
     "vehicles.mix_types": [True],
     "depot": [
         [{"at": "A", "max_duties": 1}, {"at": "C"}],
@@ -211,7 +212,11 @@ ROSTER_VALUES = {
     "days_off_together": [True],
     "rotating": [True],
 }
-OF_BLOCKS = [key for key in VALUES if key.startswith(("relief", "vehicles.depot", "travel.driver", "cost.travel"))]
+OF_BLOCKS = [
+    key
+    for key in VALUES
+    if key.startswith(("relief", "vehicles.depot", "vehicles.given", "travel.driver", "cost.travel"))
+]
 PAIRS = list(combinations(VALUES, 2))
 _NEEDS = {
     "duty.min_break": "duty.max_work",
@@ -229,6 +234,7 @@ _NEEDS = {
     "duty.long_break": "break",
     "preference": "split.threshold",
     "relief.pull_in_ends_piece": "vehicles.depot_return",
+    "vehicles.given_blocks_return": "vehicles.depot_return",
     "duty.ends": "depot",
     "cost.currency": "pay.hourly_rate pay.duty_cost",
     "pay.hourly_rate": "cost.currency",

@@ -3,7 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +13,10 @@ from crewsched.core.clock import hms
 from crewsched.core.errors import InputError, counted, some
 from crewsched.feed.text import Columns
 from crewsched.feed.values import one_row_each, parse_time, parsed
+from crewsched.network.sites import Sites
 from crewsched.network.task import Task
 from crewsched.network.travel import Travel, read_user_table
+from crewsched.rules.schema import seconds
 from crewsched.vehicles import whole_blocks
 
 
@@ -102,6 +104,24 @@ def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warni
             depot = min(depots, key=lambda depot: travel.before(depot, part[0]) + travel.after(part[-1], depot))
             blocks[name if part is parts[0] else next(spare_names)] = [Outing(depot, part, depot)]
     return blocks
+
+
+def with_depot_returns(blocks: Blocks, travel: Travel, sites: Sites) -> Blocks:
+    """Given blocks, whose buses go to their depot where a built block's would."""
+
+    def returns(trip: Task, depot: str, following: Task) -> bool:
+        gap, there_and_back = (
+            following.start_s - trip.end_s,
+            travel.after(trip, depot) + travel.before(depot, following),
+        )
+        stands_long = gap - travel.after(trip, following.from_stop_id) > seconds(sites.rules.vehicles.depot_return)
+        return stands_long and there_and_back + sites.layover_s(trip.to_stop_id) <= gap
+
+    def outings(depot: str, trips: list[Task]) -> list[Outing]:
+        cuts = [at for at in range(1, len(trips)) if returns(trips[at - 1], depot, trips[at])]
+        return [Outing(depot, trips[first:stop], depot) for first, stop in pairwise([0, *cuts, len(trips)])]
+
+    return {name: outings(outing.from_depot, outing.trips) for name, [outing] in blocks.items()}
 
 
 def with_given_runs(blocks: Blocks, extras: whole_blocks.Extras, label: str, warnings: list[str]) -> Blocks:

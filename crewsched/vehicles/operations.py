@@ -23,7 +23,7 @@ from crewsched.network.trip_order import trip_tasks
 from crewsched.network.workday import Workday
 from crewsched.rules.doubts import doubts_about_rules
 from crewsched.rules.rules import Rules
-from crewsched.vehicles.blocks import blocks_table, given_blocks, with_blocks_from, with_given_runs
+from crewsched.vehicles.blocks import blocks_table, given_blocks, with_blocks_from, with_depot_returns, with_given_runs
 from crewsched.vehicles.flow import optimal_blocks
 from crewsched.vehicles.links import fused, unfused
 from crewsched.vehicles.reliefs import block_tasks
@@ -141,7 +141,12 @@ def _cut_from_blocks(workday: Workday, operations: Operations, notes: list[str],
     if table is not None:
         trips = with_blocks_from(table, trips, warnings)
     units, chains = fused(trips, day.links, table is not None, travel, warnings)
-    given = unfused(given_blocks(units, yards, travel, warnings), chains) if workday.vehicles == "feed" else {}
+    given = given_blocks(units, yards, travel, warnings) if workday.vehicles == "feed" else {}
+    if workday.rules.vehicles.given_blocks_return and not (table is not None and is_whole(table)):
+        given = with_depot_returns(given, travel, workday.sites)
+        if returns := sum(len(outings) - 1 for outings in given.values()):
+            notes.append(f"{counted(returns, 'long stand')} in the given blocks became a return to the depot.")
+    given = unfused(given, chains)
     loose = [unit for unit in units if not (given and unit.block_id)]
     built = unfused(optimal_blocks(loose, yards, travel, workday.sites, taken={*given, *day.trips.block_id}), chains)
     if loose and workday.vehicles == "feed":

@@ -6,7 +6,7 @@ import crewsched
 from crewsched import Rules
 from tests.feeds import day_of, from_a, rules_of
 
-GOOD = Rules.load("good-practice").changed({"travel.estimate": "distance"})
+GOOD = Rules.load("good-practice").changed({"travel.estimate": "distance", "vehicles.given_blocks_return": False})
 
 
 def diary(day, rules, **operations):
@@ -32,6 +32,15 @@ def test_a_long_wait_is_spent_at_the_depot_with_the_journeys_and_their_slack():
         ("break", "A", 236),
         ("travel", "B", 17),
     ]
+
+
+def test_a_given_block_goes_back_to_the_depot_for_a_long_stand_only():
+    def kinds(until):
+        rules = GOOD.changed({"vehicles.given_blocks_return": True})
+        return crewsched.solve(out_and_back(until, "xx"), rules, from_a(vehicles="feed")).blocks.kind.tolist()
+
+    assert kinds("8:30") == ["trip", "trip"]
+    assert kinds("8:31") == ["trip", "pull_in", "pull_out", "trip"]
 
 
 def test_it_is_spent_at_a_break_place_if_the_rules_name_any():

@@ -67,6 +67,7 @@ class VehicleRules(Section):
 
     mix_types: bool = key(False, "Whether one vehicle may serve, say, both bus and trolleybus routes")
     depot_return: Minutes = key(90, "A bus that would stand longer than this goes to the depot, if there is time")
+    given_blocks_return: bool = key(False, "Whether that holds for given blocks too, and not only for built ones")
 
 
 class DepotRules(Section):
