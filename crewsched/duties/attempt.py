@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.compiling import StoppedWhileCompiling
 from crewsched.duties.assembly import named_duties
@@ -19,6 +20,11 @@ from crewsched.duties.search.left_out import impossible_tasks
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
 from crewsched.schedule.events import Duty
+
+
+def are_exceptions(model: Model, last_resorts: frozenset[str]) -> Array:
+    """By kind."""
+    return np.array([not last_resorts.isdisjoint(kind.variant.bends) for kind in model.kinds])
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +66,7 @@ class Attempts:
         whole = Model.of(workday)
         goal = goal_beside(self.kept, workday, whole)
         if bends and most_exceptions is not None:
-            goal = goal.capped([not bends.isdisjoint(kind.variant.bends) for kind in whole.kinds], most_exceptions)
+            goal = goal.capped(are_exceptions(whole, bends), most_exceptions)
         is_kept = np.isin(np.arange(whole.size), [task for duty in self.kept for task in tasks_in(duty, workday)])
         free, new_index = whole.only(~is_kept)
         given = as_columns(start, workday, whole).renumbered(new_index)

@@ -6,7 +6,8 @@ The searches here look only for a cover. That they find none is no proof, so nor
 from collections.abc import Callable
 
 from crewsched.core.budget import Budget
-from crewsched.duties.attempt import Attempt, Attempts
+from crewsched.duties.attempt import Attempt, Attempts, are_exceptions
+from crewsched.duties.improving.greedy import completed
 from crewsched.duties.search.fewest_duties import passes
 from crewsched.duties.search.gap import close_gap
 from crewsched.duties.search.looser_limits import search_under_looser_limits
@@ -43,8 +44,13 @@ def _exceptions(attempt: Attempt) -> int:
 
 
 def _with_fewest_exceptions(bent: Attempt, attempts: Attempts, budget: Budget) -> Attempt:
-    """By halving. None at all has been tried, as each preference was."""
+    """By cutting each up greedily, and then by halving. None at all has been tried, as each preference was."""
     bends, least = bent.workday.bends, 1
+    bent = attempts.begin(bent.duties, budget, bends, 0)
+    best = bent.search.best
+    for first in best.duties.rows[best.duties.bounds[:-1]][are_exceptions(best.model, bends)[best.duties.kind]]:
+        others = best.duties.take(best.duties.rows[best.duties.bounds[:-1]] != first)
+        best.offer(completed(best.model, best.goal, others))
     while least < (count := _exceptions(bent)) and not budget.spent:
         most = (least + count - 1) // 2
         fewer = _covering_as_much(bent, bends, most, attempts, budget)

@@ -194,6 +194,10 @@ class Run:
             )
         elif self.options.objective == "duties-then-cost" and not best.has_fewest and ended == "time limit":
             notes.append("The count had only part of the time. --objective duties gives it all, and may lower it.")
+        if attempt.uncovered and not self.workday.rules.travel.only_listed:
+            notes.append(
+                "An estimated empty run can be why a trip is uncovered. `crewsched travel` lists them to correct."
+            )
         if self.bent_in_haste:
             notes.append("The preferences were bent in haste. A longer --time-limit may need fewer exceptions.")
         if self.workday.on_blocks and attempt.uncovered:

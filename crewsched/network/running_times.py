@@ -25,6 +25,8 @@ _MINUTES_A_MOVE = 3
 _WAYS_IN, _NEIGHBOURS = 4, 9
 # In a stop's pace, a hop counts for its length up to this, or an express would speak for the streets at its end.
 _LOCAL_KM = 1.0
+# Off the routes, the streets at a move's ends set the pace for so far, and the rest is open road.
+_TOWN_KM, _OPEN_ROAD_PACE = 25, 0.9
 
 
 def _empty_minutes(minutes: Any, km: Any, pace: Any) -> Any:
@@ -78,7 +80,8 @@ class RunningTimes:
     def _across(self, here: Array, there: Array) -> Array:
         km = self.detour * km_between(self.position[here], self.position[there])
         pace = (self._pace[here] + self._pace[there]) / 2
-        return _empty_minutes(km * pace, km, pace)
+        near = np.minimum(km, _TOWN_KM)
+        return _empty_minutes(near * pace, near, pace) + (km - near) * np.minimum(pace, _OPEN_ROAD_PACE)
 
     @cached_property
     def _served(self) -> Array:

@@ -46,6 +46,18 @@ class PageData:
     def whole(self) -> dict[str, Any]:
         schedule, day, colours = self.schedule, self.schedule.day, route_colours(self.schedule)
         duties = [self._duty(*both) for both in zip(schedule._duties, schedule._figures, strict=True)]
+        tasks = (schedule._workday.tasks[index] for index in sorted(schedule._uncovered) if schedule._workday.on_blocks)
+        gaps = [
+            (
+                task.block_id,
+                task.kind,
+                task.start_s,
+                task.end_s,
+                self.stops[task.from_stop_id],
+                self.stops[task.to_stop_id],
+            )
+            for task in tasks
+        ]
         return {
             "date": f"{day.date:%A} {day.date}",
             "span": day_span(schedule),
@@ -53,6 +65,7 @@ class PageData:
             "routes": [(day.route_names[route], colours[route]) for route in self.routes],
             "headsigns": list(self.headsigns),
             "duties": duties,
+            "uncovered": gaps,
         }
 
     def _duty(self, duty: Duty, figures: Figures) -> list[Any]:
@@ -63,7 +76,7 @@ class PageData:
         pay = [round(seconds) for seconds in figures.pay_by_component.values()]
         pieces = [(duty.events.index(piece.first), duty.events.index(piece.last)) for piece in figures.worked_pieces]
         events = [self._event(event, any(gap.start_s == event.start_s for gap in gaps)) for event in duty.events]
-        return [duty.duty_id, duty.duty_type, self.stops[duty.depot], *totals, pay, pieces, events]
+        return [duty.duty_id, duty.duty_type, self.stops[duty.depot], *totals, pay, pieces, events, duty.bends]
 
     def _event(self, event: Event, starts_a_gap: bool) -> list[Any]:
         workday, kind = self.schedule._workday, "split" if starts_a_gap and event.kind in STANDING else event.kind

@@ -73,7 +73,7 @@ def _of_a_duty(rules: Rules) -> Iterator[str]:
     yield from {"any place": ["may end at another depot"], "anywhere": ["starts and ends anywhere"]}.get(
         rules.duty.ends, []
     )
-    yield from _phrases(rules.duty, long_break="breaks of {:g} min or more at a depot or break place")
+    yield from _phrases(rules.duty, long_break="to a depot or break place where that leaves {:g} min there")
     yield from _phrases(
         rules.connection,
         min_layover="layover at least {:g} min",

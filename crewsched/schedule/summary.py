@@ -189,7 +189,7 @@ def _cost_gap(found: dict[str, Any]) -> str:
 
 def _exceptions(found: dict[str, Any]) -> str:
     broken = found["duties_by_broken_preference"].items()
-    counts = ", ".join(f"{counted(count, 'duty breaks', 'duties break')} {name}" for name, count in broken)
+    counts = ", ".join(f"{counted(count, 'duty breaks', 'duties break')} {name!r}" for name, count in broken)
     return f"{counts}: see exceptions.csv" if counts else "none: every duty keeps the preferences"
 
 

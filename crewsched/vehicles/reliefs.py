@@ -23,7 +23,7 @@ def block_tasks(
     if sites.bars_relief(depots):
         raise InputError("A [[place]] has reliefs = false at a depot, where a bus can always be left. Remove that.")
     calls, rules = _relief_calls(day, sites.relief_points or frozenset()), sites.rules.relief
-    tasks: list[Task] = []
+    tasks, parked_after_s = list[Task](), seconds(sites.rules.vehicles.depot_return)
     for name, outings in blocks.items():
         legs = [
             (number, part._replace(block_id=name))
@@ -34,8 +34,10 @@ def block_tasks(
         can_join = True
         for (outing, leg), (next_outing, following) in pairwise(legs):
             at = {leg.to_stop_id, following.from_stop_id}
-            pulls_in = outing != next_outing or leg.kind == "pull_in"
-            in_depot = pulls_in or not at.isdisjoint(depots)
+            in_depot = outing != next_outing or leg.kind == "pull_in" or not at.isdisjoint(depots)
+            # Where a depot is a terminal, only a long stand there tells a return from a layover.
+            is_parked = outing != next_outing and following.start_s - leg.end_s > parked_after_s
+            pulls_in = is_parked or leg.kind == "pull_in" or following.kind == "pull_out"
             can_leave = in_depot or sites.allows_relief(at)
             left_alone = None if in_depot else rules.max_unattended
             release = leg.end_s if left_alone is None else max(leg.end_s, following.start_s - seconds(left_alone))

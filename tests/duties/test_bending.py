@@ -20,15 +20,15 @@ def test_a_trip_that_is_too_long_for_good_practice_is_covered_and_listed(tmp_pat
     day = day_of(SIX_HOURS, ("A", "13:00", "A", "15:00"), ("A", "15:05", "A", "20:00"))
     schedule = crewsched.solve(day, GOOD, from_a())
     summary = schedule.summary()
-    assert (summary["uncovered"], summary["exceptions"], summary["bent_preferences"]) == (0, 1, ["break"])
-    assert set(schedule.exceptions.preference) == {"break"}
+    assert (summary["uncovered"], summary["exceptions"], summary["bent_preferences"]) == (0, 1, ["meal-break"])
+    assert set(schedule.exceptions.preference) == {"meal-break"}
     assert "time on duty without a full break is 360 min" in schedule.exceptions.detail[0]
-    assert "proven minimum with up to 1 exception to break" in repr(schedule)
+    assert "proven minimum with up to 1 exception to 'meal-break'" in repr(schedule)
     folder = schedule.write(tmp_path)
     findings = crewsched.check(day, folder, GOOD, from_a(), weights=folder / "trip_weights.csv")
     assert (findings.ok, findings.weights) == (True, "verified")
-    assert any(note.startswith("Exception: duty D01: break:") for note in findings.notes)
-    assert (folder / "exceptions.csv").read_text().count("D01,break,") == len(schedule.exceptions)
+    assert any(note.startswith("Exception: duty D01: meal-break:") for note in findings.notes)
+    assert (folder / "exceptions.csv").read_text().count("D01,meal-break,") == len(schedule.exceptions)
 
 
 def test_the_law_does_not_bend():

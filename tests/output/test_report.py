@@ -8,6 +8,7 @@ import pytest
 
 import crewsched
 from tests.conftest import SAMPLE
+from tests.feeds import day_of, from_a
 from tests.output.conftest import MARKUP
 
 ROWS = "#duty-chart .row:visible"
@@ -137,3 +138,16 @@ def test_the_weeks_report_has_the_grid_and_leads_to_each_day(page, tmp_path):
     assert page.locator(".week tbody tr").count() == result.drivers
     page.locator("#days a").last.click()
     assert "Sunday 2026-01-11" in page.inner_text("h1")
+
+
+def test_the_paperwork_shows_an_exception_and_a_trip_with_no_driver(page, tmp_path):
+    trips = [("A", "5:00", "B", "14:30"), ("B", "15:00", "A", "21:00")]
+    rules = crewsched.Rules.load("good-practice")
+    schedule = crewsched.solve(day_of(*trips, blocks="xx"), rules, from_a(vehicles="feed"))
+    page.goto((schedule.write(tmp_path) / "report.html").as_uri())
+    assert "meal-break" in page.inner_text("#exceptions")
+    page.locator("#bus-chart .row").first.click()
+    assert "NO DRIVER: trip 05:00" in page.inner_text("#viewer")
+    page.locator("#viewer .link").first.click()
+    assert "This bus may not be here" in page.inner_text("#viewer")
+    assert "Exception: time on duty without a full break" in page.inner_text("#viewer")

@@ -50,9 +50,9 @@ class Goal:
         measures = tuple(mean.measure for mean in means)
         return cls(np.array(side, float), np.array(at_least, float), np.array(unit, float), len(unit), means=measures)
 
-    def capped(self, counted: Sequence[bool], most: int) -> "Goal":
+    def capped(self, counted: Array, most: int) -> "Goal":
         """With one more quota, on the duties of some kinds."""
-        side, at_least = np.column_stack([self.side, -np.array(counted, float)]), np.append(self.at_least, -most)
+        side, at_least = np.column_stack([self.side, -1.0 * counted]), np.append(self.at_least, -most)
         return replace(self, side=side, at_least=at_least, unit=np.append(self.unit, 1), quotas=self.quotas + 1)
 
     def least_cost(self, price: float, most_duties: int | None) -> "Goal":

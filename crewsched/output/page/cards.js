@@ -37,9 +37,14 @@ function cardRows(event) {
   const number = event.duty.pieces.findIndex((piece) => piece[0] === event) + 1;
   if (number) {
     const relief = event.relieves ? ` · Take over from ${event.relieves.id}` : "";
+    const gap = gapsIn(event.block).findLast((each) => each.start < event.start);
+    if (gap) rows.prepend(line("alarm", `This bus may not be here. ${gap.text}`));
     rows.prepend(line("piece", `Piece ${number} · Block ${event.block}${relief}`));
   }
-  if (event.relievedBy) rows.append(line("hand-over", `Hand over to ${event.relievedBy.id}`));
+  if (event.relievedBy) {
+    const later = event.leavesAgain - event.end > 600 ? `, who leaves with it at ${clock(event.leavesAgain)}` : "";
+    rows.append(line("hand-over", `Hand over to ${event.relievedBy.id}${later}`));
+  }
   return rows;
 }
 
@@ -54,21 +59,23 @@ function card(duty) {
     ["Driving", length(duty.driving)], ["Breaks", length(duty.breaks)],
     ...(duty.split ? [["Split", length(duty.split)]] : []), ["Paid", length(duty.paid)],
   ];
-  return paper(`Duty ${duty.id}`, [duty.depot, duty.type], facts, ["Leave", "Route", "From", "To", "Arrive"], events.map(cardRows));
+  const about = [duty.depot, duty.type, ...duty.bends.map(([, detail]) => `Exception: ${detail}`)];
+  return paper(`Duty ${duty.id}`, about, facts, ["Leave", "Route", "From", "To", "Arrive"], events.map(cardRows));
 }
 
 function blockSheet([name, events]) {
   const groups = events.map((event) => {
     const rows = eventRows(event, cardLink(event.duty));
     if (event.relieves) rows.prepend(line("piece", `${event.duty.id} takes over from ${event.relieves.id}`));
-    return rows;
+    return [event.start, rows];
   });
+  groups.push(...gapsIn(name).map((gap) => [gap.start, make("tbody", "", line("alarm", gap.text))]));
   const facts = [
     ["Out", clock(events[0].start)], ["In", clock(events.at(-1).end)],
     ["Routes", routesOf(events).join(", ")],
     ["Duties", [...new Set(events.map((event) => event.duty.id))].join(", ")],
   ];
-  return paper(`Block ${name}`, [], facts, ["Leave", "Route", "From", "To", "Arrive", "Duty"], groups);
+  return paper(`Block ${name}`, [], facts, ["Leave", "Route", "From", "To", "Arrive", "Duty"], groups.sort(([a], [b]) => a - b).map(([, rows]) => rows));
 }
 
 function view(article) {

@@ -8,8 +8,8 @@ const KINDS = {
 const isDriving = (event) => event.style === "trip" || event.style === "empty";
 const routesOf = (events) => [...new Set(events.filter((event) => event.trip).map((trip) => trip.route))];
 
-const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, pay, pieces, rows]) => {
-  const duty = { id, type, depot: data.stops[depot], driving, breaks, split, paid, pay };
+const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, pay, pieces, rows, bends]) => {
+  const duty = { id, type, depot: data.stops[depot], driving, breaks, split, paid, pay, bends };
   duty.events = rows.map(([kind, start, end, from, to, block, route, trip, headsign, calls]) => ({
     duty, kind, start, end, block, trip, calls, from: data.stops[from], to: data.stops[to], headsign: data.headsigns[headsign],
     route: data.routes[route]?.[0], colour: data.routes[route]?.[1], label: KINDS[kind][0], style: KINDS[kind][1],
@@ -30,12 +30,17 @@ const blocks = (() => {
     if (!found.has(event.block)) found.set(event.block, []);
     const before = found.get(event.block).at(-1);
     if (before && before.duty !== event.duty && before.kind !== "pull_in" && event.kind !== "pull_out") {
-      [before.relievedBy, event.relieves] = [event.duty, before.duty];
+      [before.relievedBy, event.relieves, before.leavesAgain] = [event.duty, before.duty, event.start];
     }
     found.get(event.block).push(event);
   }
   return [...found];
 })();
+
+// What of a block has no driver.
+const gapsIn = (block) => data.uncovered.filter(([name]) => name === block).map(([, kind, start, end, from, to]) => ({
+  start, text: `NO DRIVER: ${KINDS[kind][0].toLowerCase()} ${clock(start)} from ${data.stops[from]} to ${data.stops[to]}, ${clock(end)}`,
+}));
 
 // In whole minutes, rounded down, so that nobody is late by the card.
 function clock(seconds) {

@@ -151,7 +151,7 @@ class Preference(Section):
     earliest_sign_on: Minutes | None = key(None, "Earliest start of sign-on", "4:30")
     latest_sign_off: Minutes | None = key(None, "Latest end of sign-off", "26:00")
     max_pieces: Annotated[Count, Field(ge=1)] | None = key(None, "Most pieces, on blocks", 3)
-    min_piece: Minutes | None = key(None, "Shortest piece, unless its whole block is shorter", 60)
+    min_piece: Minutes | None = key(None, "Shortest piece, unless none on its bus can be that long", 60)
 
 
 class QuotaRules(Section):
