@@ -97,7 +97,7 @@ def _pieces(workday: Workday, activities: list[Activity], rules: ReliefRules | P
     for piece in pieces:
         first, last, least = piece[0].event, piece[-1].event, seconds(rules.min_piece or 0)
         if isinstance(rules, Preference) and piece[0].tasks:
-            least = min(least, workday.block_lengths_s[piece[0].tasks[0]])
+            least = min(least, workday.longest_pieces_s[piece[0].tasks[0]])
         if last.end_s - first.start_s < least:
             what = f"the piece on block {first.block_id} from {hm(first.start_s)}"
             yield missed("min_piece", what, last.end_s - first.start_s, least, first.trip_id)

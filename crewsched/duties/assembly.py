@@ -46,6 +46,7 @@ def _with_buses(workday: Workday, duties: list[Duty]) -> list[Duty]:
 def check_before_use(workday: Workday, duties: list[Duty], uncovered: dict[int, str], out_of_time: bool) -> None:
     if missed := list(quota_violations(workday, duties)):
         mend = "Allow more time, or loosen the rule" if out_of_time else "Loosen the rule"
+        mend += " or a preference, as none bends for a quota" * bool(workday.rules.last_resorts)
         raise InputError(
             "No schedule was found that meets the quotas. The nearest misses "
             f"{'; and '.join(map(str, missed))}. {mend}."

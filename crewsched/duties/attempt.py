@@ -30,12 +30,15 @@ def are_exceptions(model: Model, last_resorts: frozenset[str]) -> Array:
 @dataclass(frozen=True, eq=False)
 class Attempt:
     """The search is over the tasks that are not kept, and not `impossible` in any duty. No duty is known yet for those
-    `in_doubt`."""
+    `in_doubt`. Of the impossible ones, a duty that broke more preferences could hold those that are `lawful`, and
+    `may_bend_to_cover_more` unless it is proven that this would gain nothing."""
 
     workday: Workday
     search: CountSearch
     impossible: frozenset[int]
     in_doubt: frozenset[int]
+    lawful: frozenset[int] = frozenset()
+    may_bend_to_cover_more: bool = False
 
     @property
     def uncovered(self) -> list[int]:
@@ -79,4 +82,6 @@ class Attempts:
         best = Incumbent(model, goal, self.by_cost, costed(model, firsts[0].renumbered(new_index)), self.changed)
         best.offer(firsts[-1].renumbered(new_index))
         search = CountSearch(best, witnesses.renumbered(new_index), self.workshop)
-        return Attempt(workday, search, *(frozenset(free.ids[mask].tolist()) for mask in (impossible, in_doubt)))
+        return Attempt(
+            workday, search, frozenset(free.ids[impossible].tolist()), frozenset(free.ids[in_doubt].tolist())
+        )

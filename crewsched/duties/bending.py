@@ -4,17 +4,19 @@ The searches here look only for a cover. That they find none is no proof, so nor
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from crewsched.core.budget import Budget
 from crewsched.duties.attempt import Attempt, Attempts, are_exceptions
 from crewsched.duties.improving.greedy import completed
 from crewsched.duties.search.fewest_duties import passes
 from crewsched.duties.search.gap import close_gap
+from crewsched.duties.search.left_out import prove_most_covered
 from crewsched.duties.search.looser_limits import search_under_looser_limits
 from crewsched.schedule.events import exceptions_among
 
-# Of the time left: for a cover that keeps every preference, and for each search with some of them bent.
-_STRICT_SHARE, _TRIAL_SHARE = 0.6, 0.15
+# Of the time left: for a cover that keeps every preference or bends them all, and for each try at bending less.
+_COVER_SHARE, _TRIAL_SHARE = 0.6, 0.15
 _MOST_STALLED = 1
 
 
@@ -23,20 +25,36 @@ def bent_if_need_be(strict: Attempt, attempts: Attempts, budget: Budget) -> Atte
     names = attempts.workday.rules.last_resorts
     if not (names and strict.uncovered):
         return strict
-    bent = attempts.begin(strict.duties, budget, frozenset(names), 0) if strict.impossible else strict
-    if bent.impossible == strict.impossible:
-        _cover(strict, len(strict.impossible), budget.share(_STRICT_SHARE))
+    # Where bending makes some task possible, no search can cover as much without it.
+    loosest = _loosest(strict, attempts, budget) if strict.impossible else None
+    if loosest is None or loosest.impossible == strict.impossible:
+        _cover(strict, len(strict.impossible), budget.share(_COVER_SHARE))
         if not strict.search.best.left_out.any():
             return strict
-        bent = attempts.begin(strict.duties, budget, frozenset(names), 0)
-    if bent.search.best.left_out.any():
-        bent = attempts.begin(bent.duties, budget, frozenset(names))
-        _cover(bent, len(bent.impossible), budget.share(_TRIAL_SHARE))
-    if bent.impossible == strict.impossible and len(bent.uncovered) >= len(strict.uncovered):
-        return strict
-    for name in names:
-        bent = _covering_as_much(bent, bent.workday.bends - {name}, None, attempts, budget) or bent
-    return _with_fewest_exceptions(bent, attempts, budget)
+        loosest = _loosest(strict, attempts, budget)
+    if loosest.search.best.left_out.any():
+        loosest = _covering_most(loosest, attempts, budget)
+    chosen = strict
+    if len(loosest.uncovered) < len(strict.uncovered):
+        chosen = loosest
+        for name in names:
+            chosen = _covering_as_much(chosen, chosen.workday.bends - {name}, None, attempts, budget) or chosen
+        chosen = _with_fewest_exceptions(chosen, attempts, budget)
+    is_most = loosest.search.best.most_covered or len(chosen.uncovered) == len(loosest.impossible)
+    return replace(chosen, lawful=chosen.impossible - loosest.impossible, may_bend_to_cover_more=not is_most)
+
+
+def _loosest(strict: Attempt, attempts: Attempts, budget: Budget) -> Attempt:
+    """With every preference bent. It aims at no exception, so that its greedy duties keep them where they can."""
+    return attempts.begin(strict.duties, budget, frozenset(attempts.workday.rules.last_resorts), 0)
+
+
+def _covering_most(loosest: Attempt, attempts: Attempts, budget: Budget) -> Attempt:
+    uncapped = attempts.begin(loosest.duties, budget, loosest.workday.bends)
+    search, budget = uncapped.search, budget.share(_COVER_SHARE)
+    if not (_cover(uncapped, len(uncapped.impossible), budget) or search.best.most_covered):
+        prove_most_covered(search.best, search.pool, search.workshop, budget)
+    return uncapped
 
 
 def _exceptions(attempt: Attempt) -> int:

@@ -18,14 +18,15 @@ def reasons_of(attempt: Attempt, beside_frozen: bool) -> dict[int, str]:
     workday, reasons = attempt.workday, {}
     before = {task.stay: index for index, task in enumerate(workday.tasks)}
     for index in attempt.uncovered:
-        if index in attempt.impossible:
+        is_impossible = index in attempt.impossible - attempt.lawful
+        if is_impossible:
             outcome = f"no legal duty can hold it{' beside the kept duties' * beside_frozen}"
         elif index in attempt.in_doubt:
             outcome = "no legal duty was found to hold it"
         else:
             outcome = "no place was found for it, as it needs trips that other duties hold"
         run = unbroken_run(workday, index)
-        is_stuck = index in attempt.impossible or index in attempt.in_doubt
+        is_stuck = is_impossible or index in attempt.in_doubt
         chains = _stretches_around(workday, run, before) if is_stuck else [run]
         judged = (
             (chain, duty_violations(workday, duty)) for chain in chains for duty in duties_of_chain(workday, chain)

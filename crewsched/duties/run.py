@@ -129,7 +129,8 @@ class Run:
             self.attempt, self.method, self.listed = self.attempts.begin(start, budget), "greedy", None
             with suppress(StoppedWhileCompiling):
                 self.attempt = bent_if_need_be(self.attempt, self.attempts, budget)
-            self.bent_in_haste = bool(self.attempt.workday.bends) and budget.cuts.count > cuts
+            is_open = bool(self.attempt.workday.bends) or self.attempt.may_bend_to_cover_more
+            self.bent_in_haste = is_open and budget.cuts.count > cuts
         return self.attempt
 
     def _improve(self, search: CountSearch, budget: Budget) -> None:
@@ -187,7 +188,8 @@ class Run:
                 f"{counted(frozen, 'duty is', 'duties are')} kept. The bounds hold only for schedules that "
                 "keep them, and there is no trip_weights.csv."
             )
-        if not best.is_whole:
+        covers_most = best.is_whole and not (attempt.may_bend_to_cover_more and (attempt.lawful or best.left_out.any()))
+        if not covers_most:
             notes.append(
                 "Some uncovered trips may fit in a legal duty, and it is not proven that they must be left out."
                 + " A longer --time-limit may cover them." * (ended != "done")
@@ -198,7 +200,7 @@ class Run:
             notes.append(
                 "An estimated empty run can be why a trip is uncovered. `crewsched travel` lists them to correct."
             )
-        if self.bent_in_haste:
+        if self.bent_in_haste and attempt.workday.bends:
             notes.append("The preferences were bent in haste. A longer --time-limit may need fewer exceptions.")
         if self.workday.on_blocks and attempt.uncovered:
             notes.append(
@@ -210,7 +212,7 @@ class Run:
             objective=self.options.objective,
             method=self.method,
             feasible_duties=self.feasible,
-            is_optimal=best.is_whole and best.cost_is_within(0) if best.by_cost else best.has_fewest,
+            is_optimal=covers_most and (best.cost_is_within(0) if best.by_cost else best.has_fewest),
             lower_bound=bound + frozen,
             proof=proof,
             weights=None if frozen else weights,

@@ -18,6 +18,8 @@ class Stopovers:
     more than `longest_stay_s`.
 
     All such gaps are split gaps if the rules have any, and otherwise none is.
+
+    Events are laid out by this. `Connections.by_a_stopover` has the same for arrays, and `waits.passage` for kernels.
     """
 
     def __init__(self, sites: Sites, journeys: Travel, homes: Sequence[str]) -> None:

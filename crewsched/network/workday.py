@@ -167,7 +167,7 @@ class Workday:
         return np.array([value_at(stop) for stop in stops], dtype=np.int64)[which]
 
     @cached_property
-    def block_lengths_s(self) -> list[int]:
+    def longest_pieces_s(self) -> list[int]:
         """For each task, the longest piece that could hold it."""
         starts, ends = [task.start_s for task in self.tasks], [task.end_s for task in self.tasks]
         stays = [(index, task.stay) for index, task in enumerate(self.tasks) if task.stay >= 0]

@@ -118,11 +118,26 @@ class Rules(Section):
         """The shortest standing time that is a break, or None where no rule speaks of breaks."""
         if self.duty.min_break is not None:
             return self.duty.min_break
-        counts_work = any(kind.max_work or not kind.paid_breaks for kind in self.types) or self.duty.max_work
-        counts_work = counts_work or any(quota.measure == "work" for quota in self.quotas)
-        counts_work = counts_work or any(preference.max_work for preference in self.preferences)
-        needed = self.break_clauses or counts_work or self.duty.layover_is_driving
+        if self._a_limit_counts_standing:  # Then a preference must not change what that limit means.
+            breaks = [rule for rule in self.breaks if rule.preference is None]
+            return schema.shortest_break(breaks, [meal for meal in self.meals if meal.preference is None])
+        needed = self.break_clauses or any(preference.max_work for preference in self.preferences)
         return schema.shortest_break(self.breaks, self.meals) if needed else None
+
+    @property
+    def _a_limit_counts_standing(self) -> bool:
+        """Whether pay, or a limit that always holds, depends on which standing time is a break."""
+        hard = [clause for clause in self.break_clauses if clause.preference is None]
+        measures = [
+            getattr(each, key, None) for each in (*hard, *self.quotas) for key in ("clock", "length", "measure")
+        ]
+        return bool(
+            "work" in measures
+            or any(isinstance(clause, schema.BreakTotal) for clause in hard)
+            or any(kind.max_work or not kind.paid_breaks for kind in self.types)
+            or self.duty.max_work
+            or self.duty.layover_is_driving
+        )
 
     @property
     def last_resorts(self) -> tuple[str, ...]:

@@ -139,8 +139,10 @@ def _keep_the_longest_min_break(merged: dict[str, Any], layers: Sequence[Layer])
     def min_break(data: Mapping[str, Any]) -> float:
         if (own := data.get("duty", {}).get("min_break")) is not None:
             return _reader(DutyRules, "min_break")(own)
-        breaks, meals = map(BreakRule.model_validate, data.get("break", [])), data.get("meal", [])
-        return shortest_break(list(breaks), list(map(Meal.model_validate, meals)))
+        breaks, meals = (
+            [each for each in data.get(name, []) if not each.get("preference")] for name in ("break", "meal")
+        )
+        return shortest_break(list(map(BreakRule.model_validate, breaks)), list(map(Meal.model_validate, meals)))
 
     def length(meal: Entry) -> float:
         return _reader(Meal, "lasts")(meal["lasts"])

@@ -41,7 +41,10 @@ def conditions_of(summary: dict[str, Any]) -> list[str]:
         return [f"{duties}, which leave trips out" if any(left_out) else duties]
     given = conditions(summary["blocks"], summary["kept_duties"], *left_out)
     if bent := summary["exceptions"] and summary["bent_preferences"]:
-        given.append(f"with up to {counted(summary['exceptions'], 'exception')} to {' and '.join(map(repr, bent))}")
+        most = (
+            "no more exceptions" if summary["kept_duties"] else f"up to {counted(summary['exceptions'], 'exception')}"
+        )
+        given.append(f"with {most} to {' and '.join(map(repr, bent))}")
     return given
 
 

@@ -37,6 +37,13 @@ def test_the_law_does_not_bend():
     assert "no legal duty can hold it. Alone, it breaks break: driving" in schedule.unscheduled.reason[0]
 
 
+def test_a_preferred_break_does_not_change_what_the_law_takes_as_one():
+    preferred = {"preference": [{"name": "rest"}], "break": [{"preference": "rest", "after": 200, "patterns": [[10]]}]}
+    assert Rules.from_dict(preferred).min_break == 10
+    assert Rules.from_dict(preferred | {"duty": {"max_work": 345}}).min_break == 15
+    assert Rules.from_dict({"extends": ["good-practice"], "break_total": [{"over": 360, "total": 30}]}).min_break == 15
+
+
 def test_a_last_resort_does_not_bend_to_save_a_duty_and_a_priced_preference_does():
     day = day_of(("A", "6:00", "A", "8:00"), ("A", "8:00", "A", "10:00"))
 

@@ -36,7 +36,9 @@ class Tallies:
         self.ends = workday.signing.ends(workday.table, depot.stop_id)
         self.end, self.release, self.stay = connections.end, connections.release, connections.stay
         kept, relief = workday.kept_preferences, self.rules.relief
-        preferred = np.minimum(max((seconds(each.min_piece or 0) for each in kept), default=0), workday.block_lengths_s)
+        preferred = np.minimum(
+            max((seconds(each.min_piece or 0) for each in kept), default=0), workday.longest_pieces_s
+        )
         self.min_piece = np.maximum(seconds(relief.min_piece or 0), preferred) * workday.on_blocks
         most_pieces = [relief.max_pieces, *(each.max_pieces for each in kept)] * workday.on_blocks
         self.max_pieces = min(filter(None, most_pieces), default=None)

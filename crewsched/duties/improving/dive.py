@@ -190,7 +190,7 @@ def _most_used(relaxation: Relaxation, values: Array, wanted: float, minds_scrap
     """The numbers of that many disjoint duties of the largest values, and any that are as good as whole."""
     master = relaxation.master
     columns, stretches, chosen = master.columns, free_stretches(relaxation.model, minds_scraps), list[int]()
-    taken, minds_scraps = stretches.taken, stretches.can_be_too_short
+    taken, has_least_piece = stretches.taken, stretches.can_be_too_short
     needs, side = relaxation.goal.at_least / relaxation.goal.unit, master.rows.side
     # A row that caps a count cannot be mended once it is broken.
     caps = (side <= 0).all(axis=0)
@@ -203,11 +203,15 @@ def _most_used(relaxation: Relaxation, values: Array, wanted: float, minds_scrap
         gives = side[columns.kind[column]]
         if not taken[rows].any() and not (caps.any() and (caps & (gives < 0) & (needs - gives > 1e-9)).any()):
             taken[rows] = True
-            if minds_scraps and values[column] < _SURE and leaves_a_scrap(relaxation.model.tasks[0], stretches, rows):
+            if (
+                has_least_piece
+                and values[column] < _SURE
+                and leaves_a_scrap(relaxation.model.tasks[0], stretches, rows)
+            ):
                 taken[rows] = False
                 continue
             needs -= gives
             chosen.append(column)
-    if minds_scraps and not chosen:
+    if has_least_piece and not chosen:
         return _most_used(relaxation, values, wanted, minds_scraps=False)
     return np.array(chosen, dtype=np.int64)

@@ -52,7 +52,7 @@ class DutyRules(Section):
         'Where a driver waits between two trips that are apart: "after travel", "before travel" or "at the better end"',
     )
     long_break: Limit | None = key(
-        None, "A driver goes to a break place or a depot wherever that leaves this long there", 45
+        None, "A driver goes to a break place or a depot that is near enough, if that leaves this long there", 45
     )
     ends: Literal["same place", "any place", "anywhere"] = key(
         "same place",

@@ -1,6 +1,6 @@
 """On blocks: how often a driver changes bus, and how long each piece on one bus lasts.
 
-A preferred piece need be no longer than its block. A label's piece is long enough from `piece_until`.
+A preferred piece need be no longer than its bus allows. A label's piece is long enough from `piece_until`.
 """
 
 from typing import Any
@@ -30,14 +30,14 @@ def _has_least_piece(limits: np.void) -> bool:
 
 
 def _stays_until(limits: np.void, tasks: Array) -> Array | None:
-    least = np.maximum(limits["min_piece"], np.minimum(limits["preferred_piece"], tasks["block_length"]))
+    least = np.maximum(limits["min_piece"], np.minimum(limits["preferred_piece"], tasks["longest_piece"]))
     return tasks["start"] + least if _has_least_piece(limits) else None
 
 
 @step
 def _perform(label: Any, limits: Any, task: Any, joins: bool) -> bool:
     if joins:
-        label.piece_until = task.start + max(limits.min_piece, min(limits.preferred_piece, task.block_length))
+        label.piece_until = task.start + max(limits.min_piece, min(limits.preferred_piece, task.longest_piece))
     return True
 
 
@@ -68,7 +68,7 @@ def _phase(label: Any, limits: Any, now: int) -> int:
 RESOURCE = Resource(
     limits={"min_piece": 0, "preferred_piece": 0, "min_changes": 0, "max_changes": UNLIMITED},
     state={"changes": 1, "piece_until": 1},
-    of_tasks={"block_length": lambda workday: np.array(workday.block_lengths_s)},
+    of_tasks={"longest_piece": lambda workday: np.array(workday.longest_pieces_s)},
     read=_read,
     perform=_perform,
     leave=_leave,
