@@ -27,7 +27,7 @@ def test_a_long_wait_is_spent_at_the_depot_with_the_journeys_and_their_slack():
         ("break", "A", 236),
         ("deadhead", "B", 17),
     ]
-    assert diary(out_and_back("11:30", "xx"), GOOD, vehicles="feed")[1:4] == [
+    assert diary(out_and_back("11:30", ["x", "x"]), GOOD, vehicles="feed")[1:4] == [
         ("travel", "A", 17),
         ("break", "A", 236),
         ("travel", "B", 17),
@@ -37,7 +37,7 @@ def test_a_long_wait_is_spent_at_the_depot_with_the_journeys_and_their_slack():
 def test_a_given_block_goes_back_to_the_depot_for_a_long_stand_only():
     def kinds(until):
         rules = GOOD.changed({"vehicles.given_blocks_return": True})
-        return crewsched.solve(out_and_back(until, "xx"), rules, from_a(vehicles="feed")).blocks.kind.tolist()
+        return crewsched.solve(out_and_back(until, ["x", "x"]), rules, from_a(vehicles="feed")).blocks.kind.tolist()
 
     assert kinds("8:30") == ["trip", "trip"]
     assert kinds("8:31") == ["trip", "pull_in", "pull_out", "trip"]
@@ -53,8 +53,8 @@ def test_a_driver_goes_only_where_that_leaves_the_long_break(until, wait):
 
 
 def test_a_driver_stays_with_a_bus_that_stands_for_up_to_the_time_of_a_depot_return():
-    assert ("break", "B", 90) in diary(out_and_back("8:30", "xx"), GOOD, vehicles="feed")
-    assert ("break", "A", 57) in diary(out_and_back("8:31", "xx"), GOOD, vehicles="feed")
+    assert ("break", "B", 90) in diary(out_and_back("8:30", ["x", "x"]), GOOD, vehicles="feed")
+    assert ("break", "A", 57) in diary(out_and_back("8:31", ["x", "x"]), GOOD, vehicles="feed")
 
 
 def test_a_driver_waits_at_the_depot_end_of_a_journey_unless_the_wait_is_short():
@@ -74,7 +74,7 @@ def test_check_misses_the_journey_to_a_long_break():
 @pytest.mark.parametrize("vehicles", ["driver", "feed"])
 @pytest.mark.parametrize("saved", ["duty_events.csv", "tods"])
 def test_such_a_duty_reads_back(tmp_path, vehicles, saved):
-    day = day_of(("A", "6:00", "A", "7:00"), ("B", "10:00", "A", "12:30"), blocks="xy")
+    day = day_of(("A", "6:00", "A", "7:00"), ("B", "10:00", "A", "12:30"), blocks=["x", "y"])
     crewsched.solve(day, GOOD, from_a(vehicles=vehicles)).write(tmp_path)
     assert crewsched.check(day, tmp_path / saved, GOOD, from_a(vehicles=vehicles)).ok
 

@@ -143,7 +143,7 @@ def test_the_weeks_report_has_the_grid_and_leads_to_each_day(page, tmp_path):
 def test_the_paperwork_shows_an_exception_and_a_trip_with_no_driver(page, tmp_path):
     trips = [("A", "5:00", "B", "14:30"), ("B", "15:00", "A", "21:00")]
     rules = crewsched.Rules.load("good-practice").changed({"travel.estimate": "distance"})
-    schedule = crewsched.solve(day_of(*trips, blocks="xx"), rules, from_a(vehicles="feed"))
+    schedule = crewsched.solve(day_of(*trips, blocks=["x", "x"]), rules, from_a(vehicles="feed"))
     page.goto((schedule.write(tmp_path) / "report.html").as_uri())
     assert "meal-break" in page.inner_text("#exceptions")
     page.locator("#bus-chart .row").first.click()
