@@ -140,10 +140,9 @@ def _layout(workday: Workday, activities: list[Activity], worked: list[int]) -> 
             yield Violation("timing", detail, idle / 60, trip_id=one.trip_id)
     for first, second in pairwise(worked):
         *moves, task = (activity.event for activity in activities[first + 1 : second + 1])
-        most = 1 + (
-            _due_stopover(workday, activities[first : second + 1]) is not None and not workday.stopovers.signs_off
-        )
-        if moves[most:] or any(move.kind in ("pull_out", "pull_in") for move in moves):
+        if moves[1 + _stops_over(workday, activities[first : second + 1]) :] or any(
+            move.kind in ("pull_out", "pull_in") for move in moves
+        ):
             yield Violation("deadhead", f"one direct move at most may come before {_name(task)}", trip_id=task.trip_id)
 
 
@@ -152,13 +151,18 @@ def _due_stopover(workday: Workday, span: list[Activity]) -> str | None:
     return workday.stopover_between(before[-1], after[0]) if before and after else None
 
 
+def _stops_over(workday: Workday, span: list[Activity]) -> bool:
+    """Whether it has the two moves of a stopover that is due, and for which the driver stays signed on."""
+    return len(span) == 4 and not workday.stopovers.signs_off and _due_stopover(workday, span) is not None
+
+
 def _standing_in(workday: Workday, span: list[Activity]) -> int:
     moving = sum(activity.event.seconds for activity in span[1:-1])
     return due_at(workday, span[-2], span[-1]) - free_at(workday, span[0], span[1]) - moving
 
 
 def _moves_before_standing(workday: Workday, span: list[Activity]) -> int:
-    if len(span) == 4 and not workday.stopovers.signs_off and _due_stopover(workday, span) is not None:
+    if _stops_over(workday, span):
         return 1
     ends = span[0].event.to_stop_id, span[-1].event.from_stop_id
     return 0 if workday.waits_first(*ends, _standing_in(workday, span)) else len(span) - 2
@@ -193,6 +197,6 @@ def _stopover(workday: Workday, span: list[Activity], is_foreign: bool) -> Itera
         reached = (activity.event.to_stop_id for activity in span[:-1])
         goes = any(not workday.journeys.seconds(at, each) for at in reached for each in workday.stopovers.stops)
     else:
-        goes = len(span) == 4 and span[1].event.to_stop_id == stop
+        goes = _stops_over(workday, span) and span[1].event.to_stop_id == stop
     if not goes:
         yield Violation("long_break", f"{when} break at {stop}, and no move there and back", trip_id=other.trip_id)

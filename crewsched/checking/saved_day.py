@@ -91,10 +91,11 @@ def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tu
             warnings.append(f"The weights are not verified. {error}")
             findings = replace(findings, weights="not verified")
         else:
-            bends = frozenset[str]().union(*(duty.bent for duty in duties))
-            findings = _with_weights(
-                findings, replace(workday, bends=bends) if bends else workday, duties, values, excused, budget
-            )
+            bends, unweighed = frozenset[str]().union(*(duty.bent for duty in duties)), findings
+            if bends:
+                findings = _with_weights(unweighed, replace(workday, bends=bends), duties, values, excused, budget)
+            if not bends or findings.weights == "refuted":  # An edit can make an exception that they never allowed for.
+                findings = _with_weights(unweighed, workday, duties, values, excused, budget)
     return replace(findings, warnings=tuple(warnings)), duties
 
 

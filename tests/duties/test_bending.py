@@ -59,6 +59,14 @@ def test_a_last_resort_does_not_bend_to_save_a_duty_and_a_priced_preference_does
     assert solved("duties", price=60) == (1, 1, 350)
 
 
+def test_an_edit_that_makes_an_exception_does_not_refute_the_weights():
+    day = day_of(("A", "6:00", "A", "9:00"), ("A", "9:00", "A", "12:00"))
+    weights, as_one = crewsched.solve(day, GOOD, from_a()).trip_weights, crewsched.solve(day, None, from_a())
+    findings = crewsched.check(day, as_one, GOOD, from_a(), weights=weights)
+    assert (findings.ok, findings.weights, findings.lower_bound) == (True, "verified", 2)
+    assert "keeping the preferences meal-break" in findings.notes[-1]
+
+
 def test_a_kept_duty_may_be_an_exception():
     day = day_of(("A", "6:00", "A", "9:00"), ("A", "9:00", "A", "12:00"), ("A", "7:00", "A", "8:00"))
     plain = crewsched.solve(day, None, from_a()).events

@@ -48,10 +48,8 @@ def _added_to(duties: Columns, model: Model, goal: Goal) -> Columns:
 def greedy_duties(model: Model, goal: Goal, minds_scraps: bool = False) -> Columns:
     """Legal duties that cover every task that is legal alone, and others where they fit."""
     found, labels = Columns.blank(model.size, 2 * model.size), np.zeros(2, model.label)
-    needs, stretches = (
-        np.array([goal.at_least / goal.unit, *(goal.side / goal.unit)]),
-        free_stretches(model, minds_scraps),
-    )
+    needs = np.array([goal.at_least / goal.unit, *(goal.side / goal.unit)])
+    stretches = free_stretches(model, minds_scraps)
     return found.head(_greedy(model.priced(0).limits, model.tasks, model.moves, needs, stretches, labels, found))
 
 
