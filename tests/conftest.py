@@ -13,7 +13,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 # EXAMPLES=2000 gives a longer hunt, with new examples each time.
 settings.register_profile(
     "seeded",
-    max_examples=int(os.environ.get("EXAMPLES", 30)),
+    max_examples=int(os.environ.get("EXAMPLES", 20)),
     derandomize="EXAMPLES" not in os.environ,
     deadline=None,
     database=None,

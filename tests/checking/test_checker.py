@@ -145,7 +145,7 @@ def test_a_duty_that_is_legal_only_with_a_slower_empty_run_refutes_weights_too(e
 def test_under_a_rule_that_only_the_checker_knows_it_judges_each_heavy_duty(monkeypatch, most, outcome):
     monkeypatch.setattr("crewsched.checking.weighing.search._MOST_DUTIES_CHECKED", most)
     events = crewsched.solve(DAY, rules_of(duty__max_spread=200), from_a())
-    monkeypatch.setattr("crewsched.checking.weighing.search.least_violations", lambda *_: ["a new rule"])
+    monkeypatch.setattr("crewsched.checking.weighing.search.is_allowed", lambda *_: False)
     weights = pd.DataFrame({"trip_id": ["t0", "t1"], "weight": [1, 1]})
     findings = crewsched.check(DAY, events, None, from_a(), weights=weights)
     assert (findings.weights, findings.lower_bound) == outcome

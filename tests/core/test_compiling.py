@@ -18,7 +18,7 @@ from crewsched.core import budget
 from crewsched.core.budget import Stopwatch
 from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
 from crewsched.core.kernels import kernel
-from crewsched.duties import run
+from crewsched.duties import attempt, run
 from tests.conftest import ROOT, SAMPLE
 from tests.feeds import day_of, from_a
 
@@ -152,7 +152,7 @@ def test_ctrl_c_during_a_compile_gives_the_schedule_in_hand_and_otherwise_raises
 
     assert {"duties": 1, "ended": "interrupted"}.items() <= interrupted_in(run.Run, "_choose_method").items()
     with pytest.raises(KeyboardInterrupt):
-        interrupted_in(run, "completed")
+        interrupted_in(attempt, "completed")
 
 
 def test_a_sigint_handler_that_was_not_set_from_python_is_left_alone(monkeypatch):

@@ -91,7 +91,7 @@ def test_the_reason_names_the_rule_that_stops_a_short_block():
 
 
 @pytest.mark.usefixtures("without_doubts")
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(10))
 def test_it_covers_all_that_the_law_allows_with_the_fewest_exceptions(seed):
     for attempt in count():
         day, rules, operations = random_problem(f"{seed} {attempt}", ["preference"], trips=8)

@@ -25,24 +25,27 @@ _DUTY, _TRIAL = range(2)
 
 def completed(model: Model, goal: Goal, duties: Columns) -> Columns:
     """Those duties, with greedy ones for the tasks that they leave. Any next to a scrap are cut again with it."""
-    duties, stretches = _added_to(duties, model, goal), free_stretches(model)
-    for _ in range(_TRIES_AT_SCRAPS * stretches.can_be_too_short):
+    duties, stretches = _added_to(duties, model, goal, minds_scraps=True), free_stretches(model)
+    if not stretches.can_be_too_short:
+        return duties
+    duties = _added_to(duties, model, goal, minds_scraps=False)
+    for _ in range(_TRIES_AT_SCRAPS):
         if not len(left := np.flatnonzero(~duties.covers(model.size))):
             break
         beside = np.isin(np.arange(model.size), [stretches.before[left], model.tasks[0]["stay"][left]])
-        other = _added_to(duties.take(duties.sums(1.0 * beside) == 0), model, goal)
+        other = duties.take(duties.sums(1.0 * beside) == 0)
+        other = _added_to(_added_to(other, model, goal, minds_scraps=True), model, goal, minds_scraps=False)
         if len(other.rows) <= len(duties.rows):
             break
         duties = other
     return duties
 
 
-def _added_to(duties: Columns, model: Model, goal: Goal) -> Columns:
-    for minds_scraps in (True, False):
-        if (left := ~duties.covers(model.size)).any():
-            more = greedy_duties(model.only(left)[0], goal.after(model, duties), minds_scraps)
-            duties = Columns.joined([duties, more.renumbered(np.flatnonzero(left))])
-    return duties
+def _added_to(duties: Columns, model: Model, goal: Goal, minds_scraps: bool) -> Columns:
+    if not (left := ~duties.covers(model.size)).any():
+        return duties
+    more = greedy_duties(model.only(left)[0], goal.after(model, duties), minds_scraps)
+    return Columns.joined([duties, more.renumbered(np.flatnonzero(left))])
 
 
 def greedy_duties(model: Model, goal: Goal, minds_scraps: bool = False) -> Columns:

@@ -12,7 +12,7 @@ from crewsched.network.connections import graph_of
 from crewsched.vehicles.operations import prepare
 from tests.random_days import groups_with_every_pair, random_problem
 
-GROUPS = groups_with_every_pair(5)
+GROUPS = groups_with_every_pair(7)
 pytestmark = pytest.mark.usefixtures("without_doubts")
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import crewsched
 from crewsched.core.budget import Stopwatch
-from crewsched.duties import run
+from crewsched.duties import attempt, run
 from crewsched.duties.listing import depth_first
 from crewsched.partition.columns import Columns
 from tests.conftest import SAMPLE
@@ -96,7 +96,7 @@ def test_time_that_runs_out_before_a_quota_is_mended_leaves_the_last_schedule_th
         assert arguments[-1].spent
 
     monkeypatch.setattr(run, "search_priced", cover_all_and_run_out)
-    monkeypatch.setattr(run, "completed", lambda *_: Columns.of([[0]], [0]))
+    monkeypatch.setattr(attempt, "completed", lambda *_: Columns.of([[0]], [0]))
     summary = crewsched.solve(day, rules, from_a(), method="priced", progress=seen.append).summary()
     assert [summary[key] for key in ("duties", "uncovered", "status")] == [1, 2, "feasible"]
     assert [unmet for unmet, _ in groupby(each.unmet for each in seen if each.duties)] == [
