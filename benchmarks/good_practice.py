@@ -45,7 +45,7 @@ def measure(day, rules, seconds, out):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=lambda text: Path(text).resolve())
-    parser.add_argument("--only", default="", help='rows whose "feed rules" holds one of these comma-separated texts')
+    parser.add_argument("--only", default="", help='rows whose "feed rules." holds one of these comma-separated texts')
     parser.add_argument("--time-limit", type=float, default=60)
     arguments = parser.parse_args()
     days = {case["feed"]: day_flags(arguments.data, case) for case in cases(arguments.data)}
@@ -56,7 +56,7 @@ def main():
         for rules in every:  # So that no timed run has to compile.
             solved(SAMPLE, "--rules", rules, "--vehicles", "feed", "--method", "priced", "--time-limit", 6, out=scratch)
         for feed, rules in product(FEEDS, every):
-            if any(text in f"{feed} {rules}" for text in arguments.only.split(",")):
+            if any(text in f"{feed} {rules}." for text in arguments.only.split(",")):
                 table.add(feed, rules, *measure(days[feed], rules, arguments.time_limit, scratch))
 
 
