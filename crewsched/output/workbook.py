@@ -19,6 +19,8 @@ from crewsched.schedule.tables import remarks
 
 # In characters: of a column, and of a sheet that is printed upright.
 _WIDEST, _WIDEST_UPRIGHT = 45, 140
+# Not every spreadsheet makes a row as high as its wrapped text. The summary's wraps at about so many characters.
+_LINE_PT, _WRAPS_AT = 15, 105
 # From this column on, the run guide's figures are printed with the pieces instead.
 _FIRST_UNPRINTED = "split_minutes"
 
@@ -92,6 +94,7 @@ def _summary(book: Any, lines: list[tuple[str, str]]) -> None:
     sheet.freeze_panes(1, 0)
     _fit_to_paper(sheet, 14 + 110)
     for row, (label, text) in enumerate([("crewsched", "Summary"), *lines]):
+        sheet.set_row(row, _LINE_PT * sum(1 + width(line) // _WRAPS_AT for line in text.split("\n")))
         sheet.write_string(row, 0, label, bold)
         sheet.write_string(row, 1, text, wrapped if row else bold)
 
@@ -108,6 +111,7 @@ def _headed_sheet(book: Any, name: str, table: pd.DataFrame, text: Any, clock: A
         sheet.set_column(at, at, own, style, {"hidden": is_hidden})
         sheet.write_string(0, at, title, header)
         widths.append(own * (not is_hidden))
+    sheet.set_row(0, _LINE_PT * max(len(title.split()) for title in table))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     printed = table.columns.get_loc(_FIRST_UNPRINTED) if _FIRST_UNPRINTED in table else table.shape[1]
