@@ -20,7 +20,7 @@ from crewsched.schedule.tables import remarks
 # In characters: of a column, and of a sheet that is printed upright.
 _WIDEST, _WIDEST_UPRIGHT = 45, 140
 # Not every spreadsheet makes a row as high as its wrapped text. The summary's wraps at about so many characters.
-_LINE_PT, _WRAPS_AT = 15, 105
+_LINE_PT, _WRAPS_AT, _HIGHEST_ROW_PT = 15, 105, 409
 # From this column on, the run guide's figures are printed with the pieces instead.
 _FIRST_UNPRINTED = "split_minutes"
 
@@ -94,7 +94,8 @@ def _summary(book: Any, lines: list[tuple[str, str]]) -> None:
     sheet.freeze_panes(1, 0)
     _fit_to_paper(sheet, 14 + 110)
     for row, (label, text) in enumerate([("crewsched", "Summary"), *lines]):
-        sheet.set_row(row, _LINE_PT * sum(1 + width(line) // _WRAPS_AT for line in text.split("\n")))
+        height = _LINE_PT * sum(1 + width(line) // _WRAPS_AT for line in text.split("\n"))
+        sheet.set_row(row, min(height, _HIGHEST_ROW_PT))
         sheet.write_string(row, 0, label, bold)
         sheet.write_string(row, 1, text, wrapped if row else bold)
 
