@@ -18,7 +18,7 @@ def reasons_of(attempt: Attempt, beside_frozen: bool) -> dict[int, str]:
     workday, reasons = attempt.workday, {}
     before = {task.stay: index for index, task in enumerate(workday.tasks)}
     for index in attempt.uncovered:
-        is_impossible = index in attempt.impossible - attempt.lawful
+        is_impossible = index in attempt.impossible and index not in attempt.lawful
         if is_impossible:
             outcome = f"no legal duty can hold it{' beside the kept duties' * beside_frozen}"
         elif index in attempt.in_doubt:

@@ -116,6 +116,12 @@ class Workday:
         return 2 * (stop in self.sites.break_stops) + is_at_home
 
     @cached_property
+    def comforts(self) -> tuple[Array, Array]:
+        """Where each task starts, and where it ends."""
+        before = self.at_stops("from_stop_id", lambda stop: self.comfort(stop, comes_first=False))
+        return before, self.at_stops("to_stop_id", lambda stop: self.comfort(stop, comes_first=True))
+
+    @cached_property
     def waits_first_from_s(self) -> int:
         """A shorter wait comes after the journey, as time in hand."""
         is_chosen = self.rules.duty.rest_comes == "at the better end"

@@ -55,8 +55,7 @@ class Tallies:
             (workday.at_stops(end, sites.break_stops.__contains__) > 0, workday.at_stops(end, sites.break_loss_s))
             for end in ("from_stop_id", "to_stop_id")
         )
-        self.comfort_before = workday.at_stops("from_stop_id", lambda stop: workday.comfort(stop, False))
-        self.comfort_after = workday.at_stops("to_stop_id", lambda stop: workday.comfort(stop, True))
+        self.comfort_before, self.comfort_after = workday.comforts
         clocks = (len(self.clocks),)
         by_rule = [("clock", np.int32, clocks), ("banked", np.int32, clocks), ("met", np.int8, (*clocks, MAX_PATTERNS))]
         self.dtype = np.dtype([("weight", np.float64), *((name, np.int32) for name in _COUNTS), *by_rule])

@@ -50,8 +50,7 @@ def task_array(workday: Workday, base: Depot) -> Array:
         tasks["layover"] = workday.at_stops("to_stop_id", sites.layover_s)
     for name, end in (("loss_before", "from_stop_id"), ("loss_after", "to_stop_id")):
         tasks[name] = np.where(table[end].isin(sites.break_stops), workday.at_stops(end, sites.break_loss_s), UNLIMITED)
-    tasks["comfort_before"] = workday.at_stops("from_stop_id", lambda stop: workday.comfort(stop, False))
-    tasks["comfort_after"] = workday.at_stops("to_stop_id", lambda stop: workday.comfort(stop, True))
+    tasks["comfort_before"], tasks["comfort_after"] = workday.comforts
     ends = workday.signing.ends(table, base.stop_id)
     tasks["out"], tasks["sign_on"] = ends.out, tasks["start"] - tasks["handover"] - ends.out - ends.sign_on
     tasks["back"], tasks["sign_off"] = ends.back, tasks["release"] + ends.back + ends.sign_off
