@@ -127,6 +127,7 @@ class Run:
         if self.attempt is None or self.bent_in_haste:
             start, cuts = self.attempt.duties if self.attempt else self.start, budget.cuts.count
             self.attempt, self.method, self.listed = self.attempts.begin(start, budget), "greedy", None
+            self._note_change()
             with suppress(StoppedWhileCompiling):
                 self.attempt = bent_if_need_be(self.attempt, self.attempts, budget)
             is_open = bool(self.attempt.workday.bends) or self.attempt.may_bend_to_cover_more
