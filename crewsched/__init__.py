@@ -9,12 +9,13 @@ from crewsched import partition
 from crewsched.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from crewsched.api.cuts import Comparison, compare, import_cut
+    from crewsched.api.project import Project
     from crewsched.api.results import Roster, Schedule
     from crewsched.api.solving import roster, solve
     from crewsched.checking.findings import Findings
     from crewsched.checking.saved_day import check
     from crewsched.checking.saved_roster import check_roster
-    from crewsched.checking.violation import Violation
     from crewsched.core.budget import Progress
     from crewsched.core.errors import InputError
     from crewsched.duties.listing.pipeline import DutyList, connection_graph, duty_matrix, list_duties
@@ -22,23 +23,27 @@ if TYPE_CHECKING:
     from crewsched.feed.week import Week, read_week
     from crewsched.output.plots import plot_graph
     from crewsched.rules.rules import Rules
+    from crewsched.schedule.violation import Violation
+    from crewsched.studies.new_project import init_project
     from crewsched.vehicles.operations import Operations
 
 __version__ = "0.1.0"
 __all__ = [
-    "Day", "DutyList", "Findings", "InputError", "Operations", "Progress", "Roster", "Rules", "Schedule", "Violation",
-    "Week", "check", "check_roster", "connection_graph", "duty_matrix", "list_duties", "partition", "plot_graph",
-    "read_day", "read_week", "roster", "solve",
+    "Comparison", "Day", "DutyList", "Findings", "InputError", "Operations", "Progress", "Project", "Roster", "Rules",
+    "Schedule", "Violation", "Week", "check", "check_roster", "compare", "connection_graph", "duty_matrix",
+    "import_cut", "init_project", "list_duties", "partition", "plot_graph", "read_day", "read_week", "roster", "solve",
 ]  # fmt: skip
 __getattr__ = lazy_exports(
     __name__,
     {
+        "api.cuts": "Comparison compare import_cut",
+        "api.project": "Project",
         "api.results": "Roster Schedule",
         "api.solving": "roster solve",
         "checking.findings": "Findings",
         "checking.saved_day": "check",
         "checking.saved_roster": "check_roster",
-        "checking.violation": "Violation",
+        "schedule.violation": "Violation",
         "core.budget": "Progress",
         "core.errors": "InputError",
         "duties.listing.pipeline": "DutyList connection_graph duty_matrix list_duties",
@@ -46,6 +51,7 @@ __getattr__ = lazy_exports(
         "feed.week": "Week read_week",
         "output.plots": "plot_graph",
         "rules.rules": "Rules",
+        "studies.new_project": "init_project",
         "vehicles.operations": "Operations",
     },
 )

@@ -173,6 +173,7 @@ VALUES = {
     "mean.max_paid": [130, 180],
     "mean.max_spread": [120, 200],
     "relief.places": [["B"], ["B", "C"]],
+    "relief.mid_trip": [["B"], ["C", "A2"]],
     "relief.max_unattended": [0, 10],
     "relief.change_time": [5, 15],
     "relief.min_piece": [30, 60],

@@ -1,1 +1,1 @@
-"""`solve` and `roster`, and their results, which can be written and plotted."""
+"""The public functions, and their results, which can be written and plotted."""

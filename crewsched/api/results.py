@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,8 +12,8 @@ from crewsched.schedule.solved_week import SolvedWeek
 
 
 class Schedule(SolvedDay):
-    """Legal duties for one day. `solve` makes it. In its tables, times are `Timedelta`s from the start of the service
-    day and lengths are minutes. Each table is a fresh copy."""
+    """One day's duties, from `solve` or `import_cut`. They are legal, unless the `status` is "draft". In its tables,
+    times are `Timedelta`s from the start of the service day and lengths are minutes. Each table is a fresh copy."""
 
     def write(self, folder: str | Path, *, feed: Any = None) -> Path:
         """Write the output files, replacing an earlier run's. With the `feed`, also a copy of it with our block ids."""
@@ -36,7 +37,7 @@ class Roster(SolvedWeek):
 
 
 def as_schedule(day: SolvedDay) -> Schedule:
-    return Schedule(day._workday, day._duties, day._search, day._uncovered)
+    return Schedule(*(getattr(day, each.name) for each in fields(day)))
 
 
 def as_roster(week: SolvedWeek) -> Roster:

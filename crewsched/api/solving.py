@@ -10,6 +10,7 @@ from crewsched.feed.day import Day
 from crewsched.feed.week import Week
 from crewsched.rosters.solve import solve_week
 from crewsched.rules.rules import Rules
+from crewsched.schedule.solved_day import QuotasMissed
 from crewsched.vehicles.operations import Operations, prepare
 
 
@@ -25,19 +26,31 @@ def solve(
     threads: int | None = None,
     keep: Any = None,
     start_from: Any = None,
+    close_to: Any = None,
     progress: Listener | None = None,
 ) -> Schedule:
     """The best legal duties for a day that can be found in time, with a bound on how much better any could be.
 
-    `keep` freezes some duties, and `start_from` is a schedule to improve on. Each is a `Schedule`, a table like
-    `Schedule.events`, or a file. Ctrl-C ends the search, and the best schedule so far is returned.
+    `keep` freezes some duties, `start_from` is a schedule to improve on, and `close_to` one for an earlier timetable,
+    to change little. Each is a `Schedule`, a table like `Schedule.events`, or a file. Ctrl-C ends the search, and the
+    best schedule so far is returned. If quotas cannot be met, the `InputError` has the nearest schedule as its `draft`.
     """
     budget = Budget.of(time_limit)
     if not isinstance(day, Day):
         raise InputError(f"solve takes a Day, not a {type(day).__name__}. Call read_day on the feed first.")
     options = Options(objective, method, seed, threads, progress)
-    with budget.stopping_on_interrupt():
-        return as_schedule(Run(prepare(day, rules, operations), options, keep, start_from).solve(budget))
+    if close_to is not None and (start_from is not None or method not in ("auto", "priced")):
+        raise InputError("--close-to has a start and a method of its own. Leave out --start-from and --method.")
+    try:
+        with budget.stopping_on_interrupt():
+            if close_to is None:
+                return as_schedule(Run(prepare(day, rules, operations), options, keep, start_from).solve(budget))
+            from crewsched.duties.closeness import solved_close_to  # Only this needs networkx.
+
+            return as_schedule(solved_close_to(close_to, day, rules or Rules(), operations, options, keep, budget))
+    except QuotasMissed as refusal:
+        refusal.draft = as_schedule(refusal.draft)
+        raise
 
 
 def roster(

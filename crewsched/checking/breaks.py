@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from crewsched.checking.violation import Violation, missed
 from crewsched.core.clock import hm, minutes
 from crewsched.rules.schema import BreakClause, BreakRule, BreakTotal, Meal, OwedBreaks, seconds
 from crewsched.schedule.activities import Spell
 from crewsched.schedule.figures import Figures
 from crewsched.schedule.stretches import Stretch
+from crewsched.schedule.violation import Violation, missed
 
 
 def break_violations(

@@ -8,7 +8,6 @@ from itertools import pairwise, product
 
 from crewsched.checking.labour import bends_of, labour_violations
 from crewsched.checking.movements import movement_violations, shape_violations
-from crewsched.checking.violation import Violation
 from crewsched.core.clock import hm, hms, minutes
 from crewsched.core.errors import counted, did_you_mean
 from crewsched.network.task import Task
@@ -17,6 +16,7 @@ from crewsched.rules.spans import Span
 from crewsched.schedule.activities import activities_of
 from crewsched.schedule.events import DRIVING, Duty, events_of
 from crewsched.schedule.figures import figures_of_duty, fleets_of
+from crewsched.schedule.violation import Violation
 
 
 def violations(workday: Workday, duties: Sequence[Duty], excused: Collection[int] = ()) -> list[Violation]:

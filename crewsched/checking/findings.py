@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from crewsched.checking.violation import Violation
 from crewsched.checking.weighing.search import Verdict
 from crewsched.core.errors import counted
+from crewsched.schedule.violation import Violation
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import product, takewhile
 
 from crewsched.checking.breaks import break_violations
-from crewsched.checking.violation import Violation, missed
 from crewsched.core.clock import hm
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import DutyType, Preference, ReliefRules, SplitRules, seconds
 from crewsched.schedule.activities import Activity, pieces_of, spells_of
 from crewsched.schedule.events import Bend
 from crewsched.schedule.figures import Figures, figures_of
+from crewsched.schedule.violation import Violation, missed
 
 
 def labour_violations(workday: Workday, activities: list[Activity], kind: DutyType) -> Iterator[Violation]:

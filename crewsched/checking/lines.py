@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from crewsched.checking.violation import Violation, missed
 from crewsched.rules.schema import RosterRules, seconds
 from crewsched.schedule.shifts import Shift, has_days_off_together
+from crewsched.schedule.violation import Violation, missed
 
 Lines = Mapping[str, Sequence[Shift]]
 

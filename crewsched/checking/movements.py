@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from crewsched.checking.signing import signing_faults, signing_violations
-from crewsched.checking.violation import Violation, missed
 from crewsched.core.clock import hm, minutes
 from crewsched.network.travel import NO_WAY
 from crewsched.network.workday import Workday
 from crewsched.rules.schema import seconds
 from crewsched.schedule.activities import Activity, due_at, free_at, signed_parts, stays_on_bus
 from crewsched.schedule.events import EMPTY_RUNNING, OTHER_WORK, Duty, Event
+from crewsched.schedule.violation import Violation, missed
 
 
 def shape_violations(workday: Workday, duty: Duty) -> Iterator[Violation]:

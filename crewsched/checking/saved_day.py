@@ -20,7 +20,6 @@ from crewsched.checking.reading.duties import read_duties, read_task_table, read
 from crewsched.checking.reading.saved_files import events_file
 from crewsched.checking.reading.saved_places import with_saved_places
 from crewsched.checking.reading.saved_summary import other_flags
-from crewsched.checking.violation import Violation
 from crewsched.checking.weighing.search import weigh
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
@@ -32,6 +31,7 @@ from crewsched.rules.rules import Rules
 from crewsched.schedule.claim import UNSTRETCHED, conditions, duties_proven
 from crewsched.schedule.events import Duty
 from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.violation import Violation
 from crewsched.vehicles.operations import Operations, prepare
 
 

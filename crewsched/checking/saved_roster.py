@@ -11,7 +11,6 @@ from crewsched.checking.lines import roster_violations
 from crewsched.checking.movements import shape_violations
 from crewsched.checking.reading.saved_files import is_roster
 from crewsched.checking.saved_day import check_day
-from crewsched.checking.violation import Violation
 from crewsched.core.budget import Budget
 from crewsched.core.cells import unguarded
 from crewsched.core.errors import InputError, counted
@@ -23,6 +22,7 @@ from crewsched.rules.rules import Rules
 from crewsched.schedule.activities import activities_of
 from crewsched.schedule.figures import figures_of
 from crewsched.schedule.shifts import Shift, day_starts, shifts_of
+from crewsched.schedule.violation import Violation
 from crewsched.vehicles.operations import Operations, workdays_of
 
 _ROSTER = Columns(["driver_id", "date", "duty_id"])

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from crewsched.checking.violation import Violation, missed
 from crewsched.core.clock import hm
 from crewsched.network.workday import Workday
 from crewsched.schedule.activities import Activity, is_signed_off
 from crewsched.schedule.events import STANDING, Duty, Event
+from crewsched.schedule.violation import Violation, missed
 
 
 def signing_faults(workday: Workday, duty: Duty) -> Iterator[Violation]:

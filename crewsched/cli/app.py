@@ -8,7 +8,20 @@ from collections.abc import Callable
 
 import typer
 
-from crewsched.cli.commands import check, experiment, inspect, partition, roster, rules, solve, sweep, travel
+from crewsched.cli.commands import (
+    check,
+    compare,
+    experiment,
+    import_,
+    init,
+    inspect,
+    partition,
+    roster,
+    rules,
+    solve,
+    sweep,
+    travel,
+)
 from crewsched.cli.flags import ungrouped
 from crewsched.cli.statuses import BAD_INPUT, BUG, INTERRUPTED
 from crewsched.cli.terminal import remark, tolerate_any_text
@@ -16,6 +29,9 @@ from crewsched.core.compiling import is_compiling
 from crewsched.core.errors import InputError, InternalError
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "init": init.init,
+    "import": import_.import_,
+    "compare": compare.compare,
     "check": check.check,
     "inspect": inspect.inspect,
     "rules": rules.rules,

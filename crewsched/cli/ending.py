@@ -2,13 +2,16 @@
 
 import time
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from typer import Exit
 
-from crewsched.cli.statuses import INTERRUPTED, UNCOVERED
+from crewsched.cli.statuses import INTERRUPTED, UNCOVERED, VIOLATIONS
 from crewsched.cli.terminal import say_labelled
 from crewsched.core.budget import Budget
+
+if TYPE_CHECKING:
+    from crewsched.api.results import Schedule
 
 # Writing the files comes after the search, and within the time limit.
 _WRITING_S, _WRITING_S_A_TRIP = 0.6, 2.5e-4
@@ -19,10 +22,21 @@ def time_left(limit: float, began: float, trips: int) -> float:
     return max(0.0, limit - (time.monotonic() - began) - _WRITING_S - _WRITING_S_A_TRIP * trips)
 
 
+def write_and_finish(schedule: "Schedule", out: Path, feed: str | Path | None = None) -> None:
+    from crewsched.schedule.summary import lines
+
+    with Budget().stopping_on_interrupt():
+        schedule.write(out, feed=feed)
+    summary = schedule.summary()
+    finish(lines(schedule), summary, out, "changes.txt, " * bool(summary["changes"]) + "duties.csv, duty_events.csv")
+
+
 def finish(lines: list[tuple[str, str]], summary: dict[str, Any], out: Path, files: str) -> None:
     where = ("Files", f"{out}: open report.html first; also {files}, schedule.xlsx and more")
     say_labelled([*lines, where, *(("Note", note) for note in summary["notes"])])
     if summary["ended"] == "interrupted":
         raise Exit(INTERRUPTED)
+    if summary["status"] == "draft":
+        raise Exit(VIOLATIONS)
     if summary["uncovered"] or summary["uncovered_empty_runs"]:
         raise Exit(UNCOVERED)

@@ -19,7 +19,14 @@ def _flag(metavar: str, meaning: str, *names: str, **more: Any) -> Any:
     return Option(*names, metavar=metavar, help=meaning, **more)
 
 
-Feed = Annotated[str, Argument(metavar="FEED", help="A GTFS zip or folder.", show_default=False)]
+Feed = Annotated[
+    str,
+    Argument(
+        metavar="FEED",
+        help="A GTFS zip or folder, a crewsched.toml, or an output folder to take the flags from.",
+        show_default=False,
+    ),
+]
 Date = Annotated[str | None, _flag("YYYY-MM-DD", "The service day. Default: an ordinary weekday with full service.")]
 RouteTypes = Annotated[str | None, _flag("3,700|all", "Only these GTFS route types. Default: the road modes.")]
 Encoding = Annotated[str | None, _flag("NAME", "The feed's encoding, such as cp932. Default: detected, file by file.")]
@@ -74,10 +81,10 @@ class Conditions:
 
         return dict(map(parse_setting, self.settings or []))
 
-    def rules(self) -> "Rules":
+    def rules(self, otherwise: "Rules") -> "Rules":
         from crewsched.rules.rules import Rules
 
-        return (Rules() if self.source is None else Rules.load(self.source)).changed(self.changes())
+        return (otherwise if self.source is None else Rules.load(self.source)).changed(self.changes())
 
     def operations(self) -> "Operations":
         from crewsched.vehicles.operations import Operations

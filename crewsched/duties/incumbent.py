@@ -24,7 +24,7 @@ class Rank(NamedTuple):
 
     left_out: int
     shortfall: float
-    duties: int
+    duties: float
     cost_s: float
 
     @property
@@ -34,8 +34,11 @@ class Rank(NamedTuple):
 
 def rank(model: Model, goal: Goal, duties: Columns, by_cost: bool) -> Rank:
     """`duties.cost` is in seconds."""
-    left_out, cost_s = model.size - len(duties.rows), round(duties.cost.sum(), 3)
-    return Rank(left_out, goal.shortfall(model, duties), 0 if by_cost else duties.size, cost_s)
+    left_out, count, cost_s = model.size - len(duties.rows), float(duties.size), duties.cost.sum()
+    if goal.favourites is not None:
+        kept = goal.favourites.among(model, duties).sum()
+        count, cost_s = count - kept * goal.favourites.duties, cost_s - kept * goal.favourites.cost_s
+    return Rank(left_out, goal.shortfall(model, duties), 0 if by_cost else count, round(cost_s, 3))
 
 
 def costed(model: Model, duties: Columns) -> Columns:
@@ -175,11 +178,19 @@ class Incumbent:
         duties = costed(self.model, duties)
         new, old = (rank(self.model, self.goal, each, self.by_cost) for each in (duties, self.duties))
         if is_better := new < old and bool(np.isfinite(duties.cost).all()):
-            self.duties = duties
-            if not new.shortfall:
-                self._within_quotas = duties
-            self.changed()
+            self._take(duties, new.shortfall)
         return is_better
+
+    def hold(self, duties: Columns) -> None:
+        """Take those duties, which are legal, though they may not be better."""
+        duties = costed(self.model, duties)
+        self._take(duties, self.goal.shortfall(self.model, duties))
+
+    def _take(self, duties: Columns, shortfall: float) -> None:
+        self.duties = duties
+        if not shortfall:
+            self._within_quotas = duties
+        self.changed()
 
     def fall_back_within_quotas(self) -> None:
         """When time is up: a schedule that misses a quota cannot be used, while one that covers a little less can."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from crewsched.checking.duties import describe, duties_of_chain, duty_violations, severity, unbroken_run
-from crewsched.checking.violation import Violation
 from crewsched.duties.attempt import Attempt
 from crewsched.network.workday import Workday
+from crewsched.schedule.violation import Violation
 
 # More work in a duty could meet these, so they are blamed last.
 _FLOORS = ("min_splits", "min_spread", "min_paid", "earliest_sign_off")

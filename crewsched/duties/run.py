@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from crewsched.core.budget import Budget, Listener, OutOfTime, Progress
 from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
 from crewsched.core.errors import InputError, counted, did_you_mean
-from crewsched.duties.assembly import check_before_use, named_duties
+from crewsched.duties.assembly import missed_quotas, named_duties, only_a_draft
 from crewsched.duties.attempt import Attempt, Attempts
 from crewsched.duties.bending import bent_if_need_be
 from crewsched.duties.incumbent import COST_GAP
@@ -74,13 +75,17 @@ class Run:
         self.stage, self.method, self.feasible = "first schedule", "greedy", "0"
         self.history: list[Progress] = []
         self.seconds, self.is_repeatable = 0.0, True
-        self.budget, self.kept_cost_s = Budget(), sum(figures_of_duty(workday, duty).cost_s for duty in self.kept)
+        self.budget = Budget()
         workshop = Workshop(np.random.default_rng(options.seed), self._run, self._tell)
         self.attempts = Attempts(workday, self.kept, options.objective == "cost", workshop, self._note_change)
         self.attempt: Attempt | None = None
         self.bent_in_haste = False
         self.listed: Columns | None = None
         self._map: Map = map
+
+    @cached_property
+    def kept_cost_s(self) -> float:
+        return sum(figures_of_duty(self.workday, duty).cost_s for duty in self.kept)
 
     def solve(self, budget: Budget) -> SolvedDay:
         self.budget, began, cuts = budget, budget.elapsed, budget.cuts.count
@@ -89,20 +94,22 @@ class Run:
             self._tell(message, "warning")
         with self._at_work():
             attempt = self._attempt(searching)
-            search = attempt.search
             with suppress(StoppedWhileCompiling):
-                finished = searching.finishes(
-                    lambda: self._improve(search, searching), lambda: self._is_settled(search)
-                )
+                finished = self._finishes(attempt, searching)
         self.is_repeatable &= finished and budget.cuts.count == cuts
-        best, workday = search.best, attempt.workday
+        best, workday = attempt.search.best, attempt.workday
         if not finished:
             best.fall_back_within_quotas()
         duties = named_duties(workday, best.model, best.duties, self.kept)
         uncovered = reasons_of(attempt, bool(self.kept))
-        check_before_use(workday, duties, uncovered, not finished)
+        missed, ended = missed_quotas(workday, duties, uncovered), budget.ending(finished)
         self.seconds += budget.elapsed - began
-        return SolvedDay(workday, tuple(duties), self._outcome(attempt, budget.ending(finished)), uncovered)
+        if missed:
+            unproven = Search.none(self.inputs, (), self.warnings)
+            unproven = replace(unproven, objective=self.options.objective, method=self.method, ended=ended)
+            unproven = replace(unproven, seconds=self.seconds, is_repeatable=self.is_repeatable, kept=len(self.kept))
+            raise only_a_draft(SolvedDay(workday, tuple(duties), unproven, uncovered, tuple(missed)), not finished)
+        return SolvedDay(workday, tuple(duties), self._outcome(attempt, ended), uncovered)
 
     @contextmanager
     def _at_work(self) -> Iterator[None]:
@@ -133,6 +140,10 @@ class Run:
             is_open = bool(self.attempt.workday.bends) or self.attempt.may_bend_to_cover_more
             self.bent_in_haste = is_open and budget.cuts.count > cuts
         return self.attempt
+
+    def _finishes(self, attempt: Attempt, budget: Budget) -> bool:
+        """Search, and say whether that came to its own end."""
+        return budget.finishes(lambda: self._improve(attempt.search, budget), lambda: self._is_settled(attempt.search))
 
     def _improve(self, search: CountSearch, budget: Budget) -> None:
         if not search.model.size:
@@ -195,8 +206,8 @@ class Run:
                 "Some uncovered trips may fit in a legal duty, and it is not proven that they must be left out."
                 + " A longer --time-limit may cover them." * (ended != "done")
             )
-        elif self.options.objective == "duties-then-cost" and not best.has_fewest and ended == "time limit":
-            notes.append("The count had only part of the time. --objective duties gives it all, and may lower it.")
+        elif not best.has_fewest:
+            notes += self._notes_on_the_gap(ended)
         if attempt.uncovered and not self.workday.rules.travel.only_listed:
             notes.append(
                 "An estimated empty run can be why a trip is uncovered. `crewsched travel` lists them to correct."
@@ -227,6 +238,10 @@ class Run:
             notes=tuple(notes),
             warnings=tuple(self.warnings),
         )
+
+    def _notes_on_the_gap(self, ended: str) -> list[str]:
+        is_shared = self.options.objective == "duties-then-cost" and ended == "time limit"
+        return ["The count had only part of the time. --objective duties gives it all, and may lower it."] * is_shared
 
     def _begin(self, stage: str) -> None:
         self.stage = stage

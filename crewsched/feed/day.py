@@ -34,6 +34,7 @@ class Day:
 
     `skipped` lists the trips that cannot be scheduled as they stand. `notes` says which defaults were used. `source`
     is the zip or folder, if there is one. `links` pairs the trips that transfers.txt puts on one vehicle, in turn.
+    `selection` has the routes, route types and operators that were asked for.
     """
 
     date: dt.date
@@ -49,6 +50,7 @@ class Day:
     warnings: tuple[str, ...] = field(default=())
     source: Path | None = None
     links: tuple[tuple[str, str], ...] = ()
+    selection: Selection = field(default_factory=lambda: Selection([], [], []))
 
     def __repr__(self) -> str:
         routes = counted(self.trips.route_id.nunique(), "route")
@@ -131,6 +133,7 @@ def find_day(timetable: Timetable, date: str | dt.date | None, selection: Select
         warnings=tuple(dict.fromkeys(warnings)),
         source=timetable.source,
         links=tuple(links.itertuples(index=False, name=None)),
+        selection=selection,
     )
 
 

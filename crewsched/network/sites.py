@@ -52,9 +52,11 @@ class Sites:
         by_place = {stop for stop, place in self._place_of.items() if getattr(place, allows)}
         if names is None and not by_place:
             return None
-        ids = self.ids(names or (), rule)
-        listed = self.stops.index[self.stops.index.isin(ids) | self.stops.parent_station.isin(ids)]
-        return frozenset(by_place.union(listed) - self._barred(allows))
+        return frozenset(by_place.union(self._with_platforms(names or (), rule)) - self._barred(allows))
+
+    def _with_platforms(self, names: Iterable[str], rule: str) -> pd.Index:
+        ids = self.ids(names, rule)
+        return self.stops.index[self.stops.index.isin(ids) | self.stops.parent_station.isin(ids)]
 
     def _barred(self, allows: str) -> set[str]:
         return {stop for stop, place in self._place_of.items() if getattr(place, allows) is False}
@@ -72,6 +74,12 @@ class Sites:
     def relief_points(self) -> frozenset[str] | None:
         """Those that are named for it, where a relief can be in mid-trip too."""
         return self._only(self.rules.relief.places, "relief.places", "reliefs")
+
+    @cached_property
+    def mid_trip_points(self) -> frozenset[str]:
+        """Where trips are cut into parts. A relief there must still be allowed."""
+        besides = self._with_platforms(self.rules.relief.mid_trip, "relief.mid_trip")
+        return (self.relief_points or frozenset()).union(besides)
 
     def allows_relief(self, stops: Iterable[str]) -> bool:
         """Where a bus arrives at one of those stops and leaves from the other."""

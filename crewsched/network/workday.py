@@ -1,10 +1,11 @@
 """Everything that defines a day's problem: the tasks, the rules, the depots and the travel times."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,8 @@ class Workday:
     """`tasks` are in order of start, and a task can only follow one before it. `inputs` are its files.
 
     `blocks` says where any blocks come from: "given", "built" or "given and built". `charges` are the stands in
-    which given blocks charge, and need no driver. `tables` names those that were given, such as "travel_times".
+    which given blocks charge, and need no driver. `tables` has those that were given, such as "travel_times", and
+    `depots_given` the depots as --depot would give them.
     Of the preferences that are a last resort, a duty may break those that it `bends`.
     """
 
@@ -47,7 +49,8 @@ class Workday:
     blocks: str | None = None
     driver_travel: Travel | None = None
     charges: tuple[Task, ...] = ()
-    tables: tuple[str, ...] = ()
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    depots_given: tuple[str, ...] = ()
     bends: frozenset[str] = frozenset()
 
     @property

@@ -16,6 +16,8 @@ from crewsched.feed.whole_feed import WholeFeed
 from crewsched.output.block_ids import renamed_blocks
 from crewsched.output.feed_copy import write_feed_copy
 from crewsched.output.folder import FEED_COPY, replacing
+from crewsched.output.made_with import MADE_WITH, made_with
+from crewsched.output.notice import write_notice
 from crewsched.output.report import write_report
 from crewsched.output.tods import write_day, write_week
 from crewsched.output.workbook import write_workbook
@@ -32,7 +34,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
             text: guarded(text) for text in frame[name].unique() if isinstance(text, str) and guarded(text) != text
         }:
             frame[name] = frame[name].replace(unsafe)
-    text = frame.to_csv(index=False, lineterminator="\n", float_format="%.12g")
+    text = frame.to_csv(index=False, header=list(map(guarded, frame)), lineterminator="\n", float_format="%.12g")
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace"))
 
 
@@ -40,7 +42,8 @@ def write_json(data: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(data, indent=2) + "\n", encoding="ascii")
 
 
-def _write_day(schedule: SolvedDay, folder: Path, renamed: dict[str, str]) -> None:
+def _write_day(schedule: SolvedDay, folder: Path, renamed: dict[str, str], destination: Path) -> None:
+    """Into a `folder` that then becomes the `destination`."""
     folder.mkdir(exist_ok=True)
     tables = {
         name: getattr(schedule, name)
@@ -49,6 +52,12 @@ def _write_day(schedule: SolvedDay, folder: Path, renamed: dict[str, str]) -> No
     for name, table in tables.items():
         if name != "trip_weights" or schedule._search.weights is not None:
             write_csv(table, folder / f"{'duty_events' if name == 'events' else name}.csv")
+    for name in ("violations", "unmatched", "changes"):
+        if len(table := getattr(schedule, name)):
+            write_csv(table, folder / f"{name}.csv")
+    if schedule._changes:
+        write_notice(schedule, folder / "changes.txt")
+    write_json(made_with(schedule._workday, destination), folder / MADE_WITH)
     write_day(schedule, folder / "tods", renamed)
     write_report(schedule, folder / "report.html")
     write_workbook(schedule, folder / "schedule.xlsx")
@@ -66,7 +75,7 @@ def write_schedule(
     with replacing(folder, [*inputs, *filter(None, (schedule.day.source, day.source))]) as new:
         if feed is not None:
             write_feed_copy(schedule, feed, renamed, new / FEED_COPY)
-        _write_day(schedule, new, renamed)
+        _write_day(schedule, new, renamed, Path(folder))
     _tell_of_renaming([renamed], "tods/" if feed is None else f"tods/ and {FEED_COPY}")
     return Path(folder)
 
@@ -76,12 +85,13 @@ def write_roster(roster: SolvedWeek, folder: str | Path, inputs: Collection[str 
     renamed = {date: renamed_blocks(schedule, feed.trips) for date, schedule in roster.schedules.items()}
     with replacing(folder, [*inputs, *filter(None, [feed.source])]) as new:
         for date, schedule in roster.schedules.items():
-            _write_day(schedule, new / date.isoformat(), renamed[date])
+            _write_day(schedule, new / date.isoformat(), renamed[date], Path(folder, date.isoformat()))
         write_csv(roster.assignments, new / "roster.csv")
         write_csv(roster.grid, new / "roster_grid.csv")
         write_week(roster, new / "tods", renamed)
         write_report(roster, new / "report.html")
         write_workbook(roster, new / "schedule.xlsx")
+        write_json(made_with(next(iter(roster.schedules.values()))._workday, folder), new / MADE_WITH)
         write_json(roster.summary(), new / "summary.json")
     _tell_of_renaming(renamed.values(), "TODS")
     return Path(folder)

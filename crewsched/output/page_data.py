@@ -10,6 +10,7 @@ from crewsched.schedule.activities import tasks_of
 from crewsched.schedule.events import STANDING, Duty, Event
 from crewsched.schedule.figures import Figures
 from crewsched.schedule.solved_day import SolvedDay
+from crewsched.schedule.tables import violations_by_duty
 
 _TIMING_POINT_EVERY_S = 600
 
@@ -39,6 +40,7 @@ class PageData:
         self.schedule, day = schedule, schedule.day
         self.stops, self.routes, self.headsigns = _Numbers(), _Numbers(), _Numbers()
         self.headsign_of = dict(zip(day.trips.trip_id, day.trips.trip_headsign, strict=True))
+        self.violations = violations_by_duty(schedule._violations)
         self.points: dict[str, list[tuple[str, int]]] = {}
         for trip_id, stop, offset in timing_points(day)[["trip_id", "stop_id", "offset"]].to_numpy(object).tolist():
             self.points.setdefault(trip_id, []).append((stop, int(offset)))
@@ -60,6 +62,7 @@ class PageData:
         ]
         return {
             "date": f"{day.date:%A} {day.date}",
+            "draft": schedule.status == "draft",
             "span": day_span(schedule),
             "stops": [schedule._workday.stop_names.get(stop, stop) for stop in self.stops],
             "routes": [(day.route_names[route], colours[route]) for route in self.routes],
@@ -76,7 +79,8 @@ class PageData:
         pay = [round(seconds) for seconds in figures.pay_by_component.values()]
         pieces = [(duty.events.index(piece.first), duty.events.index(piece.last)) for piece in figures.worked_pieces]
         events = [self._event(event, any(gap.start_s == event.start_s for gap in gaps)) for event in duty.events]
-        return [duty.duty_id, duty.duty_type, self.stops[duty.depot], *totals, pay, pieces, events, duty.bends]
+        remarks = duty.bends, self.violations[duty.duty_id]
+        return [duty.duty_id, duty.duty_type, self.stops[duty.depot], *totals, pay, pieces, events, *remarks]
 
     def _event(self, event: Event, starts_a_gap: bool) -> list[Any]:
         workday, kind = self.schedule._workday, "split" if starts_a_gap and event.kind in STANDING else event.kind

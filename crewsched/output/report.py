@@ -2,10 +2,12 @@
 
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from crewsched.output import charts
+from crewsched.output.notice import notice_of
 from crewsched.output.page_data import PageData
 from crewsched.schedule import summary, workability
 from crewsched.schedule.claim import claim_of
@@ -26,31 +28,34 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
+def write_page(template: str, path: Path, **values: Any) -> None:
+    page = _templates().get_template(template).render(values)
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
 def write_report(result: SolvedDay | SolvedWeek, path: Path) -> None:
     found = result.summary()
     if isinstance(result, SolvedWeek):
-        page = (
-            _templates()
-            .get_template("week.html")
-            .render(found=found, claim=claim_of(found), lines=roster_lines(result) + remarks(found), grid=result.grid)
-        )
-    else:
-        page = (
-            _templates()
-            .get_template("day.html")
-            .render(
-                found=found,
-                claim=claim_of(found),
-                date=f"{result.day.date:%A} {result.day.date}",
-                lines=summary.lines(result, timed=False) + remarks(found),
-                coverage=charts.coverage_chart(result),
-                lengths=charts.length_chart(result),
-                map=charts.map_chart(result),
-                why=charts.why_not_fewer(result),
-                unscheduled=as_text(result.unscheduled),
-                exceptions=result.exceptions,
-                workability=workability.rows(found),
-                data=PageData(result).whole(),
-            )
-        )
-    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+        lines = roster_lines(result) + remarks(found)
+        write_page("week.html", path, found=found, claim=claim_of(found), lines=lines, grid=result.grid)
+        return
+    write_page(
+        "day.html",
+        path,
+        found=found,
+        claim=claim_of(found),
+        date=f"{result.day.date:%A} {result.day.date}",
+        lines=summary.lines(result, timed=False) + remarks(found),
+        coverage=charts.coverage_chart(result),
+        lengths=charts.length_chart(result),
+        map=charts.map_chart(result),
+        why=charts.why_not_fewer(result),
+        unscheduled=as_text(result.unscheduled),
+        exceptions=result.exceptions,
+        violations=result.violations[["duty_id", "rule", "detail"]],
+        unmatched=result.unmatched,
+        changes=notice_of(result),
+        changes_in_words=found["changes"] and summary.changes_in_words(found["changes"]),
+        workability=workability.rows(found),
+        data=PageData(result).whole(),
+    )

@@ -15,7 +15,7 @@ from crewsched.schedule import summary
 from crewsched.schedule.figures import PAY_COMPONENTS
 from crewsched.schedule.solved_day import SolvedDay
 from crewsched.schedule.solved_week import SolvedWeek, roster_lines
-from crewsched.schedule.tables import remarks
+from crewsched.schedule.tables import remarks, with_names
 
 # In characters: of a column, and of a sheet that is printed upright.
 _WIDEST, _WIDEST_UPRIGHT = 45, 140
@@ -23,6 +23,7 @@ _WIDEST, _WIDEST_UPRIGHT = 45, 140
 _LINE_PT, _WRAPS_AT, _HIGHEST_ROW_PT = 15, 105, 409
 # From this column on, the run guide's figures are printed with the pieces instead.
 _FIRST_UNPRINTED = "split_minutes"
+_NOT_TO_ISSUE = "Not to be issued: see the sheet Violations."
 
 
 def write_workbook(result: SolvedDay | SolvedWeek, path: Path) -> None:
@@ -31,12 +32,16 @@ def write_workbook(result: SolvedDay | SolvedWeek, path: Path) -> None:
     headed = io.BytesIO()
     with xlsxwriter.Workbook(headed, {"in_memory": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1)})  # So that the same schedule gives the same file.
-        _summary(book, lines + remarks(result.summary()))
+        is_draft = result.status == "draft"
+        _summary(book, [("DRAFT", _NOT_TO_ISSUE)] * is_draft + lines + remarks(result.summary()))
         text, clock = (
             book.add_format({"num_format": "@"}),
             book.add_format({"num_format": _clock_format(tables.values())}),
         )
         by_sheet = {_headed_sheet(book, name, table, text, clock): table for name, table in tables.items()}
+        for sheet in book.worksheets() if is_draft else ():
+            sheet.set_header(f"&C&BDRAFT. {_NOT_TO_ISSUE}", {"margin": 0.15})
+            sheet.set_tab_color("#A3271C")
     write_with_rows(headed, by_sheet, Styles(text.xf_index, clock.xf_index), path)
 
 
@@ -53,15 +58,12 @@ def _of_week(roster: SolvedWeek) -> tuple[list[tuple[str, str]], dict[str, pd.Da
 
 
 def _of_day(schedule: SolvedDay) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
-    stops, routes = schedule._workday.stop_names, schedule.day.route_names
-
-    def named(table: pd.DataFrame) -> pd.DataFrame:
-        ends = {f"{end}_stop_name": table[f"{end}_stop_id"].map(stops) for end in ("from", "to")}
-        return table.assign(**ends, route_name=table.route_id.map(routes).fillna(""))
-
-    tables = {"Run guide": schedule.duties, "Events": named(schedule.events), "Blocks": named(schedule.blocks)}
+    blocks = with_names(schedule.blocks, schedule._workday)
+    tables = {"Run guide": schedule.duties, "Events": schedule.events, "Blocks": blocks}
     if_any = {"Reliefs": schedule.reliefs, "Unscheduled": schedule.unscheduled, "Pieces": _by_piece(schedule)}
-    if_any["Exceptions"] = schedule.exceptions
+    if_any |= {
+        name.capitalize(): getattr(schedule, name) for name in ("exceptions", "violations", "unmatched", "changes")
+    }
     return summary.lines(schedule, timed=False), tables | {name: table for name, table in if_any.items() if len(table)}
 
 

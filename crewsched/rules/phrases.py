@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from crewsched.core.clock import hm
+from crewsched.core.errors import some
 from crewsched.rules.quotas import means_of
 from crewsched.rules.rules import Rules
 from crewsched.rules.schema import LIMITS_OF_EVERY_TYPE, BreakClause, Meal, OwedBreaks
@@ -181,7 +182,8 @@ def _of_reliefs(rules: Rules) -> Iterator[str]:
         yield f"reliefs at {', '.join(dict.fromkeys([*named, 'the depot']))}"
     else:
         barred = [place.name for place in rules.places if place.reliefs is False]
-        yield "reliefs at any terminal" + f" but {', '.join(barred)}" * bool(barred)
+        mid_trip = f", and in mid-trip at {some(rules.relief.mid_trip, 5)}" * bool(rules.relief.mid_trip)
+        yield "reliefs at any terminal" + f" but {', '.join(barred)}" * bool(barred) + mid_trip
     yield from _phrases(
         rules.relief,
         max_unattended="a bus unattended up to {:g} min",

@@ -56,6 +56,7 @@ class Rules(Section):
     vehicles: schema.VehicleRules = Field(default_factory=schema.VehicleRules)
     depots: tuple[schema.DepotRules, ...] = Field(default=(), alias="depot")
     places: tuple[schema.Place, ...] = Field(default=(), alias="place")
+    change: schema.ChangeRules = Field(default_factory=schema.ChangeRules)
     roster: schema.RosterRules = Field(default_factory=schema.RosterRules)
 
     @model_validator(mode="after")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.rules.reading import parse_toml, plain_copy, text_of
 
+PROJECT = "project"
 _PRESETS = resources.files("crewsched.rules") / "presets"
 _MOST_LAYERS = 20
 
@@ -73,12 +74,13 @@ class _Reader:
 
     def with_bases(self, data: Any, label: str, folder: Path) -> Iterator[Layer]:
         own = plain_copy(data, label)
-        bases = own.pop("extends", None) or []
-        bases = [bases] if isinstance(bases, str) else bases
-        if not (isinstance(bases, list) and all(isinstance(base, str) for base in bases)):
+        project = own.pop(PROJECT) if isinstance(own.get(PROJECT), dict) else {}
+        named = own.pop("extends", None) or [], project.get("rules") or []
+        bases = [base for each in named for base in (each if isinstance(each, list) else [each])]
+        if not all(isinstance(base, str) for base in bases):
             raise InputError(f'{label}: extends must be a list of presets or files, such as ["us-union", "ours.toml"].')
         for base in bases:
-            yield from self.named(base, folder, f"{label}: extends: ")
+            yield from self.named(base, folder, f"{label}: {'rules' if project else 'extends'}: ")
         yield Layer(label, own, bool(bases))
 
 

@@ -12,6 +12,7 @@ ON_BLOCKS = {
     "built": "on the blocks that were built",
     "given and built": "on the given blocks and those that were built",
 }
+IMPORTED = "imported"
 UNSTRETCHED = "no signing or move made longer than it need be"
 
 
@@ -50,14 +51,18 @@ def conditions_of(summary: dict[str, Any]) -> list[str]:
 
 def claim_of(summary: dict[str, Any]) -> Claim:
     """For the summary of a schedule or of a roster."""
+    if summary["status"] == "draft" or summary.get("method") == IMPORTED:
+        return _without_a_bound(summary)
     is_week, bound, given = "drivers" in summary, summary["lower_bound"], ", ".join(conditions_of(summary))
     nouns = ("driver", "drivers") if is_week else ("duty", "duties")
     count = summary[nouns[1]]
     proven = "proven minimum" if count == bound else f"at least {bound:,} {'is' if bound == 1 else 'are'} needed"
-    proven = f"{proven} {given}".strip()
+    proven += " by any schedule, however much it changes," * bool(summary.get("changes") and count > bound)
+    proven = f"{proven} {given}".strip(", ")
     meaning = (
         f"Under these rules, no such {'roster' if is_week else 'schedule'} has fewer than {counted(bound, *nouns)}"
     )
+    meaning += ", however much it changes" * bool(summary.get("changes"))
     meaning += f", so at most {count - bound:,} could be saved." if count > bound else "."
     if is_week:
         meaning += " Other duties for the same trips might need fewer."
@@ -66,6 +71,15 @@ def claim_of(summary: dict[str, Any]) -> Claim:
     else:
         meaning += f" That is with these depots and travel times, and {UNSTRETCHED}. Other blocks might need fewer."
     return Claim(f"{counted(count, *nouns)} ({proven})", f"{proven[0].upper()}{proven[1:]}.", meaning)
+
+
+def _without_a_bound(summary: dict[str, Any]) -> Claim:
+    duties, faults = counted(summary["duties"], "duty", "duties"), counted(summary["violations"], "violation")
+    if summary["violations"]:
+        meaning = f"It has {faults} of these rules. Its figures are those of the duties as they stand."
+        return Claim(f"{duties} (DRAFT, with {faults})", "Draft: not to be issued.", meaning)
+    meaning = "Every duty keeps these rules, and every trip has a driver. Solve the same day to see if fewer would do."
+    return Claim(f"{duties} (as imported, and legal)", "Legal as imported.", meaning)
 
 
 def duties_proven(weights: Array, at_most: float = 1) -> int:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from crewsched.network.task import Task
+from crewsched.network.travel import NO_WAY
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
 
@@ -110,7 +111,7 @@ class _Diary:
 
     def begin_part(self, stop: str, task: Task) -> None:
         move = self.workday.journeys.before(stop, task)
-        leaves = self._due(task) - move
+        leaves = self._due(task) - move % NO_WAY
         starts = leaves - self.workday.sites.signing_s(stop, "sign_on")
         if self.events:
             self._add("break", stop, starts - self.events[-1].end_s)
@@ -127,10 +128,11 @@ class _Diary:
 
     def change(self, task: Task, upcoming: Task) -> None:
         self._mind(task)
-        move = self.workday.journeys.after(task, upcoming.from_stop_id)
-        standing = self._due(upcoming) - move - task.release_s
-        if self.workday.waits_first(task.to_stop_id, upcoming.from_stop_id, standing):
-            self.stand(task.to_stop_id, self._due(upcoming) - move)
+        # Where a draft's trips overlap, a move between them would only hide that.
+        move = self.workday.journeys.after(task, upcoming.from_stop_id) * (task.end_s <= upcoming.start_s)
+        leaves = self._due(upcoming) - move % NO_WAY
+        if self.workday.waits_first(task.to_stop_id, upcoming.from_stop_id, leaves - task.release_s):
+            self.stand(task.to_stop_id, leaves)
             self._add(self.between, upcoming.from_stop_id, move)
         else:
             self._add(self.between, upcoming.from_stop_id, move)
@@ -169,9 +171,10 @@ class _Diary:
             self._append(kind, destination, length, block_id)
 
     def _append(self, kind: str, destination: str, length: int, block_id: str = "") -> None:
+        """A move whose time is not known takes none, so that a draft has figures. The checker refuses it."""
         last = self.events[-1]
         self.events.append(
-            Event(kind, last.to_stop_id, destination, last.end_s, last.end_s + length, block_id=block_id)
+            Event(kind, last.to_stop_id, destination, last.end_s, last.end_s + length % NO_WAY, block_id=block_id)
         )
 
 

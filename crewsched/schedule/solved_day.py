@@ -2,21 +2,25 @@
 
 import copy
 import html
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Progress
+from crewsched.core.errors import InputError
 from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
 from crewsched.schedule import summary, tables
+from crewsched.schedule.claim import IMPORTED
 from crewsched.schedule.events import Duty
 from crewsched.schedule.figures import Figures, figures_of_duty
+from crewsched.schedule.violation import Violation
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,45 @@ class Search:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    @classmethod
+    def none(cls, inputs: Iterable[Path], notes: Iterable[str], warnings: Iterable[str]) -> "Search":
+        """For a schedule that was imported, of which nothing is proven."""
+        search = cls("none", IMPORTED, "not counted", False, 0, "nothing", None, 0.0, 0.0, "done", True)
+        return replace(search, inputs=tuple(inputs), notes=tuple(notes), warnings=tuple(warnings))
+
+
+class Unmatched(NamedTuple):
+    """A row of an imported file that could not be taken as it stands, and the `nearest` thing that it could mean."""
+
+    row: int
+    duty_id: str
+    problem: str
+    nearest: str
+
+
+class Change(NamedTuple):
+    """What became of a duty: one of CHANGES. One that is new has no old id, and one that is gone no other."""
+
+    duty_id: str
+    old_duty_id: str
+    change: str
+    detail: str
+
+
+class Changes(NamedTuple):
+    """From an `old` schedule, of whose duties so many were `still_legal`, and so many of those are `intact`."""
+
+    old: str
+    of_duties: list[Change]
+    still_legal: int
+    intact: int
+
+
+class QuotasMissed(InputError):
+    """The `draft` is the nearest schedule that was found."""
+
+    draft: Any = None
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SolvedDay:
@@ -53,6 +96,9 @@ class SolvedDay:
     _duties: tuple[Duty, ...]
     _search: Search
     _uncovered: dict[int, str] = field(default_factory=dict)
+    _violations: tuple[Violation, ...] = ()
+    _unmatched: tuple[Unmatched, ...] = ()
+    _changes: Changes | None = None
 
     @property
     def day(self) -> Day:
@@ -63,9 +109,9 @@ class SolvedDay:
         return self._workday.rules
 
     @property
-    def status(self) -> Literal["optimal", "feasible"]:
-        """`optimal` only where the main objective is proven."""
-        return "optimal" if self._search.is_optimal else "feasible"
+    def status(self) -> Literal["optimal", "feasible", "draft"]:
+        """`optimal` only where the main objective is proven. A `draft` has violations."""
+        return "draft" if self._violations else "optimal" if self._search.is_optimal else "feasible"
 
     @property
     def lower_bound(self) -> int:
@@ -93,7 +139,8 @@ class SolvedDay:
     @cached_property
     def _large_tables(self) -> tuple[pd.DataFrame, ...]:
         duties, workday = self._duties, self._workday
-        return tables.duties(duties, self._figures, workday), tables.events(duties), tables.blocks(duties, workday)
+        of_duties = tables.duties(duties, self._figures, workday, self._violations)
+        return of_duties, tables.events(duties, workday), tables.blocks(duties, workday)
 
     @property
     def duties(self) -> pd.DataFrame:
@@ -114,6 +161,18 @@ class SolvedDay:
     @property
     def exceptions(self) -> pd.DataFrame:
         return tables.exceptions(self._duties)
+
+    @property
+    def violations(self) -> pd.DataFrame:
+        return tables.violations(self._violations)
+
+    @property
+    def unmatched(self) -> pd.DataFrame:
+        return pd.DataFrame(self._unmatched, columns=list(Unmatched._fields))
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        return pd.DataFrame(self._changes.of_duties if self._changes else [], columns=list(Change._fields))
 
     @property
     def trip_weights(self) -> pd.DataFrame:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crewsched.core.clock import hm
-from crewsched.core.errors import counted
+from crewsched.core.errors import counted, some
 from crewsched.rules.phrases import in_words
 from crewsched.schedule import workability
-from crewsched.schedule.claim import ON_BLOCKS, claim_of, conditions_of, duties_proven
+from crewsched.schedule.buses import fleet_of
+from crewsched.schedule.claim import IMPORTED, ON_BLOCKS, claim_of, conditions_of, duties_proven
 from crewsched.schedule.events import exceptions_among
-from crewsched.schedule.figures import PAY_COMPONENTS, fleets_of
+from crewsched.schedule.figures import PAY_COMPONENTS
 from crewsched.schedule.tables import driving_by_block
 from crewsched.vehicles.blocks import Absence, fewest_buses
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from crewsched.schedule.solved_day import SolvedDay
 
 FORMAT_VERSION = 1
+CHANGES = ("same", "retimed", "changed", "new", "gone")
 _CLAUSES_IN_A_LINE = 15
 
 
@@ -34,7 +36,7 @@ def _buses(schedule: SolvedDay) -> Counter[str]:
         home, end = (
             min(depots, key=lambda depot: travel.seconds(depot, stop)) for stop in (first.from_stop_id, last.to_stop_id)
         )
-        [fleet] = [on_block[block]] if workday.on_blocks else fleets_of(workday, (event for event, _ in legs))
+        fleet = on_block[block] if workday.on_blocks else fleet_of(workday, (event for event, _ in legs))
         absences.append(Absence(fleet, home, first.start_s, end, last.end_s))
     return Counter({bus: away.fleet for bus, away in zip(fewest_buses(absences), absences, strict=True)}.values())
 
@@ -63,6 +65,9 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
         if search.weights is None
         else duties_proven(np.delete(search.weights, list(schedule._uncovered))),
         "status": schedule.status,
+        "violations": len(schedule._violations),
+        "unmatched_rows": len({each.row for each in schedule._unmatched}),
+        "changes": _changes(schedule),
         "cost": round(schedule.cost, 2),
         "cost_lower_bound": int(rules.shown_cost(search.cost_bound_s) * 100 + 1e-6) / 100 or None,
         "currency": rules.cost.currency,
@@ -96,6 +101,14 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
     }
 
 
+def _changes(schedule: SolvedDay) -> dict[str, Any] | None:
+    if (changes := schedule._changes) is None:
+        return None
+    counts = Counter(each.change for each in changes.of_duties)
+    of_the_old = {"from": changes.old, "still_legal": changes.still_legal, "intact": changes.intact}
+    return of_the_old | {name: counts[name] for name in CHANGES}
+
+
 def headline(schedule: SolvedDay) -> str:
     found = schedule.summary()
     parts = [
@@ -123,6 +136,7 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
     }
     ended = {"done": "", "time limit": "; stopped by the time limit", "interrupted": "; interrupted"}[found["ended"]]
     clauses = in_words(workday.rules, workday.on_blocks)
+    was_searched = found["method"] != IMPORTED
     seconds = f"; {found['seconds']:.1f} s" if timed else ""
     return [
         ("Date", f"{schedule.day.date:%A} {found['date']}, {found['feed']}"),
@@ -134,7 +148,10 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
         ("Trips", f"{found['trips']:,} on {counted(schedule.day.trips.route_id.nunique(), 'route')}"),
         ("Duties", claim_of(found).phrase + (f": {types}" if types else "")),
         *([("Quotas", "; ".join(met))] if (met := _quotas_met(schedule)) else []),
-        ("Bound", _bound(found)),
+        *([("Violations", _violations(schedule))] if found["violations"] else []),
+        *([("Unmatched", _unmatched(schedule))] if found["unmatched_rows"] else []),
+        *([("Changes", changes_in_words(found["changes"]))] if found["changes"] else []),
+        *([("Bound", _bound(found))] if found["status"] != "draft" and was_searched else []),
         ("Paid", f"{found['paid_minutes'] / 60:,.1f} hours{ratio}{wages}"),
         (
             "Cost",
@@ -147,8 +164,28 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
         ("Drivers", workability.objections(found)),
         *([("Exceptions", _exceptions(found))] if workday.rules.preferences else []),
         ("Left out", _left_out(found)),
-        ("Method", f"{found['method']}; feasible duties: {found['feasible_duties']}{seconds}{ended}"),
+        *[("Method", f"{found['method']}; feasible duties: {found['feasible_duties']}{seconds}{ended}")] * was_searched,
     ]
+
+
+def _violations(schedule: SolvedDay) -> str:
+    broken = schedule._violations
+    by_rule = some((f"{count:,} of {rule}" for rule, count in Counter(each.rule for each in broken).most_common()), 6)
+    in_duties = counted(len({each.duty_id for each in broken} - {""}), "duty has", "duties have")
+    return f"{by_rule}; {in_duties} some: see violations.csv. The first: {broken[0]}"
+
+
+def _unmatched(schedule: SolvedDay) -> str:
+    rows, (row, _, problem, nearest) = schedule._summary["unmatched_rows"], schedule._unmatched[0]
+    first = f"In row {row}, {problem}" + f" (the nearest is {nearest})" * bool(nearest)
+    return f"{counted(rows, 'row')}: see unmatched.csv. {first}"
+
+
+def changes_in_words(changes: dict[str, Any]) -> str:
+    counts = ", ".join(f"{changes[name]:,} {name}" for name in CHANGES if changes[name])
+    return (
+        f"{counts}. Of the {changes['still_legal']:,} old duties that still work, {changes['intact']:,} are left alone"
+    )
 
 
 def _quotas_met(schedule: SolvedDay) -> list[str]:

@@ -13,6 +13,7 @@ from crewsched.core.clock import hms
 from crewsched.network.workday import Workday
 from crewsched.schedule.events import DRIVING, Duty, Event
 from crewsched.schedule.figures import PAY_COMPONENTS, Figures
+from crewsched.schedule.violation import Violation
 
 UNCOVERED = "uncovered"
 
@@ -46,7 +47,10 @@ def _routes(route_ids: Iterable[str], workday: Workday) -> str:
     return "; ".join(dict.fromkeys(workday.day.route_names[route] for route in route_ids))
 
 
-def duties(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: Workday) -> pd.DataFrame:
+def duties(
+    all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: Workday, broken: Iterable[Violation]
+) -> pd.DataFrame:
+    faults = violations_by_duty(broken)
     rows = [
         (
             *(duty.duty_id, duty.depot, its.sign_on_s, its.sign_off_s),
@@ -56,6 +60,7 @@ def duties(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: 
             *(duty.duty_type, in_minutes(its.work_s), in_minutes(its.break_s), its.pieces),
             round(workday.rules.shown_cost(its.cost_s), 2),
             *map(in_minutes, (its.split_s, *its.pay_by_component.values(), its.premium_s)),
+            "; ".join(faults[duty.duty_id]),
         )
         for duty, its in zip(all_duties, all_figures, strict=True)
     ]
@@ -63,8 +68,21 @@ def duties(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: 
         rows,
         "duty_id depot sign_on sign_off spread_minutes driving_minutes empty_running_minutes paid_minutes trips routes "
         "duty_type work_minutes break_minutes pieces cost "
-        + " ".join(f"{name}_minutes" for name in ("split", *PAY_COMPONENTS, "premium")),
+        + " ".join(f"{name}_minutes" for name in ("split", *PAY_COMPONENTS, "premium"))
+        + " violations",
     )
+
+
+def violations_by_duty(broken: Iterable[Violation]) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for violation in broken:
+        found[violation.duty_id].append(f"{violation.rule}: {violation.detail}")
+    return found
+
+
+def violations(broken: Iterable[Violation]) -> pd.DataFrame:
+    rows = [(each.duty_id, each.rule, each.detail, each.amount, each.trip_id) for each in broken]
+    return table(rows, "duty_id rule detail amount trip_id").astype({"amount": float}).round({"amount": 2})
 
 
 def pieces(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: Workday) -> pd.DataFrame:
@@ -86,7 +104,7 @@ def _where_and_when(event: Event) -> tuple[str, str, int, int]:
     return event.from_stop_id, event.to_stop_id, event.start_s, event.end_s
 
 
-def events(all_duties: Sequence[Duty]) -> pd.DataFrame:
+def events(all_duties: Sequence[Duty], workday: Workday) -> pd.DataFrame:
     rows = [
         (
             duty.duty_id,
@@ -101,9 +119,13 @@ def events(all_duties: Sequence[Duty]) -> pd.DataFrame:
         for duty in all_duties
         for number, event in enumerate(duty.events, 1)
     ]
-    return table(
-        rows, "duty_id sequence kind trip_id route_id block_id from_stop_id to_stop_id start_time end_time duty_type"
-    )
+    columns = "duty_id sequence kind trip_id route_id block_id from_stop_id to_stop_id start_time end_time duty_type"
+    return with_names(table(rows, columns), workday)
+
+
+def with_names(frame: pd.DataFrame, workday: Workday) -> pd.DataFrame:
+    ends = {f"{end}_stop_name": frame[f"{end}_stop_id"].map(workday.stop_names) for end in ("from", "to")}
+    return frame.assign(**ends, route_name=frame.route_id.map(workday.day.route_names).fillna(""))
 
 
 def _in_time(leg: tuple[Event, str]) -> tuple[int, int]:

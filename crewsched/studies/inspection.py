@@ -43,7 +43,7 @@ class Inspection:
 
 def inspect_feed(
     feed: Any,
-    date: str | None = None,
+    date: str | dt.date | None = None,
     routes: Choice = None,
     route_types: Choice = None,
     encoding: str | None = None,

@@ -30,7 +30,7 @@ from crewsched.vehicles.reliefs import block_tasks
 from crewsched.vehicles.whole_blocks import Extras, extras_of, is_whole, note_added_runs, note_rows_without_trips
 
 _MODES = ("driver", "feed", "optimise")
-_TABLES = ("travel_times", "driver_times", "blocks")
+TABLES = ("travel_times", "driver_times", "blocks")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,10 +75,12 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
             f"Each vehicle is of one kind ({', '.join(fleets)}). If one can serve them all, give "
             "--set vehicles.mix_types=true."
         )
-    inputs = paths_among(day.source, *(getattr(operations, name) for name in _TABLES))
-    tables = tuple(name for name in _TABLES if getattr(operations, name) is not None)
-    workday = Workday(day, rules, tuple(depots), travel, vehicles, tuple(tasks))
-    workday = replace(workday, inputs=inputs, driver_travel=driver_travel, tables=tables)
+    tables = {name: table for name in TABLES if (table := getattr(operations, name)) is not None}
+    given = (*map(str, named), *(depot.stop_id for depot in depots if depot.is_default))
+    workday = Workday(
+        day, rules, tuple(depots), travel, vehicles, tuple(tasks), inputs=paths_among(day.source, *tables.values())
+    )
+    workday = replace(workday, driver_travel=driver_travel, tables=tables, depots_given=given)
     warnings += doubts_about_rules(rules, min((task.start_s for task in tasks), default=0), workday.on_blocks)
     _require_room_for_the_rules(workday)
     if workday.on_blocks:

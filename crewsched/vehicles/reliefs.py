@@ -22,7 +22,7 @@ def block_tasks(
     """
     if sites.bars_relief(depots):
         raise InputError("A [[place]] has reliefs = false at a depot, where a bus can always be left. Remove that.")
-    calls, rules = _relief_calls(day, sites.relief_points or frozenset()), sites.rules.relief
+    calls, rules = _relief_calls(day, sites.mid_trip_points), sites.rules.relief
     tasks, parked_after_s = list[Task](), seconds(sites.rules.vehicles.depot_return)
     for name, outings in blocks.items():
         legs = [

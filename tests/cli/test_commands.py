@@ -7,24 +7,11 @@ import sys
 import pandas as pd
 import pytest
 
-from crewsched.cli import main
 from crewsched.studies.town import Town
 from tests.conftest import ROOT, SAMPLE
 from tests.feeds import tiny, zipped
 
 SMALL = [SAMPLE, "--routes", "1,2"]
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main(list(map(str, arguments)))
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def process(*arguments, **environment):

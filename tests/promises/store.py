@@ -33,6 +33,8 @@ def store(folder):
         command = ["roster", "feed.zip"] if "week" in run else ["feed.zip", "--write-feed"]
         with tempfile.TemporaryDirectory() as out:
             python("-m", "crewsched", *command, *flags, "--quiet", "--out", out)
+            for path in Path(out).rglob("made_with.json"):  # It has the feed's path on this machine.
+                path.write_text(json.dumps(json.loads(path.read_text()) | {"feed": ["../feed.zip"]}))
             shutil.make_archive(folder / "outputs" / name, "zip", out)
 
 

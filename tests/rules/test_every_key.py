@@ -2,6 +2,7 @@
 
 A new key fails here until it has values in `tests/random_days.py` that change the result on some small day.
 The search here is the listing. `test_pairs_of_rules.py` holds pricing to that, with the same values.
+The keys of [change] bind no duty, and are tested in `test_closeness.py`.
 """
 
 import datetime as dt
@@ -82,7 +83,7 @@ def by_checker(problem, whole):
     return optima and (optima[0][1], round(shown(optima[0][2]) * 60, 3))
 
 
-@pytest.mark.parametrize(("name", "key"), [each for each in KEYS if each[0] != "roster"])
+@pytest.mark.parametrize(("name", "key"), [each for each in KEYS if each[0] not in ("roster", "change")])
 def test_a_key_of_the_day_is_drawn_and_read_by_both(monkeypatch, name, key):
     # It only tells by how much quotas are missed.
     monkeypatch.setattr("crewsched.duties.search.methods.fewest_duties", lambda *_, **__: None)

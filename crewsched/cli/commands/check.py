@@ -1,11 +1,13 @@
 """`crewsched check`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from crewsched.cli import flags
+from crewsched.cli.projects import project_and_file
 from crewsched.cli.statuses import VIOLATIONS
 from crewsched.cli.terminal import say, warn
 from crewsched.core.errors import InputError
@@ -14,7 +16,9 @@ from crewsched.core.errors import InputError
 def check(
     *,
     feed: flags.Feed,
-    events: Annotated[Path, Argument(metavar="FILE", help="A duty_events.csv, a TODS run_events.txt or a roster.csv.")],
+    file: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A duty_events.csv, a TODS run_events.txt or a roster.csv.")
+    ] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The service day. Default: as it was saved.")] = None,
     week: Annotated[
         str | None, Option(metavar="YYYY-MM-DD", help="A roster's first day. Default: as it was saved.")
@@ -31,25 +35,27 @@ def check(
 ) -> None:
     """Check a schedule or a roster, a hand-edited one too.
 
-    Give the flags that define the day and the rules. The exit status is 1 if anything is wrong.
+    Give an output folder alone, or a project or the flags that define the day and the rules.
+    The exit status is 1 if anything is wrong.
     """
     import crewsched
     from crewsched.checking.reading.saved_files import events_file, is_roster
     from crewsched.checking.reading.saved_summary import saved_date
     from crewsched.checking.saved_roster import first_date_of
 
-    labour, operations = conditions.rules(), conditions.operations()
+    project, events = project_and_file(feed, file, date, reading, conditions)
+    labour, operations = project.rules, project.operations
     if is_roster(events):
         if weights is not None:
             raise InputError("--weights are for one day, and this is a roster. Check that day's folder with them.")
         findings = crewsched.check_roster(
-            crewsched.read_week(feed, week or first_date_of(events), **vars(reading)), events, labour, operations
+            replace(project, week=week or first_date_of(events)).read_week(), events, labour, operations
         )
     else:
         beside = events_file(events).with_name("trip_weights.csv")
         weights = None if no_weights else weights or (beside if beside.is_file() else None)
         findings = crewsched.check(
-            crewsched.read_day(feed, date or saved_date(events), **vars(reading)),
+            replace(project, date=date or saved_date(events) or project.date).read_day(),
             events,
             labour,
             operations,

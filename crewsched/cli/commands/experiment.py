@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from crewsched.cli import flags
+from crewsched.cli.projects import project_of
 from crewsched.cli.terminal import remark, say
 
 
@@ -28,20 +29,26 @@ def experiment(
     """Repeat the paper's experiment: its Tables 1 to 4 and Figure 1."""
     import pandas as pd
 
-    from crewsched.feed.day import read_day
     from crewsched.output.files import write_csv
     from crewsched.output.folder import replacing, require_writable
     from crewsched.rules.phrases import in_words
     from crewsched.rules.rules import Rules
     from crewsched.studies.experiment import CONNECTION_RULE, TOWN, Design, paper_tables, run_experiment, size_figure
+    from crewsched.vehicles.operations import Operations
 
     require_writable(out)
-    conditions = flags.Conditions(depots=depots, settings=settings)
+    conditions, reading = (
+        flags.Conditions(depots=depots, settings=settings),
+        flags.Reading(None, None, route_types, encoding),
+    )
     labour = Rules().changed(CONNECTION_RULE | conditions.changes())
     with tempfile.TemporaryDirectory() as scratch:
-        day = read_day(feed or TOWN.write(scratch), date, route_types=route_types, encoding=encoding)
+        project = project_of(feed or str(TOWN.write(scratch)), date, reading, conditions)
+        day = project.read_day()
     rows = []
-    for row in run_experiment(day, labour, conditions.operations(), Design(most_routes, trials, seed, time_limit)):
+    for row in run_experiment(
+        day, labour, Operations(depots=project.operations.depots), Design(most_routes, trials, seed, time_limit)
+    ):
         rows.append(row)
         if not quiet and (row["problem"], row["method"]) == ("B", "certified"):
             remark(f"{row['routes']} routes, trial {row['trial'] + 1}: {row['trips']} trips, {row['duties']:,} duties")

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from crewsched.cli import flags
+from crewsched.cli.projects import project_of
 from crewsched.cli.terminal import say, say_table
 
 
@@ -18,7 +19,8 @@ def inspect(
     """Show a feed's dates, operators, routes, terminals, blocks and faults."""
     from crewsched.studies.inspection import inspect_feed
 
-    found = inspect_feed(feed, date, **vars(reading))
+    project = project_of(feed, date, reading, flags.Conditions())
+    found = inspect_feed(project.feed, project.date, **project._reading)
     say(found.name)
     for title, table, most in (
         ("Kinds of day", found.days, 15),

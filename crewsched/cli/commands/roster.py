@@ -1,12 +1,14 @@
 """`crewsched roster`."""
 
 import time
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
 from crewsched.cli import flags
 from crewsched.cli.ending import finish, time_left
+from crewsched.cli.projects import project_of
 from crewsched.cli.terminal import showing_progress, warn
 from crewsched.core.budget import Budget
 
@@ -14,7 +16,9 @@ from crewsched.core.budget import Budget
 def roster(
     *,
     feed: flags.Feed,
-    week: Annotated[str, Option(metavar="YYYY-MM-DD", help="The first of the seven days.")],
+    week: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="The first of the seven days. Default: the project's week.")
+    ] = None,
     reading: flags.Reading,
     conditions: flags.Conditions,
     search: flags.Search,
@@ -30,8 +34,12 @@ def roster(
     from crewsched.schedule.solved_week import roster_lines
 
     require_writable(out)
-    labour, operations = conditions.rules(), conditions.operations()
-    days = crewsched.read_week(feed, week, **vars(reading))
+    project = project_of(feed, None, reading, conditions)
+    labour, operations, days = (
+        project.rules,
+        project.operations,
+        replace(project, week=week or project.week).read_week(),
+    )
     solver = crewsched.roster
     with showing_progress(quiet) as show:
         left = time_left(time_limit, began, sum(len(day.trips) for day in days.days.values()))

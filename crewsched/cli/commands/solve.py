@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from crewsched.cli import flags
-from crewsched.cli.ending import finish, time_left
+from crewsched.cli.ending import time_left, write_and_finish
+from crewsched.cli.projects import project_of
 from crewsched.cli.terminal import say, showing_progress
 from crewsched.core.budget import Budget
 from crewsched.core.errors import InputError
@@ -34,6 +35,9 @@ def solve(
     ] = None,
     keep_duties: Annotated[str | None, Option(metavar="D01,D02", help="Freeze only these of them.")] = None,
     start_from: Annotated[Path | None, Option(metavar="EVENTS.csv", help="Improve on this schedule.")] = None,
+    close_to: Annotated[
+        Path | None, Option(metavar="OLD", help="Change this output folder's duties as little as the timetable needs.")
+    ] = None,
     write_feed: Annotated[
         bool, Option("--write-feed", help="Also write a copy of the feed with our block_ids.")
     ] = False,
@@ -46,28 +50,30 @@ def solve(
     began = time.monotonic()
     import crewsched
     from crewsched.output.folder import require_writable
-    from crewsched.schedule.summary import lines
+    from crewsched.schedule.solved_day import QuotasMissed
 
     require_writable(out)
-    labour, operations = conditions.rules(), conditions.operations()
-    day = crewsched.read_day(feed, date, **vars(reading))
-    solver, kept = crewsched.solve, _chosen(keep, keep_duties)
-    with showing_progress(quiet) as show:
-        left = time_left(time_limit, began, len(day.trips))
-        schedule = solver(
-            day,
-            labour,
-            operations,
-            time_limit=left,
-            keep=kept,
-            start_from=start_from,
-            progress=show,
-            threads=threads,
-            **vars(search),
-        )
-    with Budget().stopping_on_interrupt():
-        schedule.write(out, feed=feed if write_feed else None)
-    finish(lines(schedule), schedule.summary(), out, "duties.csv, duty_events.csv")
+    project = project_of(feed, date, reading, conditions)
+    day, solver, kept = project.read_day(), crewsched.solve, _chosen(keep, keep_duties)
+    try:
+        with showing_progress(quiet) as show:
+            schedule = solver(
+                day,
+                project.rules,
+                project.operations,
+                time_limit=time_left(time_limit, began, len(day.trips)),
+                keep=kept,
+                start_from=start_from,
+                close_to=close_to,
+                progress=show,
+                threads=threads,
+                **vars(search),
+            )
+    except QuotasMissed as refusal:
+        with Budget().stopping_on_interrupt():
+            refusal.draft.write(out)
+        raise InputError(f"{refusal} That schedule is in {out}, as a draft.") from None
+    write_and_finish(schedule, out, project.feed if write_feed else None)
 
 
 def _chosen(events: Path | None, duty_ids: str | None) -> Any:

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from crewsched.cli import flags
+from crewsched.cli.projects import project_of
 from crewsched.cli.statuses import INTERRUPTED, UNCOVERED
 from crewsched.cli.terminal import remark, say, say_table, warn
 from crewsched.core.errors import InputError
@@ -47,31 +48,28 @@ def sweep(
     from crewsched.feed.timetable import read_timetable
     from crewsched.output.folder import require_writable
     from crewsched.studies.sweep import Sweep, parse_variations
+    from crewsched.vehicles.operations import TABLES, paths_among
 
     require_writable(out)
-    varied, labour = parse_variations(vary or []), conditions.rules()
-    timetable = read_timetable(feed, reading.encoding)
+    varied, project = parse_variations(vary or []), project_of(feed, date, reading, conditions)
+    timetable = read_timetable(project.feed, project.encoding)
 
     @cache
     def day_of(chosen: str | None) -> Day:
         day = read_day(
-            timetable, chosen or date, routes=reading.routes, route_types=reading.route_types, agency=reading.agency
+            timetable,
+            chosen or project.date,
+            routes=project.routes,
+            route_types=project.route_types,
+            agency=project.agency,
         )
         warn(day.warnings)
         return day
 
     each_solve = vars(search) | {"time_limit": time_limit, "threads": 1}
-    study = Sweep(
-        day_of,
-        labour,
-        conditions.changes(),
-        conditions.operations(),
-        each_solve,
-        varied,
-        out,
-    )
+    study = Sweep(day_of, project.rules, conditions.changes(), project.operations, each_solve, varied, out)
     warn(study.warnings)
-    inputs = [path for path in (feed, conditions.travel_times, conditions.driver_times, conditions.blocks) if path]
+    inputs = paths_among(project.feed, *(getattr(project.operations, name) for name in TABLES))
     try:
         study.run(threads or os.cpu_count() or 1, scheduler, lambda text: None if quiet else remark(text))
     except KeyboardInterrupt:

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from crewsched.cli import flags
+from crewsched.cli.projects import project_of
 from crewsched.cli.terminal import say, say_table, showing_progress
 from crewsched.core.errors import InputError, counted
 
@@ -32,9 +33,10 @@ def travel(
     if out.exists():
         raise InputError(f"{out} is there already, and may hold your corrections. Give a new file's name to --out.")
     require_writable(out.parent)
-    day, rules = crewsched.read_day(feed, date, **vars(reading)), conditions.rules()
+    project = project_of(feed, date, reading, conditions)
+    day = project.read_day()
     with showing_progress(quiet) as show:
-        schedule = crewsched.solve(day, rules, conditions.operations(), time_limit=time_limit, progress=show)
+        schedule = crewsched.solve(day, project.rules, project.operations, time_limit=time_limit, progress=show)
     table = travel_table(schedule)
     out.parent.mkdir(parents=True, exist_ok=True)
     write_csv(table, out)

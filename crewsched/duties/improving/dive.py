@@ -85,9 +85,9 @@ class _Stage(NamedTuple):
         return self.fixed.size + self.needed
 
 
-def _stage(fixed: Columns, rest: Relaxation) -> _Stage:
-    needed = rest.master.values.sum() if rest.goal.price else rest.estimate()
-    return _Stage(fixed, rest, needed, rest.goal.column_costs(fixed.cost).sum() + rest.value())
+def _stage(root: Relaxation, fixed: Columns, rest: Relaxation) -> _Stage:
+    needed = rest.master.values.sum() if rest.goal.price or rest.goal.favourites else rest.estimate()
+    return _Stage(fixed, rest, needed, rest.goal.costs_of(root.model, fixed).sum() + rest.value())
 
 
 def dives(
@@ -99,7 +99,7 @@ def dives(
     will have too many duties, or will not score less than is `to_beat`. When time is up, the rest of the LP is rounded
     and then covered greedily.
     """
-    stages = [_stage(Columns.blank(), root)]
+    stages = [_stage(root, Columns.blank(), root)]
     yield _descend(stages, pace, budget, math.inf if to_beat == math.inf else most_duties() + _HOPELESS, to_beat)
     for attempt in count(1):
         stages = list(takewhile(lambda stage: stage.duties < most_duties() + _LOST, stages))
@@ -160,7 +160,7 @@ def _best_step(root: Relaxation, stage: _Stage, pace: Pace, budget: Budget) -> _
             return fixed
         if not chosen.size:
             break
-        stages.append(_stage(fixed, _solved_without(lp, chosen, stage.needed - chosen.size, pace, budget)))
+        stages.append(_stage(root, fixed, _solved_without(lp, chosen, stage.needed - chosen.size, pace, budget)))
         unsure = numbers[values[numbers] < _SURE]
         if not len(unsure) or stages[-1].score < stage.score + _SMALL_LOSS:
             break

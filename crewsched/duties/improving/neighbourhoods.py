@@ -90,7 +90,7 @@ def _to_free(root: Relaxation, duties: Columns, size: int) -> Array:
     """
     rng, model, duals = root.workshop.rng, root.model, root.master.duals
     waste = (
-        root.goal.column_costs(duties.cost)
+        root.goal.costs_of(model, duties)
         - duties.sums(duals)
         - root.goal.entries(model, duties) @ (duals[model.size :] / root.goal.unit)
     )

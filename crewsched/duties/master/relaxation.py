@@ -103,8 +103,9 @@ class Relaxation:
         """Offer duties to the master, and say how many were legal and new."""
         cost_s = self.model.costs(columns)
         legal = np.isfinite(cost_s)
-        columns = columns._replace(cost=self.goal.column_costs(cost_s))
+        columns = columns._replace(cost=cost_s)
         columns, values = columns if legal.all() else columns.take(legal), None if values is None else values[legal]
+        columns = columns._replace(cost=self.goal.costs_of(self.model, columns))
         return self.master.add(columns, values, self.goal.own_entries(self.model, columns) / self._units_of_means)
 
     @property
@@ -233,6 +234,8 @@ class Relaxation:
             self.certificate = max(self.certificate, proven, key=lambda proof: proof.bound)
         self.master.eliminate(int(self._settings.columns_a_task * self.model.size) + _SPARE_COLUMNS)
         self.add(priced.columns)
+        if self.goal.favourites is not None:  # Pricing would not find one that was eliminated.
+            self.add(self.goal.favourites.within(self.model))
 
     def value(self) -> float:
         """That of the present duals, which is a little high while some duty gains."""

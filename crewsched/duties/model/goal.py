@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crewsched.core.arrays import Array
+from crewsched.duties.model.favourites import Favourites
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 from crewsched.rules.quotas import Mean, Quota
@@ -15,6 +16,8 @@ from crewsched.rules.quotas import Mean, Quota
 PENALTY = 4.0
 # A mean that is missed by this share of its limit, in all, counts as a quota that is missed by one.
 _UNIT_OF_A_MEAN = 0.25
+# A favourite costs at most this share less, as a column that costs nothing could be taken without end.
+_MOST_OFF = 0.9
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Goal:
     schedules of `most_duties` or fewer, and the last of them says just that if the goal `caps_count`.
 
     The very first rows are for `means`. In each, a duty's entry is less its own measure of that name.
+    Any `favourites` count for less.
     """
 
     side: Array
@@ -37,6 +41,7 @@ class Goal:
     base: float = 1.0
     caps_count: bool = False
     means: tuple[str, ...] = ()
+    favourites: Favourites | None = None
 
     @classmethod
     def fewest_duties(cls, model: Model, quotas: Sequence[Quota] = (), means: Sequence[Mean] = ()) -> "Goal":
@@ -102,7 +107,18 @@ class Goal:
     def score(self, model: Model, duties: Columns) -> float:
         """What the LP would make of those duties, whose `cost` is in seconds."""
         left_out = model.size - len(duties.rows)
-        return float(self.column_costs(duties.cost).sum() + PENALTY * (left_out + self.shortfall(model, duties)))
+        return float(self.costs_of(model, duties).sum() + PENALTY * (left_out + self.shortfall(model, duties)))
+
+    def are_favourites(self, model: Model, duties: Columns) -> Array:
+        return np.zeros(duties.size, bool) if self.favourites is None else self.favourites.among(model, duties)
+
+    def costs_of(self, model: Model, duties: Columns) -> Array:
+        """From their `cost` in seconds."""
+        costs = self.column_costs(duties.cost)
+        if (favourites := self.favourites) is None:
+            return costs
+        less = np.minimum(self.base * favourites.duties + self.price * favourites.cost_s, _MOST_OFF * costs)
+        return costs - less * favourites.among(model, duties)
 
     def column_costs(self, cost_s: Array) -> Array:
         return self.base + cost_s * self.price if self.price else np.full(len(cost_s), self.base)

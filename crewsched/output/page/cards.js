@@ -22,12 +22,13 @@ function eventRows(event, ...more) {
 }
 
 // The name is in the table's head, so that it repeats on a second page.
-function paper(name, about, facts, titles, groups) {
-  const head = make("thead", "", line("printed", `${name} · ${data.date}`), make("tr", "", ...titles.map((title) => make("th", "", title))));
+function paper(title, about, facts, titles, groups) {
+  const name = data.draft ? `DRAFT · ${title}` : title;
+  const head = make("thead", "", line("printed", `${name} · ${data.date}`), make("tr", "", ...titles.map((each) => make("th", "", each))));
   return make("article", "card",
     make("h2", "", name),
     make("p", "", [data.date, ...about].filter(Boolean).join(" · ")),
-    make("ul", "facts", ...facts.map(([title, value]) => make("li", "", `${title} `, make("b", "", value)))),
+    make("ul", "facts", ...facts.map(([fact, value]) => make("li", "", `${fact} `, make("b", "", value)))),
     make("table", "", head, ...groups),
   );
 }
@@ -60,7 +61,8 @@ function card(duty) {
     ...(duty.split ? [["Split", length(duty.split)]] : []), ["Paid", length(duty.paid)],
   ];
   const about = [duty.depot, duty.type, ...duty.bends.map(([, detail]) => `Exception: ${detail}`)];
-  return paper(`Duty ${duty.id}`, about, facts, ["Leave", "Route", "From", "To", "Arrive"], events.map(cardRows));
+  const faults = duty.violations.map((text) => make("tbody", "", line("alarm", `Breaks ${text}`)));
+  return paper(`Duty ${duty.id}`, about, facts, ["Leave", "Route", "From", "To", "Arrive"], [...faults, ...events.map(cardRows)]);
 }
 
 function blockSheet([name, events]) {

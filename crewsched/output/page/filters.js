@@ -18,6 +18,11 @@ const charts = [
   gantt(byId("duty-chart"), duties.map((duty) => [duty.id, duty.events]), (at) => card(duties[at])),
   gantt(byId("bus-chart"), blocks, (at) => blockSheet(blocks[at])),
 ];
+charts[0].rows.forEach((row, at) => {
+  if (!duties[at].violations.length) return;
+  row.classList.add("illegal");
+  row.firstChild.title = duties[at].violations.join("\n");
+});
 
 function applyFilters() {
   for (const name in wanted) wanted[name] = byId(name).value;

@@ -12,7 +12,7 @@ function guideRow(duty) {
   const row = make("tr", "",
     ...[cardLink(duty), duty.type, duty.depot].map((cell) => make("td", "", cell)),
     ...[duty.start, duty.end].map(timed(clock)),
-    make("td", "", ...duty.pieces.map(pieceLine)),
+    make("td", "", ...duty.pieces.map(pieceLine), ...duty.violations.map((text) => make("div", "alarm", `Breaks ${text}`))),
     ...[duty.spread, duty.driving, duty.split, ...duty.pay, duty.paid].map(timed(length)),
   );
   row.events = duty.events;

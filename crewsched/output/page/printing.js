@@ -3,6 +3,7 @@ const PAPERS = {
   cards: () => shownDuties().map(card),
   sheets: () => blocks.filter(([, events]) => matches(events)).map(blockSheet),
   guide: () => [],
+  changes: () => [],
 };
 
 for (const button of document.querySelectorAll("[data-prints]")) {

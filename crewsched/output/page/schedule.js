@@ -8,8 +8,8 @@ const KINDS = {
 const isDriving = (event) => event.style === "trip" || event.style === "empty";
 const routesOf = (events) => [...new Set(events.filter((event) => event.trip).map((trip) => trip.route))];
 
-const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, pay, pieces, rows, bends]) => {
-  const duty = { id, type, depot: data.stops[depot], driving, breaks, split, paid, pay, bends };
+const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, pay, pieces, rows, bends, violations]) => {
+  const duty = { id, type, depot: data.stops[depot], driving, breaks, split, paid, pay, bends, violations };
   duty.events = rows.map(([kind, start, end, from, to, block, route, trip, headsign, calls]) => ({
     duty, kind, start, end, block, trip, calls, from: data.stops[from], to: data.stops[to], headsign: data.headsigns[headsign],
     route: data.routes[route]?.[0], colour: data.routes[route]?.[1], label: KINDS[kind][0], style: KINDS[kind][1],

@@ -16,6 +16,7 @@ from crewsched.rules.schema.breaks import (
     UnpaidBreaks,
     shortest_break,
 )
+from crewsched.rules.schema.change import ChangeRules
 from crewsched.rules.schema.duties import (
     COUNTED,
     LIMITS_OF_EVERY_TYPE,
@@ -52,6 +53,7 @@ __all__ = [
     "BreakClause",
     "BreakRule",
     "BreakTotal",
+    "ChangeRules",
     "ConnectionRules",
     "CostRules",
     "DepotRules",

@@ -52,6 +52,9 @@ class ReliefRules(Section):
         "The only stops or stations for reliefs besides the depot, in mid-trip too; if off, every terminal",
         ["central"],
     )
+    mid_trip: tuple[Name, ...] = key(
+        (), "Stops or stations for reliefs in mid-trip, besides every terminal; any `places` must have them", ["mill"]
+    )
     max_unattended: Minutes | None = key(None, "Longest that a bus may stand without a driver outside the depot", 10)
     change_time: Minutes = key(0, "Least standing time before taking another bus, if above min_layover")
     min_piece: Minutes | None = key(None, "Shortest stretch on one bus", 60)

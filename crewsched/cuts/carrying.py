@@ -1,0 +1,90 @@
+"""An old schedule's duties, on the tasks of a new timetable."""
+
+from typing import NamedTuple
+
+from crewsched.core.errors import InputError
+from crewsched.cuts.counterparts import counterparts
+from crewsched.cuts.importing import with_mid_trip_reliefs
+from crewsched.cuts.laying_out import base_called, laid_out
+from crewsched.cuts.records import Leg, Record, Trip
+from crewsched.cuts.work import Drivers, chains_of, give_out_empty_runs, tasks_by_block, tasks_by_trip, trips_served
+from crewsched.feed.day import Day
+from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
+from crewsched.schedule.events import Duty
+
+
+class Carried(NamedTuple):
+    """Each duty's tasks, less those of trips that no longer run, and the duties that are still `legal` with them."""
+
+    chains: dict[str, list[int]]
+    legal: list[Duty]
+
+
+def with_reliefs_of(old: Record, day: Day, rules: Rules) -> Rules:
+    """Old duties cannot be kept without the stops at which they change drivers in mid-trip."""
+    if not (old.summary.get("rules", {}).get("relief", {}).get("mid_trip") and rules.relief.places is None):
+        return rules
+    used = {(part.from_stop_id, part.from_stop_name) for trip in old.trips for part in trip.parts[1:]}
+    same = {stop for stop, name in used if day.stop_names.get(stop) == name}
+    moved = {name for stop, name in used if stop not in same}
+    stops = same | {stop for stop, name in day.stop_names.items() if name in moved}
+    return with_mid_trip_reliefs(rules, sorted(stops.difference(rules.relief.mid_trip)))
+
+
+def carried_over(old: Record, workday: Workday) -> Carried:
+    parts = list(tasks_by_trip(workday).values())
+    if not (now_at := counterparts(old.trips, _trips(workday, parts))):
+        raise InputError(
+            f"{old.name}: none of its trips is like any of {workday.day.name} on {workday.day.date}, by route, stops "
+            "and time. Check the feed and --date, or solve without --close-to."
+        )
+    drivers: Drivers = [[] for _ in workday.tasks]
+    for then, now in now_at.items():
+        _share_out(old.trips[then], parts[now], workday, drivers)
+    if workday.on_blocks:
+        _carry_empty_runs(
+            old, {part: parts[now] for then, now in now_at.items() for part in old.trips[then].parts}, workday, drivers
+        )
+        give_out_empty_runs(workday, drivers)
+    chains, legal = chains_of(drivers), []
+    for name, chain in chains.items():
+        first = old.duties[name][0]
+        base = base_called(workday, first.from_stop_name, first.from_stop_id)
+        duty, broken = laid_out(workday, name, chain, base, first.duty_type)
+        legal += [] if broken else [duty]
+    return Carried(chains, legal)
+
+
+def _trips(workday: Workday, parts: list[list[int]]) -> list[Trip]:
+    trips, last_on_block, names = [], dict[str, int](), workday.stop_names
+    for first, last in ((workday.tasks[own[0]], workday.tasks[own[-1]]) for own in parts):
+        route = first.route_id, workday.day.route_names[first.route_id]
+        stops = first.from_stop_id, names[first.from_stop_id], last.to_stop_id, names[last.to_stop_id]
+        whole = Leg("", "trip", first.trip_id, *route, first.block_id, *stops, first.start_s, last.end_s)
+        trips.append(Trip(whole, [], last_on_block.get(first.block_id)))
+        last_on_block[first.block_id] = first.start_s
+    return trips
+
+
+def _share_out(old: Trip, tasks: list[int], workday: Workday, drivers: Drivers) -> None:
+    """Each task goes to whoever had the trip as far along it."""
+    start, end = workday.tasks[tasks[0]].start_s, workday.tasks[tasks[-1]].end_s
+    for index in tasks:
+        along = ((workday.tasks[index].start_s + workday.tasks[index].end_s) / 2 - start) / max(1, end - start)
+        moment = old.whole.start_s + along * (old.whole.end_s - old.whole.start_s)
+        drivers[index].append(next((part for part in old.parts if moment <= part.end_s), old.parts[-1]).duty_id)
+
+
+def _carry_empty_runs(old: Record, tasks_of: dict[Leg, list[int]], workday: Workday, drivers: Drivers) -> None:
+    """An empty run keeps the driver who had that kind of run for the same trip."""
+    had = {
+        (legs[empty_run].kind, index): legs[empty_run].duty_id
+        for legs in (old.blocks.values() if old.summary.get("vehicles") != "driver" else ())
+        for empty_run, trip in trips_served([leg.kind for leg in legs])
+        for index in tasks_of.get(legs[trip], ())
+    }
+    for block in tasks_by_block(workday).values():
+        for empty_run, trip in trips_served(kinds := [workday.tasks[index].kind for index in block]):
+            if driver := had.get((kinds[empty_run], block[trip])):
+                drivers[block[empty_run]].append(driver)

@@ -1,0 +1,105 @@
+"""Solving a new timetable close to an old schedule, whose duties keep their numbers."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from crewsched.core.budget import Budget
+from crewsched.cuts.carrying import Carried, carried_over, with_reliefs_of
+from crewsched.cuts.changes import changes_between
+from crewsched.cuts.figures import unlike
+from crewsched.cuts.pairing import Pairing, numbers_after
+from crewsched.cuts.records import Record, record_of
+from crewsched.duties.attempt import Attempt
+from crewsched.duties.model.favourites import Favourites
+from crewsched.duties.model.model import Model
+from crewsched.duties.recut import as_columns, tasks_in
+from crewsched.duties.run import Options, Run
+from crewsched.duties.search.least_change import Old, least_change
+from crewsched.feed.day import Day
+from crewsched.network.workday import Workday
+from crewsched.rules.rules import Rules
+from crewsched.schedule.events import exceptions_among
+from crewsched.schedule.solved_day import Changes, SolvedDay
+from crewsched.vehicles.operations import Operations, prepare
+
+# Telling what has changed comes after the search, and within the time limit.
+_COMPARING_S_A_TASK = 2e-4
+
+
+class _CloseRun(Run):
+    """An old duty that breaks a preference is no column of the search, so it is kept as it is."""
+
+    def __init__(self, workday: Workday, options: Options, keep: Any, carried: Carried) -> None:
+        super().__init__(workday, options, keep)
+        self.chains, taken = carried.chains, {task for duty in self.kept for task in tasks_in(duty, workday)}
+        names = {duty.duty_id for duty in self.kept}
+        for duty in carried.legal:
+            if taken.isdisjoint(chain := carried.chains[duty.duty_id]):
+                taken.update(chain)
+                is_frozen = exceptions_among([duty], workday.rules) and duty.duty_id not in names
+                (self.kept if is_frozen else self.start).append(duty)
+
+    def _finishes(self, attempt: Attempt, budget: Budget) -> bool:
+        workday, change, cuts = attempt.workday, attempt.workday.rules.change, budget.cuts.count
+        old = Old(
+            Favourites(as_columns(self.start, workday, Model.of(workday)), len(workday.tasks)),
+            dict(link for chain in self.chains.values() for link in pairwise(chain)),
+            change.most_to_save_a_duty,
+            None if change.price is None else workday.rules.fixed_cost_s(change.price),
+        )
+        if attempt.search.model.size:
+            self.method, self.feasible = "priced", "not counted"
+            least_change(attempt.search, old, self.options.objective, self._begin, budget)
+        return budget.cuts.count == cuts
+
+    def _notes_on_the_gap(self, ended: str) -> list[str]:
+        most = self.workday.rules.change.most_to_save_a_duty
+        return [
+            f"To save a duty, up to {most:,} that still work may change (change.most_to_save_a_duty). It is not proven "
+            "that no such saving is left, nor that no fewer duties could change."
+        ]
+
+
+def solved_close_to(
+    source: Any, day: Day, rules: Rules, operations: Operations | None, options: Options, keep: Any, budget: Budget
+) -> SolvedDay:
+    old = record_of(source, warnings := [])
+    workday = prepare(day, with_reliefs_of(old, day, rules), operations)
+    if old.summary.get("vehicles", workday.vehicles) != workday.vehicles:
+        warnings.append(
+            f"{old.name} was made with --vehicles {old.summary['vehicles']}. Give the same, or few duties may be kept."
+        )
+    carried = carried_over(old, workday)
+    run = _CloseRun(workday, options, keep, carried)
+    run.warnings += warnings
+    solved = run.solve(budget.less(_COMPARING_S_A_TASK * len(workday.tasks)))
+    solved = _renumbered(solved, old, {duty.duty_id for duty in run.kept})
+    worked = {tuple(tasks_in(duty, workday)) for duty in solved._duties}
+    intact = sum(tuple(carried.chains[duty.duty_id]) in worked for duty in carried.legal)
+    changes = Changes(old.name, changes_between(Pairing(old, record_of(solved, []))), len(carried.legal), intact)
+    notes = _note_on_other_terms(old, solved) if len(carried.legal) < len(old.duties) else []
+    search = replace(
+        solved._search, inputs=(*solved._search.inputs, *old.inputs), notes=(*solved._search.notes, *notes)
+    )
+    return replace(solved, _search=search, _changes=changes)
+
+
+def _renumbered(solved: SolvedDay, old: Record, frozen: set[str]) -> SolvedDay:
+    """A duty takes the number of the old one that it goes on from, and any other a number that is new."""
+    inherited = {new: was for was, new in Pairing(old, record_of(solved, [])).successors.items() if was not in frozen}
+    inherited |= {name: name for name in frozen}
+    unused = numbers_after({*old.duties, *frozen})
+    duties = (duty._replace(duty_id=inherited.get(duty.duty_id) or next(unused)) for duty in solved._duties)
+    return replace(solved, _duties=tuple(duties))
+
+
+def _note_on_other_terms(old: Record, solved: SolvedDay) -> list[str]:
+    """A flag that is forgotten makes old duties illegal, and looks like the timetable's doing."""
+    summary = solved.summary()
+    same_day = {name: summary[name] for name in ("feed", "date")}
+    if not (old.summary and (differences := unlike(old.summary | same_day, summary))):
+        return []
+    return [
+        f"{old.name} was made on other terms, which may be why some duties no longer work: {'; '.join(differences)}."
+    ]
