@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import nbformat
+import openpyxl
 import pytest
 from nbclient import NotebookClient
 
@@ -47,18 +48,31 @@ def test_python_in_the_docs_runs(page, beside_the_sample):
     assert names["schedule"].status == "optimal"
 
 
-def test_the_guide_can_be_followed(beside_the_sample, capsys, tmp_path):
-    guide = ROOT / "docs" / "guide.md"
-    (tmp_path / "ours.toml").write_text(blocks(guide, "toml")[0])
+def test_the_guide_can_be_followed_and_its_edit_is_printed(beside_the_sample, capsys, tmp_path):
+    guide, project = ROOT / "docs" / "guide.md", tmp_path / "crewsched.toml"
+    shutil.copytree(ROOT / "sample_sign_up", "sample_sign_up")
+    own_rules, next_feed = blocks(guide, "toml")
     for line in "".join(blocks(guide, "sh")).splitlines():
+        if "--out present" in line:
+            project.write_text(project.read_text() + own_rules)
+        if "--out proposal" in line:
+            project.write_text(re.sub(r"\[project]\n.*\n", next_feed, project.read_text()))
+        if "--out final" in line:
+            book = openpyxl.load_workbook("proposal/schedule.xlsx")
+            for cell in (cell for cell in book["Events"]["A"] if cell.value == "101"):
+                cell.value = "901"
+            book.save("proposal/schedule.xlsx")
         with pytest.raises(SystemExit) as stopped:
             main(shlex.split(line)[1:])
         assert stopped.value.code == 0, (line, capsys.readouterr())
+    assert '"901"' in (tmp_path / "final" / "report.html").read_text()
+    assert "901," in (tmp_path / "final" / "changes.csv").read_text()
 
 
 def test_rules_in_the_docs_are_valid_and_links_lead_somewhere():
     for page in PAGES:
-        assert all(crewsched.Rules.from_toml(text) != crewsched.Rules() for text in blocks(page, "toml"))
+        for text in blocks(page, "toml"):
+            assert crewsched.Rules.from_toml(text) != crewsched.Rules() or text.startswith("[project]")
         for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert link.startswith("http") or (page.parent / link).exists(), (page.name, link)
 

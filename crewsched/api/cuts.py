@@ -7,6 +7,7 @@ from typing import Any
 
 from crewsched.api.results import Schedule, as_schedule
 from crewsched.core.errors import InputError
+from crewsched.cuts.carrying import carried_over, with_changes
 from crewsched.cuts.comparison import SideBySide
 from crewsched.cuts.importing import imported
 from crewsched.cuts.records import Record, record_of
@@ -25,15 +26,26 @@ class Comparison(SideBySide):
 
 
 def import_cut(
-    day: Day, cut: Any, rules: Rules | None = None, operations: Operations | None = None, *, sheet: str | None = None
+    day: Day,
+    cut: Any,
+    rules: Rules | None = None,
+    operations: Operations | None = None,
+    *,
+    sheet: str | None = None,
+    changes_from: Any = None,
 ) -> Schedule:
     """A run cut as a schedule, with its own run numbers. If it is illegal or incomplete, its `status` is "draft".
 
-    `cut` is a CSV file, a workbook or a DataFrame, of pieces or of runs and trips; a runcut.txt; or TODS.
+    `cut` is a CSV file, a workbook or a DataFrame, of pieces or of runs and trips; a runcut.txt; or TODS. With
+    `changes_from`, a `Schedule` or an output folder, its `changes` are those from that.
     """
     if not isinstance(day, Day):
         raise InputError(f"import_cut takes a Day, not a {type(day).__name__}. Call read_day on the feed first.")
-    return as_schedule(imported(day, cut, rules or Rules(), operations or Operations(), sheet))
+    schedule = imported(day, cut, rules or Rules(), operations or Operations(), sheet)
+    if changes_from is not None:
+        old = record_of(changes_from, [])
+        schedule = with_changes(schedule, old, carried_over(old, schedule._workday))
+    return as_schedule(schedule)
 
 
 def compare(*schedules: Any, names: Sequence[str] | None = None) -> Comparison:

@@ -1,17 +1,22 @@
 """An old schedule's duties, on the tasks of a new timetable."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from crewsched.core.errors import InputError
+from crewsched.cuts.changes import changes_between
 from crewsched.cuts.counterparts import counterparts
 from crewsched.cuts.importing import with_mid_trip_reliefs
 from crewsched.cuts.laying_out import base_called, laid_out
-from crewsched.cuts.records import Leg, Record, Trip
+from crewsched.cuts.pairing import Pairing
+from crewsched.cuts.records import Leg, Record, Trip, record_of
 from crewsched.cuts.work import Drivers, chains_of, give_out_empty_runs, tasks_by_block, tasks_by_trip, trips_served
 from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
+from crewsched.schedule.activities import tasks_in
 from crewsched.schedule.events import Duty
+from crewsched.schedule.solved_day import Changes, SolvedDay
 
 
 class Carried(NamedTuple):
@@ -54,6 +59,14 @@ def carried_over(old: Record, workday: Workday) -> Carried:
         duty, broken = laid_out(workday, name, chain, base, first.duty_type)
         legal += [] if broken else [duty]
     return Carried(chains, legal)
+
+
+def with_changes(schedule: SolvedDay, old: Record, carried: Carried) -> SolvedDay:
+    worked = {tuple(tasks_in(duty, schedule._workday)) for duty in schedule._duties}
+    intact = sum(tuple(carried.chains[duty.duty_id]) in worked for duty in carried.legal)
+    changes = Changes(old.name, changes_between(Pairing(old, record_of(schedule, []))), len(carried.legal), intact)
+    search = replace(schedule._search, inputs=(*schedule._search.inputs, *old.inputs))
+    return replace(schedule, _search=search, _changes=changes)
 
 
 def _trips(workday: Workday, parts: list[list[int]]) -> list[Trip]:

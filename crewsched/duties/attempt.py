@@ -14,11 +14,12 @@ from crewsched.duties.improving.greedy import completed
 from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.model import Model
-from crewsched.duties.recut import as_columns, goal_beside, tasks_in
+from crewsched.duties.recut import as_columns, goal_beside
 from crewsched.duties.search.count_search import CountSearch
 from crewsched.duties.search.left_out import impossible_tasks
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
+from crewsched.schedule.activities import tasks_in
 from crewsched.schedule.events import Duty
 
 

@@ -5,22 +5,22 @@ from itertools import pairwise
 from typing import Any
 
 from crewsched.core.budget import Budget
-from crewsched.cuts.carrying import Carried, carried_over, with_reliefs_of
-from crewsched.cuts.changes import changes_between
+from crewsched.cuts.carrying import Carried, carried_over, with_changes, with_reliefs_of
 from crewsched.cuts.figures import unlike
 from crewsched.cuts.pairing import Pairing, numbers_after
 from crewsched.cuts.records import Record, record_of
 from crewsched.duties.attempt import Attempt
 from crewsched.duties.model.favourites import Favourites
 from crewsched.duties.model.model import Model
-from crewsched.duties.recut import as_columns, tasks_in
+from crewsched.duties.recut import as_columns
 from crewsched.duties.run import Options, Run
 from crewsched.duties.search.least_change import Old, least_change
 from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
+from crewsched.schedule.activities import tasks_in
 from crewsched.schedule.events import exceptions_among
-from crewsched.schedule.solved_day import Changes, SolvedDay
+from crewsched.schedule.solved_day import SolvedDay
 from crewsched.vehicles.operations import Operations, prepare
 
 # Telling what has changed comes after the search, and within the time limit.
@@ -75,14 +75,10 @@ def solved_close_to(
     run.warnings += warnings
     solved = run.solve(budget.less(_COMPARING_S_A_TASK * len(workday.tasks)))
     solved = _renumbered(solved, old, {duty.duty_id for duty in run.kept})
-    worked = {tuple(tasks_in(duty, workday)) for duty in solved._duties}
-    intact = sum(tuple(carried.chains[duty.duty_id]) in worked for duty in carried.legal)
-    changes = Changes(old.name, changes_between(Pairing(old, record_of(solved, []))), len(carried.legal), intact)
     notes = _note_on_other_terms(old, solved) if len(carried.legal) < len(old.duties) else []
-    search = replace(
-        solved._search, inputs=(*solved._search.inputs, *old.inputs), notes=(*solved._search.notes, *notes)
+    return with_changes(
+        replace(solved, _search=replace(solved._search, notes=(*solved._search.notes, *notes))), old, carried
     )
-    return replace(solved, _search=search, _changes=changes)
 
 
 def _renumbered(solved: SolvedDay, old: Record, frozen: set[str]) -> SolvedDay:

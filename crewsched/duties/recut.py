@@ -13,7 +13,7 @@ from crewsched.duties.model.model import Model
 from crewsched.network.signing import ANYWHERE
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
-from crewsched.schedule.activities import activities_of
+from crewsched.schedule.activities import tasks_in
 from crewsched.schedule.events import OTHER_WORK, Duty, events_of
 from crewsched.schedule.figures import Figures, figures_of_duty
 from crewsched.schedule.solved_day import SolvedDay
@@ -41,10 +41,6 @@ def given_duties(source: Any, workday: Workday, warnings: list[str]) -> list[Dut
     return with_types(
         workday, [duty._replace(duty_type=duty.duty_type * (duty.duty_type in workday.types)) for duty in duties]
     )
-
-
-def tasks_in(duty: Duty, workday: Workday) -> list[int]:
-    return [task for activity in activities_of(workday, duty) for task in activity.tasks]
 
 
 def _as_ours(duty: Duty, workday: Workday) -> Duty:

@@ -77,6 +77,10 @@ def activities_of(workday: Workday, duty: Duty) -> list[Activity]:
     return [Activity(event, tasks_of(workday, event)) for event in duty.events if event.kind not in STANDING]
 
 
+def tasks_in(duty: Duty, workday: Workday) -> list[int]:
+    return [task for activity in activities_of(workday, duty) for task in activity.tasks]
+
+
 def stays_on_bus(workday: Workday, before: Activity, after: Activity) -> bool:
     return bool(before.tasks and after.tasks) and workday.tasks[before.tasks[-1]].stay == after.tasks[0]
 

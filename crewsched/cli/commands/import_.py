@@ -19,6 +19,9 @@ def import_(
         Argument(metavar="[FILE]", help="CSV or Excel, with pieces or with runs and trips; a runcut.txt; or TODS."),
     ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="Of a workbook. Default: the first with runs.")] = None,
+    changes_from: Annotated[
+        Path | None, Option(metavar="OLD", help="List the changes from this output folder.")
+    ] = None,
     date: flags.Date = None,
     reading: flags.Reading,
     conditions: flags.Conditions,
@@ -34,6 +37,8 @@ def import_(
 
     require_writable(out)
     project, file = project_and_file(feed, file, date, reading, conditions, is_as_saved=True)
-    schedule = crewsched.import_cut(project.read_day(), file, project.rules, project.operations, sheet=sheet)
+    schedule = crewsched.import_cut(
+        project.read_day(), file, project.rules, project.operations, sheet=sheet, changes_from=changes_from
+    )
     warn(schedule.summary()["warnings"])
     write_and_finish(schedule, out)
