@@ -20,6 +20,8 @@ from crewsched.schedule.solved_day import Unmatched
 
 # Comparing names is slow, so only so many of the unknown ones get a nearest.
 _MOST_COMPARED = 200
+# Of the blocks that have this share of the best one's free work in a piece's time, the name decides.
+_FAIR_FIT = 0.25
 
 
 class Claim(NamedTuple):
@@ -197,7 +199,7 @@ class Claims:
         shared = defaultdict[str, int](int)
         for trip in trips:
             shared[trip.block_id] += max(0, overlap_s(trip, start, end + DAY_S * (end < start)))
-        near = [trip for trip in trips if shared[trip.block_id] >= 0.8 * max(shared.values())]
+        near = [trip for trip in trips if shared[trip.block_id] >= _FAIR_FIT * max(shared.values())]
         own = self.by_block[_most_like(entry.block, {trip.block_id: trip for trip in near}).block_id]
         return f"block {own[0].block_id}, whose trips run from {hm(own[0].start_s)} to {hm(own[-1].end_s)}"
 

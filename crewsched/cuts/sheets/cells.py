@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import io
 import math
+import re
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ from crewsched.feed.rows import DELIMITERS, PADDING
 LARGEST_BYTES = 200 * 2**20
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SNIFFED_LINES = 60
+# As a program writes the whole numbers of a column that has blanks. A shorter one may be a time.
+_WHOLE_WITH_A_POINT = re.compile(r"\d{3,}\.0")
 
 
 class Sheet(NamedTuple):
@@ -52,7 +55,8 @@ def _numbered(rows: list[list[Any]]) -> dict[int, list[str]]:
 
 def _text(cell: Any) -> str:
     if isinstance(cell, str):
-        return cell.strip(PADDING)
+        text = cell.strip(PADDING).replace("\u00a0", " ")
+        return text.removesuffix(".0") if _WHOLE_WITH_A_POINT.fullmatch(text) else text
     if pd.isna(cell):
         return ""
     if isinstance(cell, dt.timedelta):

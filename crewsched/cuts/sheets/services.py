@@ -1,5 +1,6 @@
 """Whether a cell or a sheet's name, such as "Weekday" or a service_id, takes in the day."""
 
+import datetime as dt
 import re
 from contextlib import suppress
 
@@ -9,6 +10,7 @@ from crewsched.feed.values import parse_date
 
 _DAYS = ("m|mo|mon|monday", "tu|tue|tues|tuesday", "w|we|wed|wednesday", "th|thu|thur|thurs|thursday")
 _NAMES = (*_DAYS, "f|fr|fri|friday", "sa|sat|saturday", "su|sun|sunday")
+_DATE_LAYOUTS = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 _SETS = {"weekday|wkdy|wkd|wk|wd|mf": range(5), "weekend": range(5, 7), "daily|all": range(7)}
 
 
@@ -17,6 +19,10 @@ def is_on(name: str, day: Day) -> bool:
         return True
     with suppress(InputError):
         return parse_date(name.removesuffix(" 00:00:00")) == day.date
+    for layout in _DATE_LAYOUTS:
+        with suppress(ValueError):
+            if dt.datetime.strptime(name, layout).date() == day.date:
+                return True
     return day.date.weekday() in _weekdays_in(name.casefold())
 
 
