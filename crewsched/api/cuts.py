@@ -13,7 +13,7 @@ from crewsched.cuts.importing import imported
 from crewsched.cuts.records import Record, record_of
 from crewsched.feed.day import Day
 from crewsched.output.comparison import write_comparison
-from crewsched.output.manifest import read_manifest, unedited
+from crewsched.output.manifest import is_edited
 from crewsched.rules.rules import Rules
 from crewsched.vehicles.operations import Operations
 
@@ -67,7 +67,7 @@ def _require_figures(record: Record, warnings: list[str]) -> None:
             raise InputError(
                 f"{events}: no summary.json is beside it. Run `crewsched import` on it, and give that folder."
             )
-        if (manifest := read_manifest(events.parent)) and not unedited(events.parent, [events.name], manifest):
+        if is_edited(events):
             warnings.append(f"{events} was edited, and the figures are from before that. Import it to renew them.")
 
 

@@ -6,40 +6,27 @@ from typing import NamedTuple
 from crewsched.core.errors import InputError
 from crewsched.cuts.changes import changes_between
 from crewsched.cuts.counterparts import counterparts
-from crewsched.cuts.importing import with_mid_trip_reliefs
 from crewsched.cuts.laying_out import base_called, laid_out
 from crewsched.cuts.pairing import Pairing
 from crewsched.cuts.records import Leg, Record, Trip, record_of
 from crewsched.cuts.work import Drivers, chains_of, give_out_empty_runs, tasks_by_block, tasks_by_trip, trips_served
-from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
-from crewsched.rules.rules import Rules
 from crewsched.schedule.activities import tasks_in
 from crewsched.schedule.events import Duty
 from crewsched.schedule.solved_day import Changes, SolvedDay
 
 
 class Carried(NamedTuple):
-    """Each duty's tasks, less those of trips that no longer run, and the duties that are still `legal` with them."""
+    """Each duty's tasks, less those of trips that no longer run, and the duties that are still `legal` with them
+    and break no more last resorts than they did."""
 
     chains: dict[str, list[int]]
     legal: list[Duty]
 
 
-def with_reliefs_of(old: Record, day: Day, rules: Rules) -> Rules:
-    """Old duties cannot be kept without the stops at which they change drivers in mid-trip."""
-    if not (old.summary.get("rules", {}).get("relief", {}).get("mid_trip") and rules.relief.places is None):
-        return rules
-    used = {(part.from_stop_id, part.from_stop_name) for trip in old.trips for part in trip.parts[1:]}
-    same = {stop for stop, name in used if day.stop_names.get(stop) == name}
-    moved = {name for stop, name in used if stop not in same}
-    stops = same | {stop for stop, name in day.stop_names.items() if name in moved}
-    return with_mid_trip_reliefs(rules, sorted(stops.difference(rules.relief.mid_trip)))
-
-
 def carried_over(old: Record, workday: Workday) -> Carried:
     parts = list(tasks_by_trip(workday).values())
-    if not (now_at := counterparts(old.trips, _trips(workday, parts))):
+    if not (now_at := counterparts(old.trips, trips_of(workday))):
         raise InputError(
             f"{old.name}: none of its trips is like any of {workday.day.name} on {workday.day.date}, by route, stops "
             "and time. Check the feed and --date, or solve without --close-to."
@@ -57,7 +44,8 @@ def carried_over(old: Record, workday: Workday) -> Carried:
         first = old.duties[name][0]
         base = base_called(workday, first.from_stop_name, first.from_stop_id)
         duty, broken = laid_out(workday, name, chain, base, first.duty_type)
-        legal += [] if broken else [duty]
+        newly_bent = (duty.bent - old.bent.get(name, set())).intersection(workday.rules.last_resorts)
+        legal += [] if broken or newly_bent else [duty]
     return Carried(chains, legal)
 
 
@@ -69,9 +57,9 @@ def with_changes(schedule: SolvedDay, old: Record, carried: Carried) -> SolvedDa
     return replace(schedule, _search=search, _changes=changes)
 
 
-def _trips(workday: Workday, parts: list[list[int]]) -> list[Trip]:
+def trips_of(workday: Workday) -> list[Trip]:
     trips, last_on_block, names = [], dict[str, int](), workday.stop_names
-    for first, last in ((workday.tasks[own[0]], workday.tasks[own[-1]]) for own in parts):
+    for first, last in ((workday.tasks[own[0]], workday.tasks[own[-1]]) for own in tasks_by_trip(workday).values()):
         route = first.route_id, workday.day.route_names[first.route_id]
         stops = first.from_stop_id, names[first.from_stop_id], last.to_stop_id, names[last.to_stop_id]
         whole = Leg("", "trip", first.trip_id, *route, first.block_id, *stops, first.start_s, last.end_s)

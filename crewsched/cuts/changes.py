@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from crewsched.core.clock import hm
+from crewsched.core.clock import hm, minutes
 from crewsched.core.errors import counted, some
 from crewsched.cuts.pairing import Pairing
 from crewsched.cuts.records import Leg, Record, Trip
 from crewsched.schedule.solved_day import Change
+
+_MOST_TOLD_SINGLY = 2
 
 
 class _Stint(NamedTuple):
@@ -36,9 +38,9 @@ class _Stint(NamedTuple):
 
 def _reliefs(part: Leg, trip: Trip) -> tuple[str, str]:
     """Where it starts and ends, if that is in mid-trip."""
-    return part.from_stop_name * (part.start_s > trip.whole.start_s), part.to_stop_name * (
-        part.end_s < trip.whole.end_s
-    )
+    joins = part.from_stop_name if part.start_s > trip.whole.start_s else ""
+    leaves = part.to_stop_name if part.end_s < trip.whole.end_s else ""
+    return joins, leaves
 
 
 def changes_between(pairing: Pairing) -> list[Change]:
@@ -82,9 +84,11 @@ def _change(was: list[Leg], now: list[Leg], before: list[_Stint], after: list[_S
     ]
     if was[0].from_stop_name != now[0].from_stop_name and was[0].from_stop_id != now[0].from_stop_id:
         moves.insert(0, f"Signs on at {now[0].from_stop_name}, not {was[0].from_stop_name}.")
+    if not moves and (before_runs := _depot_runs(was)) != (now_runs := _depot_runs(now)):
+        moves.append(f"Has {now_runs}, not {before_runs}.")
     ends = ("on", was[0].start_s, now[0].start_s), ("off", _end_s(was), _end_s(now))
     times = [f"Signs {end} at {hm(time)}, not {hm(then)}." for end, then, time in ends if then != time]
-    retimed = [words for stint in after if stint.is_kept_by(old_id) and (words := _retimed(stint))]
+    retimed = list(_retimings([stint for stint in after if stint.is_kept_by(old_id)]))
     if not (moves or times or retimed) and _outline(was) != _outline(now):
         retimed = ["Has the same trips, with other moves or waits between them."]
     change = "changed" if moves else "retimed" if times or retimed else "same"
@@ -92,8 +96,23 @@ def _change(was: list[Leg], now: list[Leg], before: list[_Stint], after: list[_S
     return Change(new_id, old_id, change, " ".join([*renumbered, *times, *moves, *retimed]))
 
 
+def _depot_runs(legs: list[Leg]) -> str:
+    kinds = [leg.kind for leg in legs]
+    return f"{counted(kinds.count('pull_out'), 'pull-out')} and {counted(kinds.count('pull_in'), 'pull-in')}"
+
+
 def _outline(legs: list[Leg]) -> list[tuple[str, int, int]]:
     return [(leg.kind, leg.start_s, leg.end_s) for leg in legs if leg.kind not in ("layover", "break")]
+
+
+def _retimings(stints: list[_Stint]) -> Iterator[str]:
+    """Many trips in a row that move alike get one sentence."""
+    for shift, group in groupby(stints, key=lambda stint: stint.leg.start_s - stint.others[0].start_s):
+        if len(alike := list(group)) > _MOST_TOLD_SINGLY and shift:
+            span = f"{hm(alike[0].leg.start_s)} to {hm(alike[-1].leg.start_s)}"
+            yield f"{len(alike)} trips leave {minutes(abs(shift))} {'later' if shift > 0 else 'earlier'}, now {span}."
+        else:
+            yield from filter(None, map(_retimed, alike))
 
 
 def _retimed(stint: _Stint) -> str:

@@ -20,6 +20,8 @@ from crewsched.schedule.solved_day import Unmatched
 
 # Comparing names is slow, so only so many of the unknown ones get a nearest.
 _MOST_COMPARED = 200
+# A piece that would be longer than this if it went past midnight has its times the wrong way round.
+_LONGEST_OVERNIGHT_S = 12 * 3600
 # Of the blocks that have this share of the best one's free work in a piece's time, the name decides.
 _FAIR_FIT = 0.25
 
@@ -109,6 +111,8 @@ class Claims:
         blocks = (name, *(strand for strand in self._strands[name] if strand not in self._named_blocks))
         own = [self.workday.tasks[index] for block in blocks for index in self.blocks[block]]
         start, end = self._times(entry, min(task.start_s for task in own), max(task.end_s for task in own))
+        if end - start > _LONGEST_OVERNIGHT_S and (entry.end_s or 0) < (entry.start_s or 0):
+            return f"it ends at {hm(entry.end_s or 0)}, before it starts at {hm(entry.start_s or 0)}"
         return Claim(entry, [trip for block in blocks for trip in self.by_block[block]], start, end, blocks)
 
     def _times(self, entry: Entry, from_s: int, until_s: int) -> tuple[int, int]:

@@ -59,6 +59,15 @@ class Record:
     legs: list[Leg]
     summary: dict[str, Any]
     inputs: tuple[Path, ...] = ()
+    exceptions: pd.DataFrame | None = None
+
+    @cached_property
+    def bent(self) -> dict[str, set[str]]:
+        """The preferences that each duty breaks."""
+        found = defaultdict(set)
+        for row in () if self.exceptions is None else self.exceptions.itertuples():
+            found[unguarded(row.duty_id)].add(unguarded(row.preference))
+        return dict(found)
 
     @cached_property
     def duties(self) -> dict[str, list[Leg]]:
@@ -98,7 +107,7 @@ def record_of(source: Any, warnings: list[str]) -> Record:
     """Of a `Schedule`, a table like its events, an output folder, or the duty_events.csv in one."""
     if isinstance(source, SolvedDay):
         legs = _legs(from_frame(source.events, "the events", _COLUMNS), str)
-        return Record(f"{source.day.name}, {source.day.date}", legs, source.summary())
+        return Record(f"{source.day.name}, {source.day.date}", legs, source.summary(), (), source.exceptions)
     if isinstance(source, pd.DataFrame):
         return Record("the old duties", _legs(from_frame(source, "the events", _COLUMNS), str), {})
     if not isinstance(source, str | os.PathLike):
@@ -115,7 +124,10 @@ def record_of(source: Any, warnings: list[str]) -> Record:
         raise InputError(f"{path}: it is no duty_events.csv. {_MEND}") if path.is_file() else error from None
     is_ours = path.name == "duty_events.csv"
     name = path.resolve().parent.name if is_ours else path.stem
-    return Record(name, _legs(table, unguarded), _summary_in(path.parent) if is_ours else {}, (path.absolute(),))
+    summary, exceptions = _summary_in(path.parent) if is_ours else {}, None
+    if is_ours and (listed := path.with_name("exceptions.csv")).is_file():
+        exceptions = read_table(File.on_disk(listed), Columns(["duty_id", "preference"]), warnings)
+    return Record(name, _legs(table, unguarded), summary, (path.absolute(),), exceptions)
 
 
 def _legs(table: pd.DataFrame, plain: Any) -> list[Leg]:

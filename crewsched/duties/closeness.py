@@ -5,10 +5,12 @@ from itertools import pairwise
 from typing import Any
 
 from crewsched.core.budget import Budget
-from crewsched.cuts.carrying import Carried, carried_over, with_changes, with_reliefs_of
+from crewsched.cuts.carrying import Carried, carried_over, with_changes
 from crewsched.cuts.figures import unlike
+from crewsched.cuts.old_terms import workday_like
 from crewsched.cuts.pairing import Pairing, numbers_after
 from crewsched.cuts.records import Record, record_of
+from crewsched.duties.assembly import only_a_draft
 from crewsched.duties.attempt import Attempt
 from crewsched.duties.model.favourites import Favourites
 from crewsched.duties.model.model import Model
@@ -20,25 +22,26 @@ from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
 from crewsched.schedule.activities import tasks_in
 from crewsched.schedule.events import exceptions_among
-from crewsched.schedule.solved_day import SolvedDay
-from crewsched.vehicles.operations import Operations, prepare
+from crewsched.schedule.solved_day import QuotasMissed, SolvedDay
+from crewsched.vehicles.operations import Operations
 
 # Telling what has changed comes after the search, and within the time limit.
 _COMPARING_S_A_TASK = 2e-4
 
 
 class _CloseRun(Run):
-    """An old duty that breaks a preference is no column of the search, so it is kept as it is."""
+    """An old duty that breaks a preference is no column of the search. So it is frozen, or else it is cut again."""
 
-    def __init__(self, workday: Workday, options: Options, keep: Any, carried: Carried) -> None:
+    def __init__(self, workday: Workday, options: Options, keep: Any, carried: Carried, freezes: bool) -> None:
         super().__init__(workday, options, keep)
         self.chains, taken = carried.chains, {task for duty in self.kept for task in tasks_in(duty, workday)}
         names = {duty.duty_id for duty in self.kept}
         for duty in carried.legal:
             if taken.isdisjoint(chain := carried.chains[duty.duty_id]):
                 taken.update(chain)
-                is_frozen = exceptions_among([duty], workday.rules) and duty.duty_id not in names
+                is_frozen = freezes and exceptions_among([duty], workday.rules) and duty.duty_id not in names
                 (self.kept if is_frozen else self.start).append(duty)
+        self.has_frozen = len(self.kept) > len(names)
 
     def _finishes(self, attempt: Attempt, budget: Budget) -> bool:
         workday, change, cuts = attempt.workday, attempt.workday.rules.change, budget.cuts.count
@@ -56,8 +59,8 @@ class _CloseRun(Run):
     def _notes_on_the_gap(self, ended: str) -> list[str]:
         most = self.workday.rules.change.most_to_save_a_duty
         return [
-            f"To save a duty, up to {most:,} that still work may change (change.most_to_save_a_duty). It is not proven "
-            "that no such saving is left, nor that no fewer duties could change."
+            f"Fewer duties might do if more old ones changed: change.most_to_save_a_duty is {most:,}. Nothing is "
+            "proven about the number of changes."
         ]
 
 
@@ -65,20 +68,44 @@ def solved_close_to(
     source: Any, day: Day, rules: Rules, operations: Operations | None, options: Options, keep: Any, budget: Budget
 ) -> SolvedDay:
     old = record_of(source, warnings := [])
-    workday = prepare(day, with_reliefs_of(old, day, rules), operations)
-    if old.summary.get("vehicles", workday.vehicles) != workday.vehicles:
+    workday = workday_like(old, day, rules, operations or Operations())
+    if (old.summary.get("vehicles", workday.vehicles) != "driver") != workday.on_blocks:
         warnings.append(
             f"{old.name} was made with --vehicles {old.summary['vehicles']}. Give the same, or few duties may be kept."
         )
+    if old.summary.get("status") == "draft":
+        warnings.append(
+            f"{old.name} is a draft. Its illegal duties will change, and trips that it left out count as new."
+        )
     carried = carried_over(old, workday)
-    run = _CloseRun(workday, options, keep, carried)
-    run.warnings += warnings
-    solved = run.solve(budget.less(_COMPARING_S_A_TASK * len(workday.tasks)))
-    solved = _renumbered(solved, old, {duty.duty_id for duty in run.kept})
-    notes = _note_on_other_terms(old, solved) if len(carried.legal) < len(old.duties) else []
-    return with_changes(
-        replace(solved, _search=replace(solved._search, notes=(*solved._search.notes, *notes))), old, carried
-    )
+
+    def attempt(freezes: bool) -> tuple[SolvedDay, bool]:
+        """And whether any old exception was frozen."""
+        run = _CloseRun(workday, options, keep, carried, freezes)
+        run.warnings += warnings
+        try:
+            solved = run.solve(searching)
+        except QuotasMissed as refusal:
+            solved = refusal.draft
+        return _renumbered(solved, old, {duty.duty_id for duty in run.kept}), run.has_frozen
+
+    searching = budget.less(_COMPARING_S_A_TASK * len(workday.tasks))
+    (solved, has_frozen), notes = attempt(freezes=True), []
+    if has_frozen and any(_faults(solved)):
+        if searching.spent:
+            notes.append("The old exceptions were kept. With a longer --time-limit, they are cut again if that helps.")
+        else:
+            solved = min(solved, attempt(freezes=False)[0], key=_faults)
+    notes += _note_on_other_terms(old, solved) if len(carried.legal) < len(old.duties) else []
+    solved = replace(solved, _search=replace(solved._search, notes=(*solved._search.notes, *notes)))
+    solved = with_changes(solved, old, carried)
+    if solved._violations:
+        raise only_a_draft(solved, solved._search.ended != "done")
+    return solved
+
+
+def _faults(solved: SolvedDay) -> tuple[int, int]:
+    return len(solved._violations), len(solved._uncovered)
 
 
 def _renumbered(solved: SolvedDay, old: Record, frozen: set[str]) -> SolvedDay:
@@ -94,6 +121,8 @@ def _note_on_other_terms(old: Record, solved: SolvedDay) -> list[str]:
     """A flag that is forgotten makes old duties illegal, and looks like the timetable's doing."""
     summary = solved.summary()
     same_day = {name: summary[name] for name in ("feed", "date")}
+    if summary["blocks"] and old.summary.get("blocks"):  # Built blocks come to be given ones.
+        same_day |= {name: summary[name] for name in ("vehicles", "tables")}
     if not (old.summary and (differences := unlike(old.summary | same_day, summary))):
         return []
     return [

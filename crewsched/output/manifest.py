@@ -33,6 +33,11 @@ def unedited(folder: Path, names: list[str], manifest: dict[str, str]) -> set[st
     return same
 
 
+def is_edited(path: Path) -> bool:
+    """Whether it is one of ours, and no longer as it was written."""
+    return path.is_file() and read_manifest(path.parent).get(path.name, fingerprint(path)) != fingerprint(path)
+
+
 def _seems_unedited(summary: Path, written_by_ns: int) -> bool:
     """Older manifests have no fingerprint of the summary. It must then be no newer than the rest, and in our layout."""
     try:

@@ -57,12 +57,14 @@ def claim_of(summary: dict[str, Any]) -> Claim:
     nouns = ("driver", "drivers") if is_week else ("duty", "duties")
     count = summary[nouns[1]]
     proven = "proven minimum" if count == bound else f"at least {bound:,} {'is' if bound == 1 else 'are'} needed"
-    proven += " by any schedule, however much it changes," * bool(summary.get("changes") and count > bound)
-    proven = f"{proven} {given}".strip(", ")
+    proven += " by any schedule" * bool(summary.get("changes") and count > bound)
+    proven = f"{proven} {given}".strip()
     meaning = (
         f"Under these rules, no such {'roster' if is_week else 'schedule'} has fewer than {counted(bound, *nouns)}"
     )
-    meaning += ", however much it changes" * bool(summary.get("changes"))
+    however = f", however much {'else' if summary.get('kept_duties') else 'it'} changes" * bool(summary.get("changes"))
+    meaning += however
+    proven += however * (count > bound)
     meaning += f", so at most {count - bound:,} could be saved." if count > bound else "."
     if is_week:
         meaning += " Other duties for the same trips might need fewer."

@@ -170,9 +170,8 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
 
 def _violations(schedule: SolvedDay) -> str:
     broken = schedule._violations
-    by_rule = some((f"{count:,} of {rule}" for rule, count in Counter(each.rule for each in broken).most_common()), 6)
-    in_duties = counted(len({each.duty_id for each in broken} - {""}), "duty has", "duties have")
-    return f"{by_rule}; {in_duties} some: see violations.csv. The first: {broken[0]}"
+    by_rule = some((f"{rule} ({count:,})" for rule, count in Counter(each.rule for each in broken).most_common()), 6)
+    return f"{by_rule}: see violations.csv. The first: {broken[0]}"
 
 
 def _unmatched(schedule: SolvedDay) -> str:

@@ -91,12 +91,15 @@ def pieces(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: 
             *(duty.duty_id, number, piece.first.block_id, _routes(piece.route_ids, workday)),
             *(piece.first.start_s, piece.first.from_stop_id, workday.stop_names[piece.first.from_stop_id]),
             *(piece.last.end_s, piece.last.to_stop_id, workday.stop_names[piece.last.to_stop_id]),
+            *(duty.depot, duty.duty_type),
         )
         for duty, figures in zip(all_duties, all_figures, strict=True)
         for number, piece in enumerate(figures.worked_pieces, 1)
     ]
     return table(
-        rows, "duty_id piece block_id routes start_time from_stop_id from_stop_name end_time to_stop_id to_stop_name"
+        rows,
+        "duty_id piece block_id routes start_time from_stop_id from_stop_name end_time to_stop_id to_stop_name "
+        "depot duty_type",
     )
 
 

@@ -1,7 +1,7 @@
 """Blocks with the fewest buses and then the least empty running, by min-cost flow."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,20 +15,27 @@ from crewsched.vehicles.blocks import Blocks, Outing, new_block_ids
 
 # The flow needs some time for a terminal without a position. With a day, no bus is counted on to come back from it.
 _UNKNOWN_S = 86_400
+# A bus that does after a trip what it did before is worth so much empty running, and never another bus.
+_AS_BEFORE_S = 3600
+
+Sequels = Mapping[tuple[str, int], tuple[str, int] | None]
+"""By their ids and starts: the trip that a trip's bus once went on to, or None where it pulled in."""
 
 
 def optimal_blocks(
-    trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites, taken: Collection[str]
+    trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites, taken: Collection[str], old: Sequels
 ) -> Blocks:
     """Each fleet has blocks of its own. Their ids are none of those `taken`."""
     blocks: Blocks = {}
     for fleet in sorted({trip.fleet for trip in trips}):
         own = [trip for trip in trips if trip.fleet == fleet]
-        blocks |= _by_flow(own, depots, travel, sites, {*taken, *blocks})
+        blocks |= _by_flow(own, depots, travel, sites, {*taken, *blocks}, old)
     return blocks
 
 
-def _by_flow(trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites, taken: Collection[str]) -> Blocks:
+def _by_flow(
+    trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites, taken: Collection[str], old: Sequels
+) -> Blocks:
     """Each trip's end supplies a bus and each start needs one. A bus goes straight on, or by way of a depot.
 
     A depot is a line of nodes through the day, closed into a ring by an arc that costs a bus. So each depot gets back
@@ -46,8 +53,13 @@ def _by_flow(trips: list[Task], depots: Sequence[str], travel: Travel, sites: Si
 
     ends, starts = np.arange(count), np.arange(count) + count
     before, after, deadhead = day.direct_connections()
-    direct = add(before, starts[after], deadhead)
-    bus_cost = int((day.out.max(axis=0) + day.back.max(axis=0)).sum() + deadhead.max(initial=0) * count) + 1
+    index = {(trip.trip_id, trip.start_s): at for at, trip in enumerate(trips)} | {None: -1}
+    sequel = np.array([index.get(old.get((trip.trip_id, trip.start_s), ("", 0)), count) for trip in trips])
+    loss = _AS_BEFORE_S * (sequel < count)
+    direct = add(before, starts[after], deadhead + loss[before] * (sequel[before] != after))
+    bus_cost = (
+        int(loss.sum() + (day.out.max(axis=0) + day.back.max(axis=0)).sum() + deadhead.max(initial=0) * count) + 1
+    )
     yards = []
     for depot in range(len(depots)):
         order = day.depot_events(depot)
@@ -58,7 +70,12 @@ def _by_flow(trips: list[Task], depots: Sequence[str], travel: Travel, sites: Si
         yards.append(
             (
                 order,
-                np.concatenate([add(ends, node[:count], day.back[depot]), add(node[count:], starts, day.out[depot])]),
+                np.concatenate(
+                    [
+                        add(ends, node[:count], day.back[depot] + loss * (sequel >= 0)),
+                        add(node[count:], starts, day.out[depot]),
+                    ]
+                ),
             )
         )
     flow.set_nodes_supplies(np.concatenate([ends, starts]), np.repeat([1, -1], count))

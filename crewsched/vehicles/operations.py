@@ -24,7 +24,7 @@ from crewsched.network.workday import Workday
 from crewsched.rules.doubts import doubts_about_rules
 from crewsched.rules.rules import Rules
 from crewsched.vehicles.blocks import blocks_table, given_blocks, with_blocks_from, with_depot_returns, with_given_runs
-from crewsched.vehicles.flow import optimal_blocks
+from crewsched.vehicles.flow import Sequels, optimal_blocks
 from crewsched.vehicles.links import fused, unfused
 from crewsched.vehicles.reliefs import block_tasks
 from crewsched.vehicles.whole_blocks import Extras, extras_of, is_whole, note_added_runs, note_rows_without_trips
@@ -51,7 +51,10 @@ class Operations:
     blocks: str | Path | pd.DataFrame | None = None
 
 
-def prepare(day: Day, rules: Rules | None = None, operations: Operations | None = None) -> Workday:
+def prepare(
+    day: Day, rules: Rules | None = None, operations: Operations | None = None, old: Sequels | None = None
+) -> Workday:
+    """Any blocks that are built keep to the `old` ones, where that takes no more buses."""
     rules, operations = rules or Rules(), operations or Operations()
     if not isinstance(rules, Rules):
         raise InputError(f"The rules are a {type(rules).__name__}. Give Rules.preset(name) or Rules.load(path).")
@@ -84,7 +87,7 @@ def prepare(day: Day, rules: Rules | None = None, operations: Operations | None 
     warnings += doubts_about_rules(rules, min((task.start_s for task in tasks), default=0), workday.on_blocks)
     _require_room_for_the_rules(workday)
     if workday.on_blocks:
-        workday = _cut_from_blocks(workday, operations, notes, warnings)
+        workday = _cut_from_blocks(workday, operations, old or {}, notes, warnings)
     else:
         _remark_on_keeping_the_bus(workday, operations, notes, warnings)
     if assumed := [] if _always_waits(workday) else assumed:
@@ -136,7 +139,9 @@ def _require_room_for_the_rules(workday: Workday) -> None:
         raise InputError(f"There can be {MOST_STOPOVERS} places to go to for a split gap or a long break. {mend}.")
 
 
-def _cut_from_blocks(workday: Workday, operations: Operations, notes: list[str], warnings: list[str]) -> Workday:
+def _cut_from_blocks(
+    workday: Workday, operations: Operations, old: Sequels, notes: list[str], warnings: list[str]
+) -> Workday:
     """The workday of whole trips, with the tasks of its given and built blocks in their place."""
     day, travel, trips, yards = workday.day, workday.travel, list(workday.tasks), [at.stop_id for at in workday.depots]
     table = None if operations.blocks is None else blocks_table(operations.blocks, warnings)
@@ -150,7 +155,7 @@ def _cut_from_blocks(workday: Workday, operations: Operations, notes: list[str],
             notes.append(f"{counted(returns, 'long stand')} in the given blocks became a return to the depot.")
     given = unfused(given, chains)
     loose = [unit for unit in units if not (given and unit.block_id)]
-    built = unfused(optimal_blocks(loose, yards, travel, workday.sites, taken={*given, *day.trips.block_id}), chains)
+    built = unfused(optimal_blocks(loose, yards, travel, workday.sites, {*given, *day.trips.block_id}, old), chains)
     if loose and workday.vehicles == "feed":
         count = counted(sum(len(chains.get(unit, [unit])) for unit in loose), "trip")
         notes.append(f"{count} without a block went onto {counted(len(built), 'new block')}.")

@@ -94,6 +94,12 @@ def test_what_does_not_match_is_listed_by_row_with_the_nearest():
     assert "trip t1," in imported("run,trip\n1,t0\n1,tl\n2,t2\n2,t3\n").unmatched.nearest[0]
 
 
+def test_times_the_wrong_way_round_are_no_piece_through_the_night():
+    assert imported(WHOLE + "3,7,10:10,8:00\n").unmatched.problem.tolist() == [
+        "it ends at 08:00, before it starts at 10:10"
+    ]
+
+
 def test_a_cut_for_another_feed_is_refused():
     with pytest.raises(crewsched.InputError, match=r"none of its 1 row fits .* no block '99'.* give --blocks"):
         imported("run,block,start,end\n1,99,8:00,10:10\n")

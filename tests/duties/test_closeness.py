@@ -68,6 +68,42 @@ def test_with_every_id_changed_and_the_old_feed_gone(vehicles, tmp_path):
     assert "Every duty stays as it is." in (schedule.write(tmp_path / "new") / "changes.txt").read_text()
 
 
+def test_a_duty_that_comes_to_break_a_preference_is_cut_again():
+    rules = rules_of(preference=[{"name": "short", "max_spread": "2:50"}])
+    later = [*HOURS[:2], ("A", "8:05", "A", "8:55"), *HOURS[3:]]
+    schedule = crewsched.solve(day_of(*later), rules, from_a(), close_to=old_cut("111222", rules=rules))
+    assert (len(schedule.duties), len(schedule.exceptions)) == (3, 0)
+
+
+def test_an_old_exception_gives_way_to_a_quota():
+    rules = rules_of(preference=[{"name": "short", "max_spread": "4:00"}])
+    capped = rules.changed({"quota": [{"measure": "spread", "over": "5:00", "max_count": 0}]})
+    assert (
+        runs_of(crewsched.solve(day_of(*HOURS), capped, from_a(), close_to=old_cut("777788", rules=rules))) == "777888"
+    )
+
+
+def test_for_cost_too_no_duty_changes_without_a_price_but_to_save_one():
+    schedule = crewsched.solve(day_of(*HOURS), None, from_a(), close_to=old_cut("111222"), objective="cost")
+    assert len(schedule.duties) == 1
+
+
+def test_the_draft_that_misses_a_quota_has_the_old_numbers():
+    rules = rules_of(duty__max_spread="3:00", depot=[{"at": "A", "max_duties": 1}])
+    with pytest.raises(crewsched.InputError, match="meets the quotas") as refusal:
+        crewsched.solve(day_of(*HOURS), rules, close_to=old_cut("111222"))
+    assert (runs_of(refusal.value.draft), set(refusal.value.draft.changes.change)) == ("111222", {"same"})
+
+
+def test_built_blocks_keep_to_the_old_ones():
+    trips = [("A", f"{hour}:0{bus}", "A", f"{hour}:5{bus}") for hour in (6, 7, 8) for bus in range(3)]
+    rules, day = rules_of(relief__max_pieces=1, change__most_to_save_a_duty=0), day_of(*trips)
+    for runs in ("abcabcabc", "abcbcacab", "abccbaacb"):
+        rows = [(run, run, f"t{number}") for number, run in enumerate(runs)]
+        old = crewsched.import_cut(day, pd.DataFrame(rows, columns=["run", "block", "trip"]), rules, from_a())
+        assert runs_of(crewsched.solve(day, rules, from_a(vehicles="optimise"), close_to=old)) == runs
+
+
 def test_a_schedule_of_another_town_is_refused(sample_schedule):
     with pytest.raises(crewsched.InputError, match="none of its trips is like any"):
         crewsched.solve(day_of(*HOURS), close_to=sample_schedule)

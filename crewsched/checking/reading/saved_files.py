@@ -12,7 +12,7 @@ from crewsched.feed.encoding import declared_encoding
 EVENTS_WANTED = "Give a duty_events.csv or a TODS run_events.txt."
 _EVENTS_FILES = ("duty_events.csv", "run_events.txt", "tods/run_events.txt")
 _HEAD_BYTES = 2**15
-_WORKBOOK = "a workbook, which is not read. Give the CSV file written beside it, or save the sheet as CSV."
+_WORKBOOK = "a workbook, which only `crewsched import` reads, with any edits. Import it, or give a CSV file."
 _SIGNATURES = {
     b"%PDF": f"a PDF, and no table. {EVENTS_WANTED}",
     b"\x89PNG": f"a picture, and no table. {EVENTS_WANTED}",

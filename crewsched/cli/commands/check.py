@@ -42,6 +42,7 @@ def check(
     from crewsched.checking.reading.saved_files import events_file, is_roster
     from crewsched.checking.reading.saved_summary import saved_date
     from crewsched.checking.saved_roster import first_date_of
+    from crewsched.output.manifest import is_edited
 
     project, events = project_and_file(feed, file, date, reading, conditions)
     labour, operations = project.rules, project.operations
@@ -63,6 +64,8 @@ def check(
             time_limit=time_limit,
         )
     warn(findings.warnings)
+    if is_edited(workbook := events_file(events).with_name("schedule.xlsx")):
+        warn([f"{workbook} was saved again, and any edits in it are not checked. `crewsched import` takes them in."])
     say(repr(findings))
     if not findings.ok:
         raise Exit(VIOLATIONS)

@@ -20,6 +20,7 @@ from crewsched.schedule.solved_day import Unmatched
 WANTED = "Give columns for run, block, start time and end time, or for run and trip_id."
 NO_DRIVING = "it is work other than driving, which a duty here cannot hold"
 _HEADINGS_WITHIN_ROWS, _ROWS_LOOKED_AT = 50, 30
+_DITTO = ('"', "''", "〃", "”")
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b", re.IGNORECASE)
 
 
@@ -84,6 +85,11 @@ def cut_in(table: Headed, day: Day) -> Cut:
     records = _of_the_day(list(_records(table)), day, cut)
     clock = Clock(record.get(name, "") for _, record in records for name in ("start", "end", "relief"))
     cut.has_twelve_hours = clock.has_twelve_hours
+    if clock.has_twelve_hours and any(record.get("start") and not record.get("trip") for _, record in records):
+        cut.notes.append(
+            f"{cut.label}: no time in it is after 12:59, so a piece is taken to be in the morning if its block runs "
+            "then. If some are later, write them as 19:00 or 7:00p."
+        )
     for row, record in records:
         run, kind = record["run"], "" if record.get("trip") else kind_named(record.get("kind", ""))
         if depot := record.get("depot") or (record.get("from_place") if kind == "sign_on" else ""):
@@ -118,6 +124,8 @@ def _records(table: Headed) -> Iterator[tuple[int, dict[str, str]]]:
     carries_down, above = not any(one and one == other for one, other in pairwise(runs)), dict[str, str]()
     for number, row in rows.items():
         of_run = {name: cell(row, name) for name in OF_THE_RUN if name in columns}
+        if above and of_run["run"] in _DITTO:
+            of_run["run"] = above["run"]
         if carries_down and above and not of_run["run"]:
             of_run = {name: text or above[name] for name, text in of_run.items()}
         above = of_run = of_run | {"run": unguarded(of_run["run"])}
@@ -139,7 +147,8 @@ def _of_the_day(records: list[tuple[int, dict[str, str]]], day: Day, cut: Cut) -
         )
     todays = [(row, record) for row, record in records if not running or record["service"] in ("", *running)]
     if others := len(records) - len(todays):
-        cut.notes.append(f"{cut.label}: {counted(others, 'row is', 'rows are')} for other days, and left out.")
+        days = some((name for name in services if name and name not in running), 6)
+        cut.notes.append(f"{cut.label}: {counted(others, 'row is', 'rows are')} for other days ({days}), and left out.")
     return todays
 
 

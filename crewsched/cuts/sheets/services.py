@@ -11,6 +11,7 @@ from crewsched.feed.values import parse_date
 _DAYS = ("m|mo|mon|monday", "tu|tue|tues|tuesday", "w|we|wed|wednesday", "th|thu|thur|thurs|thursday")
 _NAMES = (*_DAYS, "f|fr|fri|friday", "sa|sat|saturday", "su|sun|sunday")
 _DATE_LAYOUTS = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
+_INITIALS = re.compile("(m)?(tu?)?(w)?(th?|r)?(f)?(sa?)?(su?)?")
 _SETS = {"weekday|wkdy|wkd|wk|wd|mf": range(5), "weekend": range(5, 7), "daily|all": range(7)}
 
 
@@ -30,6 +31,8 @@ def _weekdays_in(text: str) -> set[int]:
     def number(word: str) -> int | None:
         return next((at for at, names in enumerate(_NAMES) if re.fullmatch(f"({names})s?", word)), None)
 
+    if len(text) > 2 and (initials := _INITIALS.fullmatch(text)):
+        return {at for at, letters in enumerate(initials.groups()) if letters}
     days = set[int]()
     for word, until in re.findall(r"([a-z]+)(?:\s*(?:-|–|to\b)\s*([a-z]+))?", text):
         days.update(at for names, span in _SETS.items() if re.fullmatch(f"({names})s?", word) for at in span)

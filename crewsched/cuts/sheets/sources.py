@@ -75,7 +75,9 @@ def _of_sheets(sheets: list[Sheet], source: Any, day: Day, wanted: str | None, w
         raise _no_cut(max(tables, key=lambda table: len(table.columns)))
     chosen = min(usable, key=lambda table: (table.sheet.name != _OUR_SHEET, not is_on(table.sheet.name, day)))
     cut = cut_in(chosen, day)
-    if others := [table.sheet.name for table in usable if table is not chosen]:
+    if chosen.sheet.name == _OUR_SHEET and wanted is None:
+        cut.notes.append("Edits are read from the sheet Events alone. If yours are on Blocks or Pieces, give --sheet.")
+    elif others := [table.sheet.name for table in usable if table is not chosen]:
         cut.notes.append(f"Only the sheet {chosen.sheet.name} is read. For {some(others, 5)}, give --sheet.")
     return cut
 

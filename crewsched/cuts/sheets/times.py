@@ -27,7 +27,10 @@ class Clock:
 
     def __init__(self, cells: Iterable[str]) -> None:
         texts = [text for text in cells if text]
-        self._unit_s = _unit_of([text for text in texts if _NUMBER.fullmatch(text)])
+        numbers = [text for text in texts if _NUMBER.fullmatch(text)]
+        self._unit_s = _unit_of(numbers)
+        # Beside 6.05, a spreadsheet's 11 is 11.00.
+        self._has_points = any(not text.isdecimal() and parse_number(text) < 48 for text in numbers)
         known = [time for time in map(self.seconds, set(texts)) if time is not None]
         is_marked = any(re.search("[apx]", text, re.IGNORECASE) for text in texts)
         self.has_twelve_hours = not is_marked and all(3600 <= time < 13 * 3600 for time in known)
@@ -36,6 +39,7 @@ class Clock:
         """From the start of the service day, or None if it is no time."""
         text = _REAL_DATE.sub("", text.lower())
         if _NUMBER.fullmatch(text):
+            text += ".00" * (self._has_points and len(text) <= 2)
             time = parse_number(text) * self._unit_s if self._unit_s else _of_digits(text)
         elif found := _CLOCK.fullmatch(text):
             hours = int(found["h"] or found["hour"])

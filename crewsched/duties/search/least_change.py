@@ -15,13 +15,14 @@ from crewsched.duties.incumbent import Incumbent, costed
 from crewsched.duties.master.relaxation import FINE_LANE_S, Relaxation
 from crewsched.duties.master.root import CELLS_EVERY, worth_by_length
 from crewsched.duties.model.favourites import Favourites
-from crewsched.duties.model.goal import Goal
 from crewsched.duties.search.count_search import CountSearch
 from crewsched.duties.search.methods import Announce, search_priced
 from crewsched.partition.columns import Columns
 
 # Of the time left: for the bound, the count with every old duty kept, trading changes, and the other duties.
 _BOUND_SHARE, _KEEPING_SHARE, _TRADING_SHARE, _REST_SHARE = 0.2, 0.2, 0.6, 0.85
+# Of the time for trading, where the old duties leave a task out or miss a quota.
+_MENDING_SHARE = 0.5
 # The LP gets so many rounds before each pass, within this share of the time, and a dive's end gets so many tries.
 _ROUNDS, _ROUNDS_SHARE, _TRIES = 40, 0.4, 3
 # Passes end after so many in a row without a gain, or once the schedule is this near to the LP, in duties.
@@ -44,26 +45,36 @@ class Old(NamedTuple):
 
 def least_change(search: CountSearch, old: Old, objective: str, stage: Announce, budget: Budget) -> None:
     """The bounds that `search` gets hold for any schedule, however much it changes."""
-    best, first = search.best, search.best.duties
-    by_count = _favouring(search, replace(old.favourites, duties=1 / (old.most_to_save_a_duty + 0.5)))
+    best, trades_cost = search.best, old.price_s is not None and objective != "duties"
+    if objective == "cost" and not trades_cost:  # Old duties are given up only for a count, which must then be kept.
+        objective = "duties-then-cost"
+    held = _favouring(search, replace(old.favourites, duties=1 / (old.most_to_save_a_duty + 0.5)))
     stage("bound")
     if not budget.spent:
         search.bound_alone(budget.share(_BOUND_SHARE))
     stage("least change")
-    by_count.offer(_with_the_rest_solved(search, by_count, "duties", budget.share(_KEEPING_SHARE)))
-    if by_count.misses_a_quota:
-        by_count.offer(first)
-    is_priced, chosen = old.price_s is not None and objective != "duties", by_count
-    if old.most_to_save_a_duty or not by_count.is_whole:
-        _trade(search, by_count, by_count.goal, budget.share(_TRADING_SHARE / (1 + is_priced)))
-    if is_priced and by_count.cost_s:
-        goal = replace(best.goal, favourites=replace(old.favourites, cost_s=old.price_s or 0))
-        goal = goal.least_cost(best.duties.size / by_count.cost_s, None if best.by_cost else best.duties.size)
-        chosen = Incumbent(best.model, goal, True, by_count.duties, lambda: best.hold(chosen.duties))
-        _trade(search, chosen, goal, budget.share(_TRADING_SHARE))
+    held.offer(_with_the_rest_solved(search, held, "duties", budget.share(_KEEPING_SHARE)))
+    for_count = budget.share(_TRADING_SHARE / 2 if trades_cost else _TRADING_SHARE)
+    if not held.is_whole:  # Cover and the quotas come first, and the usual search is the surest of them.
+        search_priced(search, "duties", lambda _: None, for_count.share(_MENDING_SHARE))
+        held.offer(best.duties)
+        _trade(search, held, for_count)
+    elif old.most_to_save_a_duty and objective != "cost":
+        _trade(search, held, for_count)
+    if trades_cost and held.cost_s:
+        held = _by_cost(search, held.duties, replace(old.favourites, cost_s=old.price_s or 0))
+        _trade(search, held, budget.share(_TRADING_SHARE))
     stage("changed duties")
-    best.hold(_with_the_rest_solved(search, chosen, objective, budget.share(_REST_SHARE)))
+    best.hold(_with_the_rest_solved(search, held, objective, budget.share(_REST_SHARE)))
     best.hold(_more_like(old, best, budget))
+
+
+def _by_cost(search: CountSearch, duties: Columns, favourites: Favourites) -> Incumbent:
+    """With no more duties than those, unless cost is the main objective."""
+    best, most_duties = search.best, None if search.best.by_cost else duties.size
+    goal = replace(best.goal, favourites=favourites).least_cost(duties.size / duties.cost.sum(), most_duties)
+    by_cost = Incumbent(best.model, goal, True, duties, lambda: best.hold(by_cost.duties))
+    return by_cost
 
 
 def _favouring(search: CountSearch, favourites: Favourites) -> Incumbent:
@@ -92,8 +103,9 @@ def _with_the_rest_solved(search: CountSearch, held: Incumbent, objective: str, 
     return Columns.joined([kept, best.duties.renumbered(np.flatnonzero(is_free))])
 
 
-def _trade(search: CountSearch, held: Incumbent, goal: Goal, budget: Budget) -> None:
+def _trade(search: CountSearch, held: Incumbent, budget: Budget) -> None:
     """Dive on the LP in which old duties cost less, and solve neighbourhoods again, until that gains no more."""
+    goal = held.goal
     duals = np.append(worth_by_length(held), np.zeros(len(goal.at_least)))
     if search.duals is not None and not goal.price:
         duals[: len(search.duals)] = search.duals
