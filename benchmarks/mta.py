@@ -40,7 +40,7 @@ OURS = {
     ],
     "break": [{"preference": "break", "clock": "on duty", "after": "6:00", "patterns": [[30]]}],
     "relief.max_unattended": 10,
-    "relief.change_cost": 45,
+    "relief.change_cost": 75,
     "cost.route_change": 60,
     "pay.duty_cost": 240,
 }

@@ -1,5 +1,6 @@
 """Solving a new timetable close to an old schedule, whose duties keep their numbers."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -67,41 +68,37 @@ class _CloseRun(Run):
 def solved_close_to(
     source: Any, day: Day, rules: Rules, operations: Operations | None, options: Options, keep: Any, budget: Budget
 ) -> SolvedDay:
-    old = record_of(source, warnings := [])
+    old = record_of(source, warnings := list[str]())
     workday = workday_like(old, day, rules, operations or Operations())
-    if (old.summary.get("vehicles", workday.vehicles) != "driver") != workday.on_blocks:
-        warnings.append(
-            f"{old.name} was made with --vehicles {old.summary['vehicles']}. Give the same, or few duties may be kept."
-        )
-    if old.summary.get("status") == "draft":
-        warnings.append(
-            f"{old.name} is a draft. Its illegal duties will change, and trips that it left out count as new."
-        )
-    carried = carried_over(old, workday)
+    carried, searching = carried_over(old, workday), budget.less(_COMPARING_S_A_TASK * len(workday.tasks))
 
-    def attempt(freezes: bool) -> tuple[SolvedDay, bool]:
-        """And whether any old exception was frozen."""
-        run = _CloseRun(workday, options, keep, carried, freezes)
-        run.warnings += warnings
+    def result_of(run: _CloseRun) -> SolvedDay:
+        run.warnings += [*warnings, *_doubts(old, workday)]
         try:
             solved = run.solve(searching)
         except QuotasMissed as refusal:
             solved = refusal.draft
-        return _renumbered(solved, old, {duty.duty_id for duty in run.kept}), run.has_frozen
+        return _renumbered(solved, old, {duty.duty_id for duty in run.kept})
 
-    searching = budget.less(_COMPARING_S_A_TASK * len(workday.tasks))
-    (solved, has_frozen), notes = attempt(freezes=True), []
-    if has_frozen and any(_faults(solved)):
+    first, notes = _CloseRun(workday, options, keep, carried, freezes=True), []
+    if any(_faults(solved := result_of(first))) and first.has_frozen:
         if searching.spent:
             notes.append("The old exceptions were kept. With a longer --time-limit, they are cut again if that helps.")
         else:
-            solved = min(solved, attempt(freezes=False)[0], key=_faults)
+            solved = min(solved, result_of(_CloseRun(workday, options, keep, carried, freezes=False)), key=_faults)
     notes += _note_on_other_terms(old, solved) if len(carried.legal) < len(old.duties) else []
     solved = replace(solved, _search=replace(solved._search, notes=(*solved._search.notes, *notes)))
     solved = with_changes(solved, old, carried)
     if solved._violations:
         raise only_a_draft(solved, solved._search.ended != "done")
     return solved
+
+
+def _doubts(old: Record, workday: Workday) -> Iterator[str]:
+    if ((vehicles := old.summary.get("vehicles", workday.vehicles)) != "driver") != workday.on_blocks:
+        yield f"{old.name} was made with --vehicles {vehicles}. Give the same, or few duties may be kept."
+    if old.summary.get("status") == "draft":
+        yield f"{old.name} is a draft. Its illegal duties will change, and trips that it left out count as new."
 
 
 def _faults(solved: SolvedDay) -> tuple[int, int]:

@@ -75,7 +75,7 @@ def test_a_feed_in_the_output_folder_stays(run, tmp_path, command):
     ("arguments", "mend"),
     [
         (["nowhere.zip"], "no such file"),
-        ([ROOT / "pyproject.toml"], "not a zip"),
+        ([ROOT / "README.md"], "not a zip"),
         ([ROOT / "docs"], "Give a GTFS feed"),
         ([SAMPLE, "--date", "2020-01-01"], "nearest dates"),
         ([SAMPLE, "--date", "5 January"], "YYYY-MM-DD"),

@@ -53,7 +53,11 @@ def early_feeds(draw):
 
 @st.composite
 def early_rules(draw):
-    keys = [key for key in OF_BLOCKS if key != "relief.places"] + ["break", "duty.max_work", "duty.min_spread"]
+    keys = [key for key in OF_BLOCKS if key not in ("relief.places", "relief.mid_trip")] + [
+        "break",
+        "duty.max_work",
+        "duty.min_spread",
+    ]
     places = draw(st.sampled_from([None, ["=B"], ["=B", "'=B"]]))
     depots = draw(st.sampled_from([["A"], ["50.02,8.0"], ["A", "50.08,8.0"]]))
     return draw(oracle.rules(keys)).changed({"relief.places": places, "depot": [{"at": at} for at in depots]})

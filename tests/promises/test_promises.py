@@ -127,6 +127,14 @@ def test_a_stored_schedule_is_cut_again_with_the_same_figures(run, use, tmp_path
     assert {key: now[key] for key in FIGURES} == {key: then[key] for key in FIGURES}
 
 
+@pytest.mark.parametrize("run", DAYS, ids=repr)
+def test_a_stored_schedule_can_be_imported_compared_and_stayed_close_to(run, tmp_path):
+    stored, (day, rules, operations) = run.unpacked(tmp_path), run.inputs()
+    imported = crewsched.import_cut(day, stored / "schedule.xlsx", rules, operations)
+    close = crewsched.solve(day, rules, operations, close_to=stored, time_limit=0)
+    assert set(crewsched.compare(stored, imported, close).changes.change) == {"same"}
+
+
 @pytest.mark.parametrize("run", ROSTERS, ids=repr)
 def test_a_stored_roster_passes_check_and_its_days_can_be_kept(run, tmp_path):
     stored, (week, *rest) = run.unpacked(tmp_path), run.inputs()

@@ -78,8 +78,8 @@ def test_no_component_is_negative_and_the_pieces_hold_all_the_driving(seed):
     keys = ["pay.guarantee", "pay.paid_breaks", "pay.overtime_after", "split.threshold", "split.signs_off"][seed % 5 :]
     try:
         schedule = crewsched.solve(*random_problem(seed, keys, trips=8), method="certified", objective="duties")
-    except crewsched.InputError:
-        pytest.skip("its quotas cannot be met")
+    except crewsched.InputError as refusal:
+        schedule = refusal.draft
     duties, pieces = schedule.duties, schedule.pieces
     components = duties.loc[:, "platform_minutes":"spread_premium_minutes"]
     assert (components >= 0).all(axis=None)
