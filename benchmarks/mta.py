@@ -70,8 +70,11 @@ def their_cut(part):
 
 def our_summary(part, rules, longest_wait, seconds):
     """Its violations are those of the MTA's rules."""
-    stricter = rules.changed(OURS | {"connection.max_wait": longest_wait})
-    ours = crewsched.solve(part.day, stricter, part.operations, objective="cost", time_limit=seconds)
+    for max_wait in (longest_wait, None):  # The limit holds at the depot too, where it can force short duties.
+        stricter = rules.changed(OURS | {"connection.max_wait": max_wait})
+        ours = crewsched.solve(part.day, stricter, part.operations, objective="cost", time_limit=seconds)
+        if not ours.summary()["workability"]["short_duties"]:
+            break
     print(f"  {part.name}: {ours}", flush=True)
     return ours.summary() | {
         "violations": len(crewsched.import_cut(part.day, ours.events, rules, part.operations).violations)
