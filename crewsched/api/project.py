@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
+from crewsched.checking.reading.saved_files import above_tods
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.feed.choice import Choice
 from crewsched.feed.day import Day, read_day
@@ -97,8 +98,7 @@ def is_project(path: str | Path) -> bool:
 
 def output_folder_of(path: Path) -> Path | None:
     """The one that a path is, or is in."""
-    folder = path if path.is_dir() else path.parent
-    folder = folder.resolve().parent if folder.resolve().name == "tods" else folder
+    folder = above_tods(path if path.is_dir() else path.parent)
     return folder if is_output_folder(folder) else None
 
 

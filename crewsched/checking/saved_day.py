@@ -17,7 +17,7 @@ from crewsched.checking.duties import (
 )
 from crewsched.checking.findings import Findings
 from crewsched.checking.reading.duties import read_duties, read_task_table, read_weights
-from crewsched.checking.reading.saved_files import events_file
+from crewsched.checking.reading.saved_files import above_tods, events_file
 from crewsched.checking.reading.saved_places import with_saved_places
 from crewsched.checking.reading.saved_summary import other_flags
 from crewsched.checking.weighing.search import weigh
@@ -103,8 +103,7 @@ def _listed_as_uncovered(workday: Workday, events: Any) -> list[int]:
     if isinstance(events, SolvedDay):
         listed: Any = events.unscheduled
     elif isinstance(events, str | Path):
-        folder = events_file(events).parent
-        folder = folder.resolve().parent if folder.resolve().name == "tods" else folder
+        folder = above_tods(events_file(events).parent)
         beside = [folder / "unscheduled.csv", folder / workday.day.date.isoformat() / "unscheduled.csv"]
         if (listed := next(filter(Path.is_file, beside), None)) is None:
             return []

@@ -35,7 +35,8 @@ def unedited(folder: Path, names: list[str], manifest: dict[str, str]) -> set[st
 
 def is_edited(path: Path) -> bool:
     """Whether it is one of ours, and no longer as it was written."""
-    return path.is_file() and read_manifest(path.parent).get(path.name, fingerprint(path)) != fingerprint(path)
+    written = read_manifest(path.parent).get(path.name)
+    return written is not None and path.is_file() and written != fingerprint(path)
 
 
 def _seems_unedited(summary: Path, written_by_ns: int) -> bool:

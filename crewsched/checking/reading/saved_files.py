@@ -43,6 +43,11 @@ def events_file(source: str | Path) -> Path:
     return next((path / name for name in _EVENTS_FILES if (path / name).is_file()), path)
 
 
+def above_tods(folder: Path) -> Path:
+    """The output folder that a TODS package is in. Any other folder is given back."""
+    return folder.resolve().parent if folder.resolve().name == "tods" else folder
+
+
 def is_roster(path: Path) -> bool:
     """Whether a file or folder is meant as a roster. What can be neither that nor a schedule is refused."""
     if path.is_dir() and (path / "roster.csv").is_file():

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from crewsched.checking.reading.duties import events_table, package_of, rows_of
-from crewsched.checking.reading.saved_files import events_file
+from crewsched.checking.reading.saved_files import above_tods, events_file
 from crewsched.checking.reading.tods.assumptions import Assumptions
 from crewsched.checking.reading.tods.event_types import kind_named
 from crewsched.checking.reading.tods.runs import drivers_runs
@@ -55,7 +55,7 @@ def with_saved_places(
 def _depots_of_the_week(folder: Path) -> list[str]:
     """A week has one default depot, which need not be the one that each of its days would have alone."""
     try:
-        week = (folder.parent if folder.name == "tods" else folder).parent
+        week = above_tods(folder).parent
         summary = json.loads((week / "summary.json").read_bytes())
         in_week = any(week / day["date"] in (folder, folder.parent) for day in summary["days"])
         return [str(depot) for depot in summary["depots"]] if in_week else []

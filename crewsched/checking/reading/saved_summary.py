@@ -6,7 +6,7 @@ import os
 from contextlib import suppress
 from typing import Any
 
-from crewsched.checking.reading.saved_files import events_file
+from crewsched.checking.reading.saved_files import above_tods, events_file
 from crewsched.core.errors import some
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
@@ -16,7 +16,7 @@ _UNREADABLE = (OSError, ValueError, KeyError, TypeError, RecursionError)
 
 def _summary(events: str | os.PathLike[str]) -> Any:
     folder = events_file(os.fspath(events)).resolve().parent
-    return json.loads(((folder.parent if folder.name == "tods" else folder) / "summary.json").read_bytes())
+    return json.loads((above_tods(folder) / "summary.json").read_bytes())
 
 
 def saved_date(events: str | os.PathLike[str]) -> dt.date | None:

@@ -37,10 +37,8 @@ def experiment(
     from crewsched.vehicles.operations import Operations
 
     require_writable(out)
-    conditions, reading = (
-        flags.Conditions(depots=depots, settings=settings),
-        flags.Reading(None, None, route_types, encoding),
-    )
+    conditions = flags.Conditions(depots=depots, settings=settings)
+    reading = flags.Reading(route_types=route_types, encoding=encoding)
     labour = Rules().changed(CONNECTION_RULE | conditions.changes())
     with tempfile.TemporaryDirectory() as scratch:
         project = project_of(feed or str(TOWN.write(scratch)), date, reading, conditions)

@@ -35,11 +35,8 @@ def roster(
 
     require_writable(out)
     project = project_of(feed, None, reading, conditions)
-    labour, operations, days = (
-        project.rules,
-        project.operations,
-        replace(project, week=week or project.week).read_week(),
-    )
+    labour, operations = project.rules, project.operations
+    days = replace(project, week=week or project.week).read_week()
     solver = crewsched.roster
     with showing_progress(quiet) as show:
         left = time_left(time_limit, began, sum(len(day.trips) for day in days.days.values()))
