@@ -2,7 +2,7 @@
 
     python -m benchmarks.cases DATA [SUITE ...] [--only TEXT]
 
-Suites: cost, presets, blocks, rosters and defaults. DATA holds feeds/ and cases/.
+Suites: cost, presets, blocks and defaults. DATA holds feeds/ and cases/.
 """
 
 import argparse
@@ -105,45 +105,6 @@ class Suites:
                     len(errors),
                 )
 
-    def rosters(self):
-        table = Table(
-            "rosters",
-            "feed",
-            "rules",
-            "duties",
-            "drivers",
-            "bound",
-            "rostering seconds",
-            "hours as first found",
-            "hours",
-            "days off together as first found",
-            "days off together",
-            "checker",
-            keys=2,
-        )
-        for feed in ("kart", "cairns", "saskatoon", "kaunas"):
-            for rules in (rules for rules in ("nine-hours", "gb-domestic") if self.wanted(feed, rules)):
-                path, _, date, *flags = [*day_flags(self.data, self.by_feed[feed]), *rules_flags(self.data, rules)]
-                limit = 180 if feed == "kaunas" else 60
-                _, found = solved(
-                    "roster", path, "--week", date, *flags, "--objective", "duties", "--time-limit", limit, out=self.out
-                )
-                check = "FAILS" if run("check", path, self.out / "roster.csv", *flags).status else "passes"
-                stages = found["lines_before_evening_out"], found["lines"]
-                hours = (f"{stage['least_weekly_hours']:.1f} to {stage['most_weekly_hours']:.1f}" for stage in stages)
-                together = (f"{stage['days_off_together_share']:.0%}" for stage in stages)
-                table.add(
-                    feed,
-                    rules,
-                    found["duties"],
-                    found["drivers"],
-                    found["lower_bound"],
-                    found["rostering_seconds"],
-                    *hours,
-                    *together,
-                    check,
-                )
-
     def defaults(self):
         """Every feed, with no flags. `check` verifies the weights too."""
         titles = ("feed", "trips", "in duties", "uncovered", "skipped", "duties", "bound", "status", "ended", "seconds")
@@ -173,7 +134,7 @@ def _allowed(case):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("suites", nargs="*", default=["cost", "presets", "blocks", "rosters", "defaults"])
+    parser.add_argument("suites", nargs="*", default=["cost", "presets", "blocks", "defaults"])
     parser.add_argument("--only", default="", help='rows whose "feed rules" holds one of these comma-separated texts')
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

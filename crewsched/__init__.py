@@ -9,7 +9,7 @@ from crewsched import partition
 from crewsched.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from crewsched.api.cuts import Comparison, compare, import_cut
+    from crewsched.api.cuts import Comparison, compare, import_cut, import_roster
     from crewsched.api.project import Project
     from crewsched.api.results import Roster, Schedule
     from crewsched.api.solving import roster, solve
@@ -31,12 +31,13 @@ __version__ = "0.1.0"
 __all__ = [
     "Comparison", "Day", "DutyList", "Findings", "InputError", "Operations", "Progress", "Project", "Roster", "Rules",
     "Schedule", "Violation", "Week", "check", "check_roster", "compare", "connection_graph", "duty_matrix",
-    "import_cut", "init_project", "list_duties", "partition", "plot_graph", "read_day", "read_week", "roster", "solve",
+    "import_cut", "import_roster", "init_project", "list_duties", "partition", "plot_graph", "read_day", "read_week",
+    "roster", "solve",
 ]  # fmt: skip
 __getattr__ = lazy_exports(
     __name__,
     {
-        "api.cuts": "Comparison compare import_cut",
+        "api.cuts": "Comparison compare import_cut import_roster",
         "api.project": "Project",
         "api.results": "Roster Schedule",
         "api.solving": "roster solve",

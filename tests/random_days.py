@@ -203,16 +203,6 @@ VALUES = {
     "duty.max_spread": [150, 180, 240, 420, 540],
 }
 """Values that bind on these days, for each key or repeating section that bears on a day's duties."""
-ROSTER_VALUES = {
-    "min_rest": [480, 900],
-    "max_days": [2, 3, 4, 6, 7],
-    "max_weekly_paid": [1500, None],
-    "max_weekly_driving": [1200],
-    "weekly_rest": [1440, 2700],
-    "max_days_in_a_row": [2, 6],
-    "days_off_together": [True],
-    "rotating": [True],
-}
 OF_BLOCKS = [
     key
     for key in VALUES

@@ -11,12 +11,12 @@ import pandas as pd
 from pydantic import ValidationError
 
 from crewsched.checking.reading.saved_files import above_tods
+from crewsched.checking.reading.saved_terms import MADE_WITH
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.feed.choice import Choice
 from crewsched.feed.day import Day, read_day
 from crewsched.feed.values import parse_date
 from crewsched.feed.week import Week, read_week
-from crewsched.output.made_with import MADE_WITH
 from crewsched.output.manifest import SUMMARY
 from crewsched.rules.reading import text_of
 from crewsched.rules.rules import Rules

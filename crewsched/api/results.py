@@ -27,7 +27,8 @@ class Schedule(SolvedDay):
 
 
 class Roster(SolvedWeek):
-    """Every duty of a week given to a driver. `roster` makes it. `schedules` has one for each date with service."""
+    """A week's duties and its drivers' lines, from `roster` or `import_roster`.
+    `schedules` has one for each date with service."""
 
     schedules: Mapping[dt.date, Schedule]
 
@@ -42,4 +43,4 @@ def as_schedule(day: SolvedDay) -> Schedule:
 
 def as_roster(week: SolvedWeek) -> Roster:
     schedules = {date: as_schedule(day) for date, day in week.schedules.items()}
-    return Roster(schedules, week._dates, week._lines, week._rules, week._search)
+    return Roster(schedules, *(getattr(week, each.name) for each in fields(week)[1:]))

@@ -63,11 +63,19 @@ def roster(
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
+    days: Any = None,
+    close_to: Any = None,
     progress: Listener | None = None,
 ) -> Roster:
-    """Solve each day as `solve` does, and give the duties to the fewest drivers. The time limit covers it all."""
+    """The duties and lines of a week that need the fewest drivers, with a bound. The time limit covers it all.
+
+    `days` are finished ones, to be kept on every date that has their trips: `Schedule`s or their folders, or a `Roster`
+    or its folder. `close_to` is a `Roster` or its folder, whose duties and lines are to change little.
+    """
     if not isinstance(week, Week):
         raise InputError(f"roster takes a Week, not a {type(week).__name__}. Call read_week on the feed first.")
     budget, options = Budget.of(time_limit), Options(objective, method, seed, threads, progress)
     with budget.stopping_on_interrupt():
-        return as_roster(solve_week(week, rules or Rules(), operations, options, budget))
+        return as_roster(
+            solve_week(week, rules or Rules(), operations or Operations(), options, days, close_to, budget)
+        )

@@ -2,14 +2,17 @@
 
 import datetime as dt
 import json
-import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from crewsched.checking.findings import Findings
-from crewsched.checking.lines import roster_violations
+from crewsched.checking.lines import roster_violations, with_line_types
 from crewsched.checking.movements import shape_violations
 from crewsched.checking.reading.saved_files import is_roster
+from crewsched.checking.reading.saved_summary import was_given
+from crewsched.checking.reading.saved_terms import as_it_was_cut
 from crewsched.checking.saved_day import check_day
 from crewsched.core.budget import Budget
 from crewsched.core.cells import unguarded
@@ -19,13 +22,18 @@ from crewsched.feed.text import Columns, place, read_table
 from crewsched.feed.values import dates as date_columns
 from crewsched.feed.week import Week
 from crewsched.rules.rules import Rules
-from crewsched.schedule.activities import activities_of
-from crewsched.schedule.figures import figures_of
-from crewsched.schedule.shifts import Shift, day_starts, shifts_of
+from crewsched.schedule.shifts import Line, day_starts, in_order_of_names, week_of_shifts
 from crewsched.schedule.violation import Violation
-from crewsched.vehicles.operations import Operations, workdays_of
+from crewsched.vehicles.operations import Operations, prepare, workdays_of
 
-_ROSTER = Columns(["driver_id", "date", "duty_id"])
+_ROSTER = Columns(["driver_id", "date", "duty_id"], ["line_type"])
+
+
+class SavedLine(NamedTuple):
+    """Each of its `duties` has its date, its id, and its place in the file."""
+
+    line_type: str
+    duties: list[tuple[dt.date, str, str]]
 
 
 def first_date_of(path: Path) -> dt.date:
@@ -40,6 +48,20 @@ def first_date_of(path: Path) -> dt.date:
     return dt.date.fromordinal(ordinals.min())
 
 
+def saved_lines(path: Path, dates: Sequence[dt.date], warnings: list[str]) -> dict[str, SavedLine]:
+    """In order of driver_id, however the rows are sorted. A rotation's week off has no rows: the grid names it."""
+    table, lines = read_table(File.on_disk(path), _ROSTER, warnings).drop_duplicates(), dict[str, SavedLine]()
+    ordinals = date_columns(table, ["date"], warnings, among=[date.toordinal() for date in dates])[0]
+    for row, ordinal in zip(table.itertuples(), ordinals, strict=True):
+        if row.driver_id and row.duty_id:
+            line = lines.setdefault(unguarded(row.driver_id), SavedLine(unguarded(row.line_type), []))
+            line.duties.append((dt.date.fromordinal(ordinal), unguarded(row.duty_id), place(table, row.Index)))
+    if (grid := path.with_name("roster_grid.csv")).is_file():
+        table = read_table(File.on_disk(grid), Columns(["driver_id"], ["days"]), [])
+        lines = {unguarded(driver): SavedLine("", []) for driver in table.driver_id[table.days == "0"]} | lines
+    return {driver: lines[driver] for driver in in_order_of_names(lines)}
+
+
 def check_roster(
     week: Week, roster: str | Path, rules: Rules | None = None, operations: Operations | None = None
 ) -> Findings:
@@ -48,46 +70,39 @@ def check_roster(
     if not is_roster(Path(roster)):
         raise InputError(f"{roster}: it is no roster, with driver_id, date and duty_id. Give a roster.csv.")
     warnings: list[str] = []
-    table = read_table(File.on_disk(path), _ROSTER, warnings).drop_duplicates()
-    starts, found, shifts = day_starts(week, warnings), list[Violation](), list[Shift]()
+    saved, starts = saved_lines(path, week.dates, warnings), day_starts(week, warnings)
+    found, days = list[Violation](), {}
     for date, workday in workdays_of(week, rules, operations).items():
         if not (events := path.parent / date.isoformat() / "duty_events.csv").is_file():
             raise InputError(
                 f"{events}: there is no such file, and the roster's duties of that day are in it. Keep the roster "
                 "beside its days' folders, or give the right --week."
             )
+        if was_given(events):
+            workday = prepare(workday.day, *as_it_was_cut(events, rules, operations or Operations()))
         findings, duties = check_day(workday, events, None, Budget())
         found += [replace(violation, detail=f"{violation.detail} ({date})") for violation in findings.violations]
         warnings += findings.warnings
-        whole = [duty for duty in duties if not any(shape_violations(workday, duty))]
-        figures = [
-            figures_of(workday, activities_of(workday, duty), workday.types.get(duty.duty_type, rules.types[0]))
-            for duty in whole
+        days[date] = workday, [duty for duty in duties if not any(shape_violations(workday, duty))]
+    shifts = week_of_shifts(days, week.dates, starts)
+    known, lines = {(week.dates[shift.day], shift.duty_id): shift for shift in shifts}, {}
+    for driver, (line_type, duties_of_line) in saved.items():
+        own = sorted({duty[:2] for duty in duties_of_line} & known.keys())
+        if own or rules.roster.rotating:
+            lines[driver] = Line([known[duty] for duty in own], line_type)
+        found += [
+            Violation("roster", f"there is no such duty on {date} ({where})", duty_id=duty_id, driver_id=driver)
+            for date, duty_id, where in duties_of_line
+            if (date, duty_id) not in known
         ]
-        shifts += shifts_of(week.dates.index(date), starts, whole, figures)
-    known = {(week.dates[shift.day].toordinal(), shift.duty_id): shift for shift in shifts}
-    lines: dict[str, list[Shift]] = {}
-    ordinals = date_columns(table, ["date"], warnings, among=[date.toordinal() for date in week.dates])[0]
-    for (line, driver, _, duty_id), ordinal in zip(table.itertuples(), ordinals, strict=True):
-        if (shift := known.get((ordinal, unguarded(duty_id)))) and driver:
-            lines.setdefault(unguarded(driver), []).append(shift)
-        elif driver and duty_id:
-            detail = f"there is no such duty on {dt.date.fromordinal(ordinal)} ({place(table, line)})"
-            found.append(Violation("roster", detail, duty_id=duty_id, driver_id=driver))
-    found += roster_violations(
-        _in_rotation(lines, path) if rules.roster.rotating else lines, shifts, rules.roster, week.dates, starts[7]
-    )
-    note = (
+    found += roster_violations(with_line_types(lines, rules, week.dates), shifts, rules, week.dates, starts[7])
+    notes = [
         f"Checked {counted(len(lines), 'driver')} and {counted(len(shifts), 'duty', 'duties')} in the week from "
         f"{week.dates[0]}. No bound is verified: for a day's trip weights, check its folder."
-    )
-    return Findings(tuple(found), (note,), tuple(dict.fromkeys(warnings)))
-
-
-def _in_rotation(lines: dict[str, list[Shift]], path: Path) -> dict[str, list[Shift]]:
-    """Lines rotate in order of driver_id, however the rows are sorted. A week off has no rows: the grid names it."""
-    grid = path.with_name("roster_grid.csv")
-    table = read_table(File.on_disk(grid), Columns(["driver_id"], ["days"]), []) if grid.is_file() else None
-    resting = [] if table is None else table.driver_id[table.days == "0"]
-    order = sorted({*lines, *resting}, key=lambda driver: re.sub(r"\d+", lambda digits: digits[0].zfill(12), driver))
-    return {driver: lines.get(driver, []) for driver in order}
+    ]
+    taken = {(shift.day, shift.duty_id) for line in lines.values() for shift in line.shifts}
+    if rules.roster.drivers and len(taken) < len(shifts):
+        notes.append(
+            f"{counted(len(shifts) - len(taken), 'duty is', 'duties are')} left open, as roster.drivers allows."
+        )
+    return Findings(tuple(found), tuple(notes), tuple(dict.fromkeys(warnings)))

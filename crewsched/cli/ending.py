@@ -11,7 +11,7 @@ from crewsched.cli.terminal import say_labelled
 from crewsched.core.budget import Budget
 
 if TYPE_CHECKING:
-    from crewsched.api.results import Schedule
+    from crewsched.api.results import Roster, Schedule
 
 # Writing the files comes after the search, and within the time limit.
 _WRITING_S, _WRITING_S_A_TRIP = 0.6, 2.5e-4
@@ -28,15 +28,23 @@ def write_and_finish(schedule: "Schedule", out: Path, feed: str | Path | None = 
     with Budget().stopping_on_interrupt():
         schedule.write(out, feed=feed)
     summary = schedule.summary()
-    finish(lines(schedule), summary, out, "changes.txt, " * bool(summary["changes"]) + "duties.csv, duty_events.csv")
+    _finish(lines(schedule), summary, out, "changes.txt, " * bool(summary["changes"]) + "duties.csv, duty_events.csv")
 
 
-def finish(lines: list[tuple[str, str]], summary: dict[str, Any], out: Path, files: str) -> None:
+def write_roster_and_finish(roster: "Roster", out: Path) -> None:
+    from crewsched.schedule.week_summary import lines
+
+    with Budget().stopping_on_interrupt():
+        roster.write(out)
+    _finish(lines(roster), roster.summary(), out, "roster.csv, a folder for each day")
+
+
+def _finish(lines: list[tuple[str, str]], summary: dict[str, Any], out: Path, files: str) -> None:
     where = ("Files", f"{out}: open report.html first; also {files}, schedule.xlsx and more")
     say_labelled([*lines, where, *(("Note", note) for note in summary["notes"])])
     if summary["ended"] == "interrupted":
         raise Exit(INTERRUPTED)
     if summary["status"] == "draft":
         raise Exit(VIOLATIONS)
-    if summary["uncovered"] or summary["uncovered_empty_runs"]:
+    if summary["uncovered"] or summary["uncovered_empty_runs"] or summary.get("open_duties"):
         raise Exit(UNCOVERED)

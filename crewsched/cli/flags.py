@@ -28,6 +28,11 @@ Feed = Annotated[
     ),
 ]
 Date = Annotated[str | None, _flag("YYYY-MM-DD", "The service day. Default: an ordinary weekday with full service.")]
+Week = Annotated[str | None, _flag("YYYY-MM-DD", "The first of the seven days. Default: the project's week.")]
+Days = Annotated[
+    list[Path] | None,
+    _flag("DIR", "A finished day, for each date that has its trips, or a roster's days. Repeatable.", "--days"),
+]
 RouteTypes = Annotated[str | None, _flag("3,700|all", "Only these GTFS route types. Default: the road modes.")]
 Encoding = Annotated[str | None, _flag("NAME", "The feed's encoding, such as cp932. Default: detected, file by file.")]
 Depots = Annotated[

@@ -77,6 +77,7 @@ def _status(progress: Progress) -> str:
         if progress.duties is None
         else f": {progress.duties:,} duties, bound {progress.lower_bound:,}, cost {progress.cost:,.0f}"
     )
+    figures += "" if progress.drivers is None else f": {progress.drivers:,} drivers, bound {progress.lower_bound:,}"
     return f"{progress.seconds:5.1f} s  {progress.stage}{figures}" + (f" ({progress.unmet})" if progress.unmet else "")
 
 

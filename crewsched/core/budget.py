@@ -14,7 +14,8 @@ from crewsched.core.errors import InputError
 class Progress:
     """One report from a running search. `message` is set where there is something to say in words.
 
-    `unmet` says what the schedule lacks. Mending that comes first, and may raise the count.
+    `unmet` says what the schedule lacks. Mending that comes first, and may raise the count. Where it gives a
+    week's `drivers`, the bound is theirs.
     """
 
     seconds: float
@@ -24,6 +25,7 @@ class Progress:
     cost: float | None = None
     message: str = ""
     unmet: str = ""
+    drivers: int | None = None
 
 
 Listener = Callable[[Progress], None]

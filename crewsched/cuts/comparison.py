@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -12,27 +13,34 @@ from crewsched.core.cells import width
 from crewsched.cuts.changes import changes_between
 from crewsched.cuts.figures import Figure, side_by_side, unlike
 from crewsched.cuts.pairing import Pairing
-from crewsched.cuts.records import Record
+from crewsched.cuts.rosters import RosterRecord, line_changes
 from crewsched.schedule.solved_day import Change
+from crewsched.schedule.solved_week import LINE_CHANGES
 from crewsched.schedule.summary import CHANGES
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SideBySide:
-    """All of a `Comparison` but writing."""
+    """All of a `Comparison` but writing. The records are all `Record`s, or all `RosterRecord`s."""
 
-    _records: Mapping[str, Record]
+    _records: Mapping[str, Any]
     warnings: tuple[str, ...] = ()
+
+    @property
+    def _are_rosters(self) -> bool:
+        return isinstance(next(iter(self._records.values())), RosterRecord)
 
     @cached_property
     def _changes(self) -> dict[str, list[Change]]:
         (_, first), *others = self._records.items()
+        if self._are_rosters:
+            return {name: line_changes(first, record) for name, record in others}
         return {name: changes_between(Pairing(first, record)) for name, record in others}
 
     @cached_property
     def _figures(self) -> list[Figure]:
         counts = [Counter(each.change for each in changes) for changes in self._changes.values()]
-        group = f"Duties beside {next(iter(self._records))}"
+        group = f"{'Lines' if self._are_rosters else 'Duties'} beside {next(iter(self._records))}"
         of_changes = [Figure(group, name.capitalize(), [None, *(own[name] for own in counts)]) for name in CHANGES]
         return side_by_side([record.summary for record in self._records.values()]) + of_changes
 
@@ -45,7 +53,7 @@ class SideBySide:
     @property
     def changes(self) -> pd.DataFrame:
         rows = [(name, *change) for name, changes in self._changes.items() for change in changes]
-        return pd.DataFrame(rows, columns=["schedule", *Change._fields])
+        return pd.DataFrame(rows, columns=["schedule", *(LINE_CHANGES if self._are_rosters else Change._fields)])
 
     @property
     def notes(self) -> tuple[str, ...]:

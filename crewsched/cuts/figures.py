@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from crewsched.core.errors import some
+from crewsched.rules.rules import OF_THE_WEEK
 from crewsched.schedule.figures import PAY_COMPONENTS
 from crewsched.schedule.workability import COUNTS
 
@@ -17,6 +18,14 @@ _OTHER_WORKABILITY = {
     "pieces": "Pieces",
     "bus_changes": "Changes of bus",
     "route_changes": "Changes of route",
+}
+_OF_LINES = {
+    "least_weekly_hours": ("Least paid hours in a line", 1, 1),
+    "most_weekly_hours": ("Most paid hours in a line", 1, 1),
+    "days_off_together_share": ("Percent with days off together", 100, 0),
+    "same_run_share": ("Percent with one run on weekdays", 100, 0),
+    "mean_sign_on_change_minutes": ("Minutes that sign-on moves from day to day", 1, 0),
+    "reduced_rests": ("Reduced rests", 1, 0),
 }
 
 
@@ -44,8 +53,14 @@ def _figures(summaries: Sequence[dict[str, Any]]) -> Iterator[Figure]:
 
     hours = [1 / 60] * len(summaries)
     money = [(rate := summary["rules"]["pay"]["hourly_rate"]) and rate / 60 for summary in summaries]
+    yield Figure("Drivers", "Drivers", each("drivers"))
+    for name in dict.fromkeys(name for summary in summaries for name in summary.get("lines_by_type", ())):
+        yield Figure("Drivers", f"on {name} lines", each("lines_by_type", name, missing=0))
+    for name, (words, factor, places) in _OF_LINES.items():
+        yield Figure("Drivers", words, each("lines", name, scale=[factor] * len(summaries)), places)
     yield Figure("Duties", "Duties", each("duties"))
-    for name in dict.fromkeys(name for summary in summaries for name in summary["duties_by_type"]):
+    yield Figure("Duties", "Open duties", each("open_duties"))
+    for name in dict.fromkeys(name for summary in summaries for name in summary.get("duties_by_type", ())):
         yield Figure("Duties", f"of type {name}", each("duties_by_type", name, missing=0))
     yield Figure("Duties", "Violations", each("violations"))
     yield Figure("Duties", "Exceptions to the preferences", each("exceptions"))
@@ -59,7 +74,10 @@ def _figures(summaries: Sequence[dict[str, Any]]) -> Iterator[Figure]:
             yield Figure(group, words, each("paid_minutes_by_component", name, scale=scale), places)
         if any(premiums := each("premium_minutes", scale=scale)):
             yield Figure(group, "Premiums for the hour of the day" + ", besides" * (scale is hours), premiums, places)
-        yield Figure(group, "In all", each("paid_minutes", scale=hours) if scale is hours else each("wages"), places)
+        for name, words in (("guarantee", "Make-up to the weekly guarantee"), ("overtime", "Weekly overtime")):
+            yield Figure(group, words, each(f"weekly_{name}_minutes", scale=scale), places)
+        paid = zip(each("weekly_pay_minutes", scale=hours), each("paid_minutes", scale=hours), strict=True)
+        yield Figure(group, "In all", [week or day for week, day in paid] if scale is hours else each("wages"), places)
     yield Figure("Cost", "Paid hours for each platform hour", each("pay_to_platform"), 3)
     yield Figure("Cost", "Cost, as the rules count it", each("cost"))
     for name, words in ({name: words for name, (words, _) in COUNTS.items()} | _OTHER_WORKABILITY).items():
@@ -68,14 +86,16 @@ def _figures(summaries: Sequence[dict[str, Any]]) -> Iterator[Figure]:
 
 def unlike(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
     """The terms, other than the duties, in which two schedules differ. Keys that only one knows do not count."""
-    differences = [
-        f"{name} ({other[name]}, not {one[name]})" for name in ("feed", "date", "vehicles") if one[name] != other[name]
-    ]
+    is_week, named = (
+        "drivers" in one,
+        [name for name in ("feed", "date", "week", "vehicles") if name in one and name in other],
+    )
+    differences = [f"{name} ({other[name]}, not {one[name]})" for name in named if one[name] != other[name]]
     differences += ["depots"] * (sorted(one["depots"]) != sorted(other["depots"]))
     differences += ["tables of travel times or blocks"] * (one.get("tables", []) != other.get("tables", []))
     keys = [
         path
-        for section in one["rules"].keys() & other["rules"].keys() - {"change", "roster"}
+        for section in one["rules"].keys() & other["rules"].keys() - {"change", *([] if is_week else OF_THE_WEEK)}
         for path in _differing(one["rules"][section], other["rules"][section], section)
     ]
     return differences + [f"rules ({some(sorted(keys), 6)})"] * bool(keys)

@@ -124,7 +124,7 @@ def record_of(source: Any, warnings: list[str]) -> Record:
         raise InputError(f"{path}: it is no duty_events.csv. {_MEND}") if path.is_file() else error from None
     is_ours = path.name == "duty_events.csv"
     name = path.resolve().parent.name if is_ours else path.stem
-    summary, exceptions = _summary_in(path.parent) if is_ours else {}, None
+    summary, exceptions = summary_in(path.parent) if is_ours else {}, None
     if is_ours and (listed := path.with_name("exceptions.csv")).is_file():
         exceptions = read_table(File.on_disk(listed), Columns(["duty_id", "preference"]), warnings)
     return Record(name, _legs(table, unguarded), summary, (path.absolute(),), exceptions)
@@ -143,7 +143,7 @@ def _legs(table: pd.DataFrame, plain: Any) -> list[Leg]:
     return sorted(map(Leg, *(cells[name] for name in Leg._fields)), key=lambda leg: (leg.start_s, leg.end_s))
 
 
-def _summary_in(folder: Path) -> dict[str, Any]:
+def summary_in(folder: Path) -> dict[str, Any]:
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
     except (OSError, ValueError, RecursionError):

@@ -16,7 +16,7 @@ from crewsched.core.errors import InputError, counted, did_you_mean
 from crewsched.duties.assembly import missed_quotas, named_duties, only_a_draft
 from crewsched.duties.attempt import Attempt, Attempts
 from crewsched.duties.bending import bent_if_need_be
-from crewsched.duties.incumbent import COST_GAP
+from crewsched.duties.incumbent import COST_GAP, costed
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.guide import Map
@@ -74,7 +74,7 @@ class Run:
         self.start = starting_duties(start_from, self.kept, workday, self.warnings)
         self.stage, self.method, self.feasible = "first schedule", "greedy", "0"
         self.history: list[Progress] = []
-        self.seconds, self.is_repeatable = 0.0, True
+        self.seconds, self.is_repeatable, self.ended = 0.0, True, "time limit"
         self.budget = Budget()
         workshop = Workshop(np.random.default_rng(options.seed), self._run, self._tell)
         self.attempts = Attempts(workday, self.kept, options.objective == "cost", workshop, self._note_change)
@@ -92,27 +92,38 @@ class Run:
         searching, finished = budget.less(_WINDING_UP_S_A_TASK * len(self.workday.tasks)), False
         for message in [*self.workday.warnings, *self.warnings] if self.attempt is None else []:
             self._tell(message, "warning")
-        with self._at_work():
+        with self.at_work():
             attempt = self._attempt(searching)
             with suppress(StoppedWhileCompiling):
                 finished = self._finishes(attempt, searching)
         self.is_repeatable &= finished and budget.cuts.count == cuts
-        best, workday = attempt.search.best, attempt.workday
         if not finished:
-            best.fall_back_within_quotas()
+            attempt.search.best.fall_back_within_quotas()
+        self.seconds, self.ended = self.seconds + budget.elapsed - began, budget.ending(finished)
+        return self._described(attempt)
+
+    def with_duties(self, duties: Columns) -> SolvedDay:
+        """After `solve`: other legal duties for the same tasks, beside the bounds that still hold."""
+        assert self.attempt is not None
+        found = self.attempt.search.best
+        best = replace(found, duties=costed(found.model, duties), weightings=dict(found.weightings))
+        if duties.size > found.duties.size and not found.by_cost:
+            best.searched_cost_s = 0.0
+        return self._described(replace(self.attempt, search=CountSearch(best, duties, self.attempts.workshop)))
+
+    def _described(self, attempt: Attempt) -> SolvedDay:
+        best, workday, ended = attempt.search.best, attempt.workday, self.ended
         duties = named_duties(workday, best.model, best.duties, self.kept)
         uncovered = reasons_of(attempt, bool(self.kept))
-        missed, ended = missed_quotas(workday, duties, uncovered), budget.ending(finished)
-        self.seconds += budget.elapsed - began
-        if missed:
+        if missed := missed_quotas(workday, duties, uncovered):
             unproven = Search.none(self.inputs, (), self.warnings)
             unproven = replace(unproven, objective=self.options.objective, method=self.method, ended=ended)
             unproven = replace(unproven, seconds=self.seconds, is_repeatable=self.is_repeatable, kept=len(self.kept))
-            raise only_a_draft(SolvedDay(workday, tuple(duties), unproven, uncovered, tuple(missed)), not finished)
+            raise only_a_draft(SolvedDay(workday, tuple(duties), unproven, uncovered, tuple(missed)), ended != "done")
         return SolvedDay(workday, tuple(duties), self._outcome(attempt, ended), uncovered)
 
     @contextmanager
-    def _at_work(self) -> Iterator[None]:
+    def at_work(self) -> Iterator[None]:
         """With threads to price on, and with compiling kept off the clock."""
         threads = self.options.threads or os.cpu_count() or 1
 
@@ -123,6 +134,7 @@ class Run:
 
         with ExitStack() as stack:
             stack.enter_context(off_the_clock(self.budget.watch, begin_compiling, self.budget.stop))
+            stack.callback(setattr, self, "_map", self._map)
             self._map = stack.enter_context(ThreadPoolExecutor(threads)).map if threads > 1 else map
             yield
 

@@ -10,13 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from crewsched.checking.reading.saved_terms import MADE_WITH
 from crewsched.core.cells import guarded
 from crewsched.core.errors import InputError, some
 from crewsched.feed.whole_feed import WholeFeed
 from crewsched.output.block_ids import renamed_blocks
 from crewsched.output.feed_copy import write_feed_copy
 from crewsched.output.folder import FEED_COPY, replacing
-from crewsched.output.made_with import MADE_WITH, made_with
+from crewsched.output.made_with import made_with
 from crewsched.output.notice import write_notice
 from crewsched.output.report import write_report
 from crewsched.output.tods import write_day, write_week
@@ -42,6 +43,12 @@ def write_json(data: dict[str, Any], path: Path) -> None:
     path.write_text(json.dumps(data, indent=2) + "\n", encoding="ascii")
 
 
+def _write_if_any(result: SolvedDay | SolvedWeek, tables: Iterable[str], folder: Path) -> None:
+    for name in tables:
+        if len(table := getattr(result, name)):
+            write_csv(table, folder / f"{name}.csv")
+
+
 def _write_day(schedule: SolvedDay, folder: Path, renamed: dict[str, str], destination: Path) -> None:
     """Into a `folder` that then becomes the `destination`."""
     folder.mkdir(exist_ok=True)
@@ -52,9 +59,7 @@ def _write_day(schedule: SolvedDay, folder: Path, renamed: dict[str, str], desti
     for name, table in tables.items():
         if name != "trip_weights" or schedule._search.weights is not None:
             write_csv(table, folder / f"{'duty_events' if name == 'events' else name}.csv")
-    for name in ("violations", "unmatched", "changes"):
-        if len(table := getattr(schedule, name)):
-            write_csv(table, folder / f"{name}.csv")
+    _write_if_any(schedule, ("violations", "unmatched", "changes"), folder)
     if schedule._changes:
         write_notice(schedule, folder / "changes.txt")
     write_json(made_with(schedule._workday, destination), folder / MADE_WITH)
@@ -88,6 +93,7 @@ def write_roster(roster: SolvedWeek, folder: str | Path, inputs: Collection[str 
             _write_day(schedule, new / date.isoformat(), renamed[date], Path(folder, date.isoformat()))
         write_csv(roster.assignments, new / "roster.csv")
         write_csv(roster.grid, new / "roster_grid.csv")
+        _write_if_any(roster, ("open_duties", "violations", "unmatched", "changes"), new)
         write_week(roster, new / "tods", renamed)
         write_report(roster, new / "report.html")
         write_workbook(roster, new / "schedule.xlsx")

@@ -14,8 +14,8 @@ from pathlib import Path
 from filelock import FileLock
 
 from crewsched.checking.reading.saved_files import events_file
+from crewsched.checking.reading.saved_terms import MADE_WITH
 from crewsched.core.errors import InputError, some
-from crewsched.output.made_with import MADE_WITH
 from crewsched.output.manifest import MANIFEST, SUMMARY, fingerprint, read_manifest, unedited
 from crewsched.output.swap import NEW, OLD, PLAN, Swap, unused
 
@@ -23,7 +23,7 @@ FEED_COPY = "gtfs_with_blocks.zip"
 _NAMES = f"""{SUMMARY} duties.csv pieces.csv duty_events.csv unscheduled.csv trip_weights.csv blocks.csv reliefs.csv
     violations.csv unmatched.csv changes.csv changes.txt {MADE_WITH} comparison.html comparison.csv
     comparison_duties.csv exceptions.csv report.html schedule.xlsx roster.csv roster_grid.csv {FEED_COPY}
-    sweep.csv sweep.png tables.md figure1.png experiment.csv
+    open_duties.csv comparison_lines.csv sweep.csv sweep.png tables.md figure1.png experiment.csv
     tods/run_events.txt tods/employee_run_dates.txt tods/*_supplement.txt"""
 _DAY_FOLDER = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
 _LOCK, _SCRATCH = ".crewsched.lock", re.compile(r"\.crewsched-\w{8}")

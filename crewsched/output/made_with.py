@@ -10,7 +10,6 @@ from crewsched.feed.text import Columns
 from crewsched.network.travel import read_user_table
 from crewsched.network.workday import Workday
 
-MADE_WITH = "made_with.json"
 _ANY_TABLE = Columns([], ["from_stop_id", "to_stop_id", "minutes", "trip_id", "block_id"], every=True)
 
 

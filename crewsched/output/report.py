@@ -6,13 +6,14 @@ from typing import Any
 
 import jinja2
 
+from crewsched.core.clock import hm
 from crewsched.output import charts
 from crewsched.output.notice import notice_of
 from crewsched.output.page_data import PageData
-from crewsched.schedule import summary, workability
+from crewsched.schedule import summary, week_summary, workability
 from crewsched.schedule.claim import claim_of
 from crewsched.schedule.solved_day import SolvedDay
-from crewsched.schedule.solved_week import SolvedWeek, roster_lines
+from crewsched.schedule.solved_week import SolvedWeek
 from crewsched.schedule.tables import as_text, remarks
 
 
@@ -24,6 +25,8 @@ def _templates() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.filters["number"] = lambda value, places=0: f"{value:,.{places}f}"
+    environment.filters["clock"] = hm
+    environment.filters["hours"] = lambda hours: hm(60 * round(60 * hours)).removeprefix("0")
     environment.globals["box"] = charts
     return environment
 
@@ -36,8 +39,19 @@ def write_page(template: str, path: Path, **values: Any) -> None:
 def write_report(result: SolvedDay | SolvedWeek, path: Path) -> None:
     found = result.summary()
     if isinstance(result, SolvedWeek):
-        lines = roster_lines(result) + remarks(found)
-        write_page("week.html", path, found=found, claim=claim_of(found), lines=lines, grid=result.grid)
+        write_page(
+            "week.html",
+            path,
+            found=found,
+            claim=claim_of(found),
+            lines=week_summary.lines(result) + remarks(found),
+            dates=result._dates,
+            bids=zip(result.grid.to_dict("records"), result._lines.values(), strict=True),
+            open_duties=as_text(result.open_duties),
+            violations=result.violations[["driver_id", "duty_id", "rule", "detail"]],
+            unmatched=result.unmatched,
+            changes=result.changes[result.changes.change != "same"],
+        )
         return
     write_page(
         "day.html",

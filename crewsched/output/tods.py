@@ -43,7 +43,7 @@ def write_week(roster: SolvedWeek, folder: Path, renamed_blocks: dict[dt.date, d
     package = _Package()
     for schedule in roster.schedules.values():
         package.add_day(schedule, renamed_blocks[schedule.day.date], with_blocks=False)
-    for driver, date, duty in roster.assignments.itertuples(index=False):
+    for driver, date, duty, *_ in roster.assignments.itertuples(index=False):
         package.add("employee_run_dates", date.replace("-", ""), service_id(dt.date.fromisoformat(date)), duty, driver)
     package.write(folder)
 

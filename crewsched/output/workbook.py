@@ -11,10 +11,10 @@ import xlsxwriter
 
 from crewsched.core.cells import width
 from crewsched.output.sheet_rows import MOST_ROWS, Styles, write_with_rows
-from crewsched.schedule import summary
+from crewsched.schedule import summary, week_summary
 from crewsched.schedule.figures import PAY_COMPONENTS
 from crewsched.schedule.solved_day import SolvedDay
-from crewsched.schedule.solved_week import SolvedWeek, roster_lines
+from crewsched.schedule.solved_week import SolvedWeek
 from crewsched.schedule.tables import remarks, with_names
 
 # In characters: of a column, and of a sheet that is printed upright.
@@ -54,7 +54,11 @@ def _clock_format(tables: Iterable[pd.DataFrame]) -> str:
 def _of_week(roster: SolvedWeek) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:
     guides = [schedule.duties.assign(date=date.isoformat()) for date, schedule in roster.schedules.items()]
     guides = [guide for guide in guides if len(guide)] or guides  # An empty one would turn numbers into objects.
-    return roster_lines(roster), {"Roster": roster.grid, "Run guide": roster.assignments.merge(pd.concat(guides))}
+    tables = {"Roster": roster.grid, "Run guide": roster.assignments.merge(pd.concat(guides))}
+    for name in ("open_duties", "violations", "unmatched", "changes"):
+        if len(table := getattr(roster, name)):
+            tables[name.replace("_", " ").capitalize()] = table
+    return week_summary.lines(roster), tables
 
 
 def _of_day(schedule: SolvedDay) -> tuple[list[tuple[str, str]], dict[str, pd.DataFrame]]:

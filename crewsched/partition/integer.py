@@ -1,7 +1,6 @@
 """The integer solve over chosen columns: on CP-SAT or, where that stalls, on HiGHS."""
 
 import math
-import threading
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -9,6 +8,7 @@ from ortools.sat.python import cp_model
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.cp_sat import run_cp_sat
+from crewsched.core.highs import run_highs
 from crewsched.partition.problem import Problem
 
 # Presolve, probing and symmetry detection take longer on these wide models than the search that they save.
@@ -57,21 +57,11 @@ def branch_and_cut(problem: Problem, columns: Array, budget: Budget) -> tuple[Ar
     from scipy import optimize
 
     most = np.where(np.arange(len(problem.targets)) < problem.elements, 1, np.inf)
-    steps, results = np.rint(problem.costs[columns] / problem.step), []
-    model = {"constraints": (problem.matrix[:, columns], problem.targets, most), "integrality": 1, "bounds": (0, 1)}
-    options = {"time_limit": max(0.01, min(budget.left * 0.97, 1e7)), "mip_rel_gap": 0}
-    # HiGHS cannot be stopped, and can overrun its limit. So it runs in a thread that can be left behind.
-    thread = threading.Thread(
-        target=lambda: results.append(optimize.milp(steps, **model, options=options)), daemon=True
-    )
-    thread.start()
-    while thread.is_alive() and not budget.spent:
-        thread.join(0.05)
-    if results and results[0].status == 1:  # Its own time limit.
-        budget.note_cut()
-    if not results or results[0].x is None:
-        return None, math.inf if results and results[0].status == 2 else 0.0
-    found = columns[results[0].x > 0.5]
+    steps, rows = np.rint(problem.costs[columns] / problem.step), (problem.matrix[:, columns], problem.targets, most)
+    result = run_highs(optimize.milp, steps, budget, constraints=rows, integrality=1, bounds=(0, 1))
+    if result is None or result.x is None:
+        return None, math.inf if result is not None and result.status == 2 else 0.0
+    found = columns[result.x > 0.5]
     if not problem.is_partition(found):
         return None, 0.0
-    return found, problem.cost(found) if results[0].status == 0 else (results[0].mip_dual_bound - 1e-6) * problem.step
+    return found, problem.cost(found) if result.status == 0 else (result.mip_dual_bound - 1e-6) * problem.step

@@ -1,116 +1,162 @@
 """The search for lines: some of them exchange the same days' duties, in the way that an assignment finds best."""
 
 import math
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from crewsched.core.arrays import Array
+from crewsched.core.assignment import cheapest_kinds
 from crewsched.core.budget import Budget
-from crewsched.rosters.lines import BREACH, Terms, exchange_costs, line_costs
+from crewsched.rosters.lines import BREACH, Judge, exchange_costs, line_costs, new_desk
+from crewsched.rosters.terms import KIND, MEASURES, OFF, SLACK, Shifts, Terms
+from crewsched.rules.quotas import line_counts
+from crewsched.rules.rules import Rules
 
 _LINES_AT_ONCE = 120
 _PATIENCE = 250
 """Exchanges in a row without a gain, for every `_LINES_AT_ONCE` lines, after which a search ends."""
+# A few exchanges mend most of a random start, so this many are made even when time is up.
+_EVEN_IN_HASTE = 12
+_NEW_KINDS_EVERY = 10
 
 
+@dataclass(frozen=True, eq=False)
 class LineSearch:
-    def __init__(self, shifts: Array, days: Array, terms: Terms, rng: np.random.Generator) -> None:
-        self.shifts, self.days, self.terms, self.rng = shifts, days, terms, rng
+    shifts: Shifts
+    terms: Terms
+    rules: Rules
+    rng: np.random.Generator
 
-    def costs(self, lines: Array, terms: Terms | None = None) -> Array:
+    def under(self, **changes: Any) -> "LineSearch":
+        return replace(self, terms=self.terms._replace(**changes))
+
+    def judge(self, lines: Array) -> Judge:
+        return Judge(self.shifts, self.terms, self.drivers(lines), self._room(lines), new_desk())
+
+    def drivers(self, lines: Array) -> int:
+        """The lines of open work come after theirs."""
+        return int((lines[:, KIND] < len(self.terms.kinds)).sum())
+
+    def costs(self, lines: Array) -> Array:
         costs = np.zeros(len(lines))
-        line_costs(lines, self.shifts, terms or self.terms, costs)
+        line_costs(lines, self.judge(lines), costs)
         return costs
 
-    def first_lines(self, at_least: int, budget: Budget) -> Array:
-        """Start with as many lines as the bound, and add some until all are legal."""
-        lines = np.full((at_least, 7), -1)
-        for day in range(7):
-            todays = np.flatnonzero(self.days == day)
-            lines[self.rng.permutation(at_least)[: len(todays)], day] = todays
-        while broken := int(
-            (self.costs(lines := self._descend(lines, self.terms, budget.share(0.25))) >= BREACH).sum()
-        ):
-            lines = (
-                self._peeled(lines)
-                if budget.spent or len(lines) > 2 * len(self.days)
-                else self._with_more(lines, math.ceil(broken / 4))
-            )
+    def are_broken(self, costs: Array) -> Array:
+        return costs >= self.terms.step * BREACH
+
+    def is_legal(self, lines: Array) -> bool:
+        return not (self.are_broken(self.costs(lines)).any() or self.shortfall(lines))
+
+    def shortfall(self, lines: Array) -> int:
+        """By how many lines the quotas on their types are missed."""
+        if not self.rules.line_types:
+            return 0
+        kinds = lines[self._are_counted(lines), KIND]
+        least, most = map(np.array, line_counts(self.rules.line_types, len(kinds)))
+        counts = np.bincount(kinds, minlength=len(least))
+        return int((least - counts).clip(0).sum() + (counts - most).clip(0).sum())
+
+    def _are_counted(self, lines: Array) -> Array:
+        is_a_drivers = lines[:, KIND] < len(self.terms.kinds)
+        return is_a_drivers & ((lines[:, :7] >= 0).any(axis=1) | self.terms.need_work)
+
+    def totals(self, lines: Array) -> Array:
+        """By line and measure."""
+        return np.vstack([self.shifts.each["has"], np.zeros(len(MEASURES))])[lines[:, :7]].sum(axis=1)
+
+    def _room(self, lines: Array) -> Array:
+        """A line that is several times in one window, as in a short rotation, has a share of what that leaves."""
+        room, cycle = np.full((len(lines), len(MEASURES)), np.inf), self.drivers(lines)
+        for window in (each for each in self.rules.windows if each.weeks and self.terms.rotating and cycle):
+            measure, weeks = MEASURES.index(window.measure), np.arange(window.weeks or 0)
+            own, places = self.totals(lines)[:cycle, measure], np.arange(cycle)[:, None]
+            left = window.most_s + SLACK - own[(places + weeks) % cycle].sum(axis=1)
+            least_left = left[(places - weeks) % cycle].min(axis=1) / math.ceil(len(weeks) / cycle)
+            room[:cycle, measure] = np.minimum(room[:cycle, measure], own + least_left)
+        return room
+
+    def with_best_kinds(self, lines: Array) -> Array:
+        """Each line as the type that suits it best, within the quotas if they can be met."""
+        if len(self.terms.kinds) == 1 or not (counted := self._are_counted(lines)).any():
+            return lines
+        typed, costs = lines.copy(), []
+        for kind in range(len(self.terms.kinds)):
+            typed[counted, KIND] = kind
+            costs.append(self.costs(typed)[counted] - SLACK * (lines[counted, KIND] == kind))
+        least, most = map(np.array, line_counts(self.rules.line_types, int(counted.sum())))
+        kinds = cheapest_kinds(np.column_stack(costs), least, most)
+        typed[counted, KIND] = np.argmin(costs, axis=0) if kinds is None else kinds
+        return typed
+
+    def mended(self, lines: Array, budget: Budget, patience: float = 1) -> Array:
+        """Exchanges until the lines are legal, or come no nearer to it."""
+        return self._descend(lines, budget, patience, until_legal=True)
+
+    def polished(self, lines: Array, budget: Budget, patience: float = 1) -> Array:
+        """Legal lines stay so."""
+        return self._descend(lines, budget, patience, until_legal=False)
+
+    def _descend(self, lines: Array, budget: Budget, patience: float, until_legal: bool) -> Array:
+        lines, batches = self.with_best_kinds(lines), math.ceil(len(lines) / _LINES_AT_ONCE)
+        costs = self.costs(lines)
+        record, idle, rounds = costs.sum(), 0, 0
+        while idle < patience * _PATIENCE * batches and costs.any():
+            if until_legal and not self.are_broken(costs).any():
+                break
+            if rounds >= until_legal * _EVEN_IN_HASTE * batches and budget.spent:
+                break
+            rounds += 1
+            lines, costs = self.exchanged(lines, costs, with_kinds=rounds % _NEW_KINDS_EVERY == 0)
+            # What every line is sure to cost must not hide the gains in the rest.
+            has_gained = record - costs.sum() > 0.01 * min(record, max(costs.std() * len(costs), 1))
+            record, idle = (costs.sum(), 0) if has_gained else (record, idle + 1)
         return lines
 
-    def fewer_lines(self, lines: Array, at_least: int, budget: Budget) -> Array:
-        while len(lines) > at_least and not budget.spent:
-            tries = (self._descend(self._with_one_fewer(lines), self.terms, budget, patience=2) for _ in range(3))
-            if (fewer := next((tried for tried in tries if self.costs(tried).max() < BREACH), None)) is None:
-                break
-            lines = fewer
-        return lines if self.terms.rotating else lines[(lines >= 0).any(axis=1)]
-
-    def made_liveable(self, lines: Array, budget: Budget) -> Array:
-        mean_paid = max(1.0, float(self.shifts["paid"].sum()) / len(lines))
-        return self._descend(lines, self.terms._replace(mean_paid=mean_paid), budget)
-
-    def _with_more(self, lines: Array, count: int) -> Array:
-        return np.insert(lines, np.argsort(-self.costs(lines))[:count] + 1, -1, axis=0)
-
-    def _peeled(self, lines: Array) -> Array:
-        """With no time to search, each line that breaks a rule gives a duty to a new line, with a week off after it."""
-        lines, added = lines.copy(), []
-        for at in np.flatnonzero(self.costs(lines) >= BREACH):
-            day = np.flatnonzero(lines[at] >= 0)[-1]
-            added += [np.full(7, -1), np.where(np.arange(7) == day, lines[at], -1), np.full(7, -1)]
-            lines[at, day] = -1
-        return np.vstack([lines, *added])
-
-    def _with_one_fewer(self, lines: Array) -> Array:
-        going = np.argmin((lines >= 0).sum(axis=1) + self.rng.random(len(lines)))
-        rest = np.delete(lines, going, axis=0)
-        for day in np.flatnonzero(lines[going] >= 0):
-            rest[self.rng.choice(np.flatnonzero(rest[:, day] < 0)), day] = lines[going, day]
-        return rest
-
-    def _descend(self, lines: Array, terms: Terms, budget: Budget, patience: int = 1) -> Array:
-        """Exchanges that never raise the cost. Noise picks among equals, so that the search does not stand still."""
+    def exchanged(self, lines: Array, costs: Array, with_kinds: bool = False) -> tuple[Array, Array]:
+        """The lines and their costs after one exchange, which never raises those. Noise picks among equals, so that the
+        search does not stand still."""
         from scipy.optimize import linear_sum_assignment
 
-        costs = self.costs(lines, terms)
-        record, idle, rounds = costs.sum(), 0, 0
-        # A few exchanges mend most of a random start, so they are made even when time is up.
-        at_least = 0 if terms.mean_paid else 12 * math.ceil(len(lines) / _LINES_AT_ONCE)
-        while (
-            costs.any()
-            and idle < patience * _PATIENCE * math.ceil(len(lines) / _LINES_AT_ONCE)
-            and (rounds < at_least or not budget.spent)
-        ):
-            chosen, days = self._some_lines(costs), self._some_days()
-            matrix = np.empty((len(chosen), len(chosen)))
-            exchange_costs(lines, chosen, days, self.shifts, terms, np.empty(7, lines.dtype), matrix)
-            takes = linear_sum_assignment(matrix + self.rng.random(matrix.shape) * 1e-3)[1]
-            changed = lines.copy()
-            changed[np.ix_(chosen, days)] = lines[np.ix_(chosen[takes], days)]
-            new = self.costs(changed, terms)
-            if new.sum() <= costs.sum() + 1e-6 and (not terms.mean_paid or new.max() < BREACH):
-                lines, costs = changed, new
-            rounds += 1
-            record, idle = (costs.sum(), 0) if costs.sum() < record * 0.99 else (record, idle + 1)
-        return lines
+        chosen, days = self._some_lines(costs), self._some_days()
+        matrix = np.empty((len(chosen), len(chosen)))
+        exchange_costs(lines, chosen, days, self.judge(lines), matrix)
+        takes = linear_sum_assignment(matrix + self.rng.random(matrix.shape) * 1e-3)[1]
+        changed, columns = lines.copy(), np.flatnonzero(days)
+        changed[np.ix_(chosen, columns)] = lines[np.ix_(chosen[takes], columns)]
+        changed = self.with_best_kinds(changed) if with_kinds else changed
+        new = self.costs(changed)
+        is_no_worse = (new - costs).sum() <= SLACK and self.shortfall(changed) <= self.shortfall(lines)
+        stays_legal = self.are_broken(costs).any() or not self.are_broken(new).any()
+        return (changed, new) if is_no_worse and stays_legal else (lines, costs)
 
     def _some_lines(self, costs: Array) -> Array:
         """Some that break a rule, and others at random. In a rotation no two are neighbours, unless there are few."""
         count = len(costs)
         pool = np.arange(count)
         if self.terms.rotating:
+            apart = 2 + (self.rng.random() < 0.5 and any(self.rules.windows))
             pool = (
-                (np.arange(count // 2) * 2 + self.rng.integers(count)) % count
+                (np.arange(count // apart) * apart + self.rng.integers(count)) % count
                 if count > 5 and self.rng.random() < 0.8
                 else self.rng.permutation(count)[:2]
             )
-        broken = self.rng.permutation(pool[costs[pool] >= BREACH])[: _LINES_AT_ONCE // 2]
+            if any(window.weeks for window in self.rules.windows):  # Each line counts on all that its windows leave.
+                pool = self.rng.permutation(pool)[: self.rng.choice([2, 4, 8, len(pool)])]
+        broken = self.rng.permutation(pool[self.are_broken(costs[pool])])[: _LINES_AT_ONCE // 2]
         return np.concatenate([broken, self.rng.permutation(np.setdiff1d(pool, broken))])[:_LINES_AT_ONCE]
 
     def _some_days(self) -> Array:
         if self.rng.random() < 0.15:
             return self.rng.random(7) < 0.5
-        return (np.arange(7) - self.rng.integers(7)) % 7 < self.rng.choice(
-            [1, 1, 2, 2, 3, 4, 7 if self.terms.rotating else 1]
-        )
+        are_alike = len(self.terms.kinds) == 1 and not (self.terms.rotating or len(self.terms.old))
+        lengths = [1, 1, 2, 2, 3, 4, 1] if are_alike and not self.rules.roster.drivers else [1, 1, 2, 3, 4, 5, 6, 7]
+        return (np.arange(7) - self.rng.integers(7)) % 7 < self.rng.choice(lengths)
+
+    def place(self, lines: Array, shift: int) -> None:
+        """Give a shift to some line that has its day off, of those that work fewest days."""
+        day = self.shifts.each["day"][shift]
+        free = np.flatnonzero(lines[:, day] == OFF)
+        lines[free[np.argmin((lines[free, :7] >= 0).sum(axis=1) + self.rng.random(len(free)))], day] = shift

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from crewsched.core.errors import did_you_mean
+from crewsched.rules.quotas import exactly
 from crewsched.rules.schema import (
     LONGEST_MINUTES,
     MAX_LATE_BREAKS,
@@ -31,7 +32,7 @@ _TERMS_OF_PAID_TIME = [key for key in PayRules.model_fields if key in DutyType.m
 
 def contradictions(rules: Rules) -> Iterator[str]:
     """Each with its mend. Only the first is to be relied on."""
-    for find in (_in_names, _in_types, _in_order, _in_preferences, _in_breaks, _in_unpaid_breaks, _in_cost):
+    for find in (_in_names, _in_types, _in_order, _in_preferences, _in_breaks, _in_unpaid_breaks, _in_cost, _in_lines):
         yield from find(rules)
 
 
@@ -41,7 +42,7 @@ def _named(kind: DutyType) -> str:
 
 def repeated_names(data: Mapping[str, Any]) -> Iterator[str]:
     """In rules as a file has them."""
-    for section in ("duty_type", "place", "preference"):
+    for section in ("duty_type", "place", "preference", "line_type"):
         if len({str(entry["name"]) for entry in data.get(section, [])}) < len(data.get(section, [])):
             yield f"two [[{section}]] sections have the same name; rename one"
 
@@ -168,7 +169,27 @@ def _in_cost(rules: Rules) -> Iterator[str]:
     costs = {"relief.change_cost": rules.relief.change_cost, "split.cost": rules.split.cost}
     costs |= {f"preference.{each.name}.price": each.price or 0 for each in rules.preferences}
     costs["cost.route_change"] = rules.cost.route_change
+    costs["driver_cost"] = max(kind.driver_cost or 0 for kind in rules.kinds_of_line)
     for key, cost in (*costs.items(), *(("duty_cost", kind.duty_cost) for kind in rules.types)):
         if rules.fixed_cost_s(cost or 0) > 60 * LONGEST_MINUTES:
             unit = "minutes" if rules.cost.currency is None else rules.cost.currency
             yield f"{key} is {cost:g} {unit}, which is over two weeks of pay; lower it, or check cost.currency"
+
+
+def _in_lines(rules: Rules) -> Iterator[str]:
+    known = [kind.name for kind in rules.duty_types]
+    for kind in rules.kinds_of_line:
+        called = f"line type {kind.name!r}"
+        for name in (name for name in kind.duty_types or () if name not in known):
+            hint = did_you_mean(name, known) or "Add a [[duty_type]] of that name"
+            yield f"{called} has no such type of duty as {name!r}. {hint.removesuffix('.')}"
+        for key in ("days", "weekly_paid"):
+            least, most = getattr(kind, f"min_{key}"), getattr(kind, f"max_{key}")
+            if None not in (least, most) and least > most:
+                yield f"{called} has min_{key} above roster.max_{key}; give it both of its own"
+    shares = [
+        (exactly(each.min_share or 0), exactly(1 if each.max_share is None else each.max_share))
+        for each in rules.line_types
+    ]
+    if shares and not sum(least for least, _ in shares) <= 1 <= sum(most for _, most in shares):
+        yield "the shares of the line types cannot add up to 1, and every line has one type; change one of them"

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from crewsched.core.clock import hm
-from crewsched.core.errors import some
+from crewsched.core.errors import counted, some
 from crewsched.rules.quotas import means_of
 from crewsched.rules.rules import Rules
-from crewsched.rules.schema import LIMITS_OF_EVERY_TYPE, BreakClause, Meal, OwedBreaks
+from crewsched.rules.schema import LIMITS_OF_EVERY_TYPE, BreakClause, LineType, Meal, OwedBreaks, Window
 
 _LIMITS = {key: f"{key.replace('_', ' ')} {{:g}}" for key in LIMITS_OF_EVERY_TYPE} | {
     "max_spread": "spread up to {clock}",
@@ -25,6 +25,14 @@ _PAY = {
     "guarantee": "{clock} guaranteed",
     "overtime_after": "overtime after {clock}",
     "spread_premium_after": "spread premium after {clock}",
+}
+_OF_A_LINE = {
+    "max_days": "at most {} days",
+    "max_weekly_paid": "paid up to {clock}",
+    "days_off_together": "two days off together",
+    "same_run": "the same run on weekdays",
+    "guarantee": "{clock} guaranteed",
+    "overtime_after": "overtime after {clock}",
 }
 
 _AT_A_PLACE = {
@@ -194,14 +202,44 @@ def _of_reliefs(rules: Rules) -> Iterator[str]:
 
 
 def roster_in_words(rules: Rules) -> list[str]:
-    return _phrases(
-        rules.roster,
-        min_rest="{clock} of rest between duties",
-        max_days="at most {} days",
-        max_weekly_paid="paid up to {clock}",
+    roster = rules.roster
+    reduced = [f"or {_clock(roster.shortest_rest)} up to {counted(roster.max_reduced_rests, 'time')} a week"]
+    phrases = _phrases(roster, min_rest="{clock} of rest between duties")
+    phrases = [_remarked(phrase, reduced * (roster.shortest_rest < roster.min_rest)) for phrase in phrases]
+    phrases += _phrases(
+        roster,
+        **_OF_A_LINE,
         max_weekly_driving="driving up to {clock}",
         weekly_rest="one rest of {clock}",
         max_days_in_a_row="at most {} days in a row",
-        days_off_together="two days off together",
         rotating="rotating lines",
+        drivers="{} drivers",
     )
+    phrases += map(window_in_words, rules.windows)
+    phrases += [_remarked(f"{kind.name} lines", _of_a_line_type(kind)) for kind in rules.line_types]
+    return phrases + [f"on {', '.join(each.days)}: {', '.join(each.set)}" for each in rules.days]
+
+
+def _of_a_line_type(kind: LineType) -> list[str]:
+    phrases = _phrases(
+        kind,
+        min_days="at least {} days",
+        **_OF_A_LINE,
+        min_weekly_paid="paid at least {clock}",
+        min_daily_paid="each duty paid at least {clock}",
+        max_daily_paid="each duty paid up to {clock}",
+        min_count="at least {}",
+        max_count="at most {}",
+        min_share="at least {:.0%}",
+        max_share="at most {:.0%}",
+    )
+    return phrases + [f"only {' or '.join(kind.duty_types or ())} duties"] * bool(kind.duty_types)
+
+
+def window_in_words(window: Window) -> str:
+    length = counted(window.weeks, "week") if window.weeks else f"{window.hours:g} hours"
+    if window.mean:
+        within = f"a {'week' if window.weeks else 'day'}, as a mean of {length}"
+    else:
+        within = f"in {'the' if window.from_sign_on else 'any'} {length}"
+    return f"{window.measure} up to {_clock(window.most)} {within}" + " from a sign-on" * window.from_sign_on

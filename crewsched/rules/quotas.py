@@ -1,4 +1,4 @@
-"""The limits on all of a day's duties together."""
+"""The limits on all of a day's duties together, and on all of a week's lines."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from crewsched.core.clock import hm
 from crewsched.core.errors import InputError
-from crewsched.rules.schema import COUNTED, DutyType, MeanRules, QuotaRules, seconds
+from crewsched.rules.schema import COUNTED, DutyType, LineType, MeanRules, QuotaRules, seconds
 from crewsched.rules.spans import Span, in_units
 
 
@@ -43,16 +43,16 @@ class Mean(NamedTuple):
     most_s: int
 
 
-def _exactly(share: float) -> Fraction:
+def exactly(share: float) -> Fraction:
     return Fraction(share).limit_denominator(10_000)
 
 
-def _limited(section: DutyType | QuotaRules, counted: Quota) -> Iterator[Quota]:
+def _limited(section: DutyType | QuotaRules | LineType, counted: Quota) -> Iterator[Quota]:
     for sign, end in ((1, "min"), (-1, "max")):
         if (count := getattr(section, f"{end}_count")) is not None:
             yield counted._replace(rule=f"{counted.rule}: {end}_count = {count}", sign=sign, count_=count)
         if (share := getattr(section, f"{end}_share")) is not None:
-            yield counted._replace(rule=f"{counted.rule}: {end}_share = {share:g}", sign=sign, share=_exactly(share))
+            yield counted._replace(rule=f"{counted.rule}: {end}_share = {share:g}", sign=sign, share=exactly(share))
 
 
 def _counted_by(section: QuotaRules) -> Quota:
@@ -74,6 +74,10 @@ def quotas_of(types: Sequence[DutyType], sections: Sequence[QuotaRules]) -> list
     ]
 
 
+def line_quotas(types: Sequence[LineType]) -> list[Quota]:
+    return [quota for kind in types for quota in _limited(kind, Quota(f"line_type {kind.name}", 0, types=(kind.name,)))]
+
+
 def means_of(section: MeanRules) -> list[Mean]:
     return [
         Mean(f"mean.{key} = {hm(most * 60).removeprefix('0')}", key.removeprefix("max_"), seconds(most))
@@ -86,9 +90,21 @@ def require_shares_to_add_up(types: Sequence[DutyType]) -> None:
     """Every duty has one type. Rules that forget it still open, and can be checked against, but not solved."""
     for key, unset, sign, mend in (("min_share", 0, 1, "Lower"), ("max_share", 1, -1, "Raise")):
         shares = {kind.name: unset if getattr(kind, key) is None else getattr(kind, key) for kind in types}
-        if sign * (sum(map(_exactly, shares.values())) - 1) > 0:
+        if sign * (sum(map(exactly, shares.values())) - 1) > 0:
             listed = ", ".join(f"{name} {share:g}" for name, share in shares.items() if share != unset)
             raise InputError(
                 f"No schedule can meet the quotas: the duty types' {key} adds up to {sum(shares.values()):g} "
                 f"({listed}), and every duty has one type. {mend} one of them."
             )
+
+
+def line_counts(types: Sequence[LineType], lines: int) -> tuple[list[int], list[int]]:
+    """The least and the most of each type, among so many lines."""
+    least, most = dict.fromkeys((kind.name for kind in types), 0), dict.fromkeys((kind.name for kind in types), lines)
+    for quota in line_quotas(types):
+        (name,), count = quota.types or ("",), quota.count_ + quota.share * lines
+        if quota.sign > 0:
+            least[name] = max(least[name], math.ceil(count))
+        else:
+            most[name] = min(most[name], math.floor(count))
+    return list(least.values()), list(most.values())

@@ -1,9 +1,10 @@
 """A whole set of rules, and how it is read, changed and checked."""
 
+import datetime as dt
 import reprlib
 import tomllib
 import typing
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -14,12 +15,14 @@ from crewsched.rules import schema
 from crewsched.rules.consistency import contradictions, repeated_names
 from crewsched.rules.quotas import Quota, quotas_of
 from crewsched.rules.reading import parse_toml, plain_copy
-from crewsched.rules.schema import DutyType, Section, seconds
+from crewsched.rules.schema import DutyType, LineType, Section, seconds
 from crewsched.rules.sources import Layer, layers_named, layers_of, preset_text, toml_data
 from crewsched.rules.stacking import stacked
 
 FORMAT_VERSION = 1
 _MOST_QUOTAS = 12
+OF_THE_WEEK = ("roster", "line_type", "window")
+"""The sections that bind no day's duties."""
 _LISTS_OF_LISTS = {"patterns": "[[45], [15, 30]]", "paid_steps": "[[60, 1], [120, 0.5]]"}
 
 
@@ -58,11 +61,22 @@ class Rules(Section):
     places: tuple[schema.Place, ...] = Field(default=(), alias="place")
     change: schema.ChangeRules = Field(default_factory=schema.ChangeRules)
     roster: schema.RosterRules = Field(default_factory=schema.RosterRules)
+    line_types: tuple[LineType, ...] = Field(default=(), alias="line_type", max_length=schema.MAX_LINE_TYPES)
+    windows: tuple[schema.Window, ...] = Field(default=(), alias="window", max_length=schema.MAX_WINDOWS)
+    days: tuple[schema.DayRules, ...] = Field(default=(), alias="day")
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         for fault in contradictions(self):
             raise ValueError(fault)
+        for last in range(len(self.days)):  # Each is tried on top of the earlier ones for its first day.
+            earlier = [each for each in self.days[:last] if self.days[last].days[0] in each.days]
+            try:
+                self._with_settings_of([*earlier, self.days[last]])
+            except InputError as error:
+                raise ValueError(
+                    f"day.{last + 1}.set: {str(error).removeprefix('--set').lstrip(': ').rstrip('.')}"
+                ) from None
         return self
 
     @classmethod
@@ -97,10 +111,22 @@ class Rules(Section):
 
     def changed(self, values: Mapping[str, Any]) -> "Rules":
         """A copy with other values, such as `{"duty.max_spread": 480, "break.1.after": "4:00"}`. None is off."""
-        data = self.to_dict()
-        for path, value in plain_copy(_require_mapping(values, "--set"), "--set").items():
+        data, values = self.to_dict(), plain_copy(_require_mapping(values, "--set"), "--set")
+        if "roster.min_rest" in values:  # Whoever asks for a rest does not mean to have a preset's shorter ones too.
+            data["roster"]["reduced_rest"] = None
+        for path, value in values.items():
             _assign(data, path, value)
         return self.from_dict(data, "--set")
+
+    def on(self, date: dt.date) -> "Rules":
+        """Those that hold for one day's duties."""
+        return self._with_settings_of([each for each in self.days if each.holds_on(date)]) if self.days else self
+
+    def _with_settings_of(self, days: Sequence[schema.DayRules]) -> "Rules":
+        settings = dict(parse_setting(text) for each in days for text in each.set)
+        for path in (path for path in settings if path.partition(".")[0] in (*OF_THE_WEEK, "day")):
+            raise InputError(f"{path} is a rule of the whole week, and cannot differ by day.")
+        return self.changed({"day": [], **settings})
 
     @property
     def types(self) -> tuple[DutyType, ...]:
@@ -109,6 +135,13 @@ class Rules(Section):
         general = {key: value for section in sections for key, value in section if key in DutyType.model_fields}
         own = [kind.model_dump(exclude_none=True) for kind in self.duty_types] or [{"name": ""}]
         return tuple(DutyType.model_construct(**general | limits) for limits in own)
+
+    @property
+    def kinds_of_line(self) -> tuple[LineType, ...]:
+        """The line types with the keys of [roster] filled in, or one unnamed type where there are none."""
+        general = {key: value for key, value in self.roster if key in LineType.model_fields}
+        own = [kind.model_dump(exclude_none=True) for kind in self.line_types] or [{"name": ""}]
+        return tuple(LineType.model_construct(**general | limits) for limits in own)
 
     @property
     def break_clauses(self) -> tuple[schema.BreakClause, ...]:

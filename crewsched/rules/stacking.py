@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from crewsched.core.errors import warn_caller
-from crewsched.rules.schema import BreakRule, DutyRules, Meal, Place, Section, shortest_break
+from crewsched.rules.schema import BreakRule, DutyRules, Meal, Place, RosterRules, Section, shortest_break
 from crewsched.rules.sources import Layer
 
 Sections = Mapping[str, tuple[type[Section], bool]]
@@ -17,17 +17,18 @@ Entry = dict[str, Any]
 # The limits that their names do not show. For these, more is stricter, and true is more than false.
 _LOWER_LIMITS = {"change_time", "relief_time", "break_loss", "weekly_rest", "only_listed", "driver_only_listed"}
 _LOWER_LIMITS |= {"layover_is_driving", "change_time_after_travel", "days_off_together", "slack", "pull_in_ends_piece"}
+_LOWER_LIMITS |= {"same_run"}
 _BANS = {"reliefs", "breaks"}
-_ONLY_THESE = {"places", "routes"}
+_ONLY_THESE = {"places", "routes", "duty_types"}
 # Each of these lists is added to by the places that have that key true.
 _PLACES_FOR = {"breaks": ("duty", "break_places"), "reliefs": ("relief", "places")}
 _NO_LIMITS = {"unpaid_breaks.min_part"}
 # Entries with the same value of this key are one entry. Of the other repeating sections, all entries hold.
-_NAMED_BY = {"duty_type": "name", "place": "name", "preference": "name", "depot": "at"}
+_NAMED_BY = {"duty_type": "name", "place": "name", "preference": "name", "line_type": "name", "depot": "at"}
 # But these are pay, and would be paid twice.
 _REPLACED = {"premium"}
 # An entry's own key replaces those of its name in these sections, and so must keep to the other layers' too.
-_GENERAL = {"duty_type": ("duty", "split"), "place": ("connection", "relief")}
+_GENERAL = {"duty_type": ("duty", "split"), "place": ("connection", "relief"), "line_type": ("roster",)}
 _ALSO_REPLACES = {"change_time": "min_layover"}
 
 
@@ -49,6 +50,7 @@ def stacked(layers: Sequence[Layer], sections: Sections) -> dict[str, Any]:
     for allows in _PLACES_FOR:
         _keep_to_places_that_all_allow(merged, layers, allows)
     _keep_the_longest_min_break(merged, layers)
+    _keep_the_longest_reduced_rest(merged, layers)
     return merged
 
 
@@ -157,6 +159,19 @@ def _keep_the_longest_min_break(merged: dict[str, Any], layers: Sequence[Layer])
             f"{label} takes only {longest:g} minutes or more as a break, so the other layers' shorter breaks must last "
             "that long too. If that is not meant, copy it and give it a lower duty.min_break."
         )
+
+
+def _keep_the_longest_reduced_rest(merged: dict[str, Any], layers: Sequence[Layer]) -> None:
+    """A layer that sets a rest, and does not shorten it, allows none that is shorter."""
+    if merged.get("roster", {}).get("reduced_rest") is None:
+        return
+    rosters, read = [layer.data.get("roster", {}) for layer in layers], _reader(RosterRules, "min_rest")
+    floors = (
+        next((own[key] for key in ("reduced_rest", "min_rest") if own.get(key) is not None), 0) for own in rosters
+    )
+    longest = max(floors, key=read)
+    is_shorter = read(longest) < read(merged["roster"].get("min_rest", RosterRules().min_rest))
+    merged["roster"] |= {"reduced_rest": longest if is_shorter else None}
 
 
 def _counts_standing(data: Mapping[str, Any]) -> bool:

@@ -1,5 +1,6 @@
 """What is proven about a count, in the words that the terminal, the report and the workbook all use."""
 
+import datetime as dt
 import math
 from typing import Any, NamedTuple
 
@@ -38,8 +39,7 @@ def conditions(blocks: str | None, kept: int, uncovered: int, empty_runs: int, s
 def conditions_of(summary: dict[str, Any]) -> list[str]:
     left_out = [summary[name] for name in ("uncovered", "uncovered_empty_runs", "skipped")]
     if "drivers" in summary:
-        duties = f"for these {counted(summary['duties'], 'duty', 'duties')}"
-        return [f"{duties}, which leave trips out" if any(left_out) else duties]
+        return _conditions_of_a_week(summary, left_out)
     given = conditions(summary["blocks"], summary["kept_duties"], *left_out)
     if bent := summary["exceptions"] and summary["bent_preferences"]:
         most = (
@@ -49,38 +49,76 @@ def conditions_of(summary: dict[str, Any]) -> list[str]:
     return given
 
 
+def _conditions_of_a_week(summary: dict[str, Any], left_out: list[int]) -> list[str]:
+    given = [dt.date.fromisoformat(date) for date in summary["given_days"]]
+    if len(given) == sum(bool(day["trips"] or day["skipped"]) for day in summary["days"]):
+        duties = f"for these {counted(summary['duties'], 'duty', 'duties')}"
+        return [f"{duties}, which leave trips out" if any(left_out) else duties]
+    return [
+        *[f"with the given duties of {', '.join(f'{date:%a}' for date in given)}"] * bool(given),
+        *["with the same duties on days that have the same trips"] * bool(summary["shared_days"]),
+        *conditions(summary["blocks"], 0, *left_out),
+        *["with no more exceptions on any day"] * bool(summary["exceptions"]),
+    ]
+
+
 def claim_of(summary: dict[str, Any]) -> Claim:
     """For the summary of a schedule or of a roster."""
     if summary["status"] == "draft" or summary.get("method") == IMPORTED:
         return _without_a_bound(summary)
-    is_week, bound, given = "drivers" in summary, summary["lower_bound"], ", ".join(conditions_of(summary))
-    nouns = ("driver", "drivers") if is_week else ("duty", "duties")
-    count = summary[nouns[1]]
-    proven = "proven minimum" if count == bound else f"at least {bound:,} {'is' if bound == 1 else 'are'} needed"
+    if "drivers" in summary:
+        return _of_a_week(summary)
+    count, bound, given = summary["duties"], summary["lower_bound"], ", ".join(conditions_of(summary))
+    nouns = "duty", "duties"
+    proven = _proven(count, bound)
     proven += " by any schedule" * bool(summary.get("changes") and count > bound)
     proven = f"{proven} {given}".strip()
-    meaning = (
-        f"Under these rules, no such {'roster' if is_week else 'schedule'} has fewer than {counted(bound, *nouns)}"
-    )
+    meaning = f"Under these rules, no such schedule has fewer than {counted(bound, *nouns)}"
     however = f", however much {'else' if summary.get('kept_duties') else 'it'} changes" * bool(summary.get("changes"))
     meaning += however
     proven += however * (count > bound)
     meaning += f", so at most {count - bound:,} could be saved." if count > bound else "."
-    if is_week:
-        meaning += " Other duties for the same trips might need fewer."
-    elif summary["vehicles"] == "driver":
+    if summary["vehicles"] == "driver":
         meaning += f" That is with these depots and travel times, {UNSTRETCHED}, and each driver keeping one bus."
     else:
         meaning += f" That is with these depots and travel times, and {UNSTRETCHED}. Other blocks might need fewer."
     return Claim(f"{counted(count, *nouns)} ({proven})", f"{proven[0].upper()}{proven[1:]}.", meaning)
 
 
+def _proven(count: int, bound: int) -> str:
+    return "proven minimum" if count == bound else f"at least {bound:,} {'is' if bound == 1 else 'are'} needed"
+
+
+def _of_a_week(summary: dict[str, Any]) -> Claim:
+    count, bound, given = summary["drivers"], summary["lower_bound"], conditions_of(summary)
+    drivers, proven = counted(count, "driver"), _proven(count, bound)
+    if summary["open_duties"]:
+        drivers += f" and {counted(summary['open_duties'], 'open duty', 'open duties')}"
+        proven = f"{_proven(-1, bound)} to leave none open"
+    if are_given := any(each.startswith("for these") for each in given):
+        proven, whatever = f"{proven} {given[0]}", ""
+    else:
+        proven, whatever = ", ".join([f"{proven} over all legal duties", *given]), ", whatever its duties"
+    meaning = f"Under these rules, no such roster has fewer than {counted(bound, 'driver')}{whatever}"
+    meaning += f", so at most {count - bound:,} could be saved." if count > bound else "."
+    if are_given:
+        meaning += " Other duties for the same trips might need fewer."
+    else:
+        meaning += f" That is with these depots and travel times, and {UNSTRETCHED}."
+    meaning += f" The bound comes from {summary['lower_bound_proof']}."
+    return Claim(f"{drivers} ({proven})", f"{proven[0].upper()}{proven[1:]}.", meaning)
+
+
 def _without_a_bound(summary: dict[str, Any]) -> Claim:
     duties, faults = counted(summary["duties"], "duty", "duties"), counted(summary["violations"], "violation")
+    if "drivers" in summary:
+        duties = counted(summary["drivers"], "driver")
     if summary["violations"]:
         meaning = f"It has {faults} of these rules. Its figures are those of the duties as they stand."
         return Claim(f"{duties} (DRAFT, with {faults})", "Draft: not to be issued.", meaning)
     meaning = "Every duty keeps these rules, and every trip has a driver. Solve the same day to see if fewer would do."
+    if "drivers" in summary:
+        meaning = "Every duty and every line keeps these rules. Roster the same days to see if fewer drivers would do."
     return Claim(f"{duties} (as imported, and legal)", "Legal as imported.", meaning)
 
 

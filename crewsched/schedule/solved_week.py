@@ -1,68 +1,65 @@
 """A week's lines, with what is proven about them, and their tables."""
 
+import copy
 import datetime as dt
 import html
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
-from crewsched.core.clock import hm
-from crewsched.core.errors import counted
-from crewsched.rules.phrases import in_words, roster_in_words
 from crewsched.rules.rules import Rules
-from crewsched.schedule import workability
-from crewsched.schedule.claim import claim_of
-from crewsched.schedule.shifts import Shift, has_days_off_together
-from crewsched.schedule.solved_day import SolvedDay
-from crewsched.schedule.summary import FORMAT_VERSION
+from crewsched.schedule import tables, week_summary
+from crewsched.schedule.claim import IMPORTED, claim_of
+from crewsched.schedule.shifts import Line, Shift, WeeklyPay, weekly_pay
+from crewsched.schedule.solved_day import Change, SolvedDay, Unmatched
+from crewsched.schedule.violation import Violation
 
-
-def liveability(lines: Sequence[Sequence[Shift]], rotating: bool) -> dict[str, float]:
-    hours = [sum(shift.paid_s for shift in line) / 3600 for line in lines] or [0]
-    together = [has_days_off_together(line, lines[(at + rotating) % len(lines)]) for at, line in enumerate(lines)] or [
-        True
-    ]
-    changes = [
-        abs(after.clock_s - before.clock_s) / 60
-        for line in lines
-        for before, after in pairwise(line)
-        if after.day == before.day + 1
-    ] or [0]
-    return {
-        "least_weekly_hours": round(min(hours), 2),
-        "most_weekly_hours": round(max(hours), 2),
-        "days_off_together_share": round(sum(together) / len(together), 3),
-        "mean_sign_on_change_minutes": round(sum(changes) / len(changes), 1),
-        "lines_with_several_depots": sum(len({shift.depot for shift in line}) > 1 for line in lines),
-    }
+LINE_CHANGES = ["driver_id", "old_driver_id", "change", "detail"]
 
 
 @dataclass(frozen=True)
 class RosterSearch:
-    lower_bound: int
-    proof: str
-    before_evening_out: dict[str, float]
-    seconds: float
-    rostering_seconds: float
-    ended: str
-    is_repeatable: bool
-    warnings: tuple[str, ...]
+    """How a roster was found, and what is proven about it. By default it was imported, and nothing is.
+
+    The duties of the `given_days` were not chosen, and each set of `shared_days` had to have the same.
+    """
+
+    lower_bound: int = 0
+    proof: str = "nothing"
+    is_optimal: bool = False
+    cost_bound_s: float = 0.0
+    objective: str = "none"
+    method: str = IMPORTED
+    given_days: tuple[dt.date, ...] = ()
+    shared_days: tuple[tuple[dt.date, ...], ...] = ()
+    before_evening_out: tuple[Line, ...] | None = None
+    seconds: float = 0.0
+    rostering_seconds: float = 0.0
+    ended: str = "done"
+    is_repeatable: bool = True
+    inputs: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SolvedWeek:
-    """All of a `Roster` but writing, which needs this first."""
+    """All of a `Roster` but writing, which needs this first. `_shifts` has every duty, open ones too."""
 
     schedules: Mapping[dt.date, SolvedDay]
     _dates: tuple[dt.date, ...]
-    _lines: Mapping[str, Sequence[Shift]]
+    _week_s: int
+    _shifts: list[Shift]
+    _lines: Mapping[str, Line]
     _rules: Rules
     _search: RosterSearch
+    _violations: tuple[Violation, ...] = ()
+    _unmatched: tuple[Unmatched, ...] = ()
+    _changes: list[Change] = field(default_factory=list)
 
     @property
     def drivers(self) -> int:
@@ -71,122 +68,103 @@ class SolvedWeek:
 
     @property
     def lower_bound(self) -> int:
-        """No legal roster covers these duties with fewer drivers. Other duties for the same trips might need fewer."""
+        """No legal roster covers the same trips with fewer drivers, whatever its duties are on the days that were not
+        given. The claim that it prints has the other conditions."""
         return self._search.lower_bound
 
     @property
-    def status(self) -> Literal["optimal", "feasible"]:
-        return "optimal" if self.drivers <= self.lower_bound else "feasible"
+    def status(self) -> Literal["optimal", "feasible", "draft"]:
+        """`optimal` only where the main objective is proven. A `draft` has violations."""
+        return "draft" if self._violations else "optimal" if self._search.is_optimal else "feasible"
 
     @property
     def _inputs(self) -> tuple[Path, ...]:
-        return next(iter(self.schedules.values()))._inputs
+        return *(path for schedule in self.schedules.values() for path in schedule._inputs), *self._search.inputs
+
+    @cached_property
+    def _pay(self) -> dict[str, WeeklyPay]:
+        """A line whose type the rules do not have is taken as of their first."""
+        kinds = {kind.name: kind for kind in self._rules.kinds_of_line}
+        first = next(iter(kinds.values()))
+        return {
+            driver: weekly_pay(line, kinds.get(line.line_type, first), self._rules)
+            for driver, line in self._lines.items()
+        }
+
+    @cached_property
+    def _open(self) -> list[Shift]:
+        taken = {(shift.day, shift.duty_id) for line in self._lines.values() for shift in line.shifts}
+        return [shift for shift in self._shifts if (shift.day, shift.duty_id) not in taken]
 
     @property
     def assignments(self) -> pd.DataFrame:
         rows = [
-            (driver, self._dates[shift.day].isoformat(), shift.duty_id)
+            (driver, self._dates[shift.day].isoformat(), shift.duty_id, line.line_type)
             for driver, line in self._lines.items()
-            for shift in line
+            for shift in line.shifts
         ]
-        return pd.DataFrame(rows, columns=["driver_id", "date", "duty_id"])
+        return self._typed(pd.DataFrame(rows, columns=["driver_id", "date", "duty_id", "line_type"]))
+
+    def _typed(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table if self._rules.line_types else table.drop(columns="line_type")
 
     @property
     def grid(self) -> pd.DataFrame:
-        """A row for each driver and a column for each day."""
-        rows = []
+        """The bid sheet: a row for each driver and a column for each day."""
+        rows, rate = [], self._rules.pay.hourly_rate
         for driver, line in self._lines.items():
-            worked = {
-                shift.day: f"{shift.duty_id} {hm(shift.clock_s)}-{hm(shift.clock_s + shift.end_s - shift.start_s)}"
-                for shift in line
-            }
-            hours = (round(sum(getattr(shift, name) for shift in line) / 3600, 2) for name in ("paid_s", "driving_s"))
-            rows.append((driver, *(worked.get(day, "off") for day in range(7)), len(line), *hours))
-        return pd.DataFrame(
-            rows,
-            columns=[
-                "driver_id",
-                *(f"{date:%a} {date}" for date in self._dates),
-                "days",
-                "paid_hours",
-                "driving_hours",
-            ],
-        )
+            cells = [" + ".join(shift.in_words for shift in line.shifts if shift.day == day) for day in range(7)]
+            off = " ".join(f"{date:%a}" for date, cell in zip(self._dates, cells, strict=True) if not cell)
+            pay = self._pay[driver]
+            hours = pay.duties, line.total("driving"), pay.guarantee, pay.overtime, pay.in_all
+            wages = round((pay.in_all + line.total("premium")) / 3600 * (rate or 0), 2)
+            figures = [round(each / 3600, 2) for each in hours]
+            rows.append(
+                (driver, *(cell or "off" for cell in cells), len(line.shifts), *figures, wages, off, line.line_type)
+            )
+        names = ["paid_hours", "driving_hours", "guarantee_hours", "overtime_hours", "weekly_pay_hours", "wages"]
+        days = [f"{date:%a} {date}" for date in self._dates]
+        grid = pd.DataFrame(rows, columns=["driver_id", *days, "days", *names, "days_off", "line_type"])
+        return self._typed(grid if rate else grid.drop(columns="wages"))
+
+    @property
+    def open_duties(self) -> pd.DataFrame:
+        """Those that no line has."""
+        rows = [
+            (
+                self._dates[shift.day].isoformat(),
+                shift.duty_id,
+                shift.clock_s,
+                shift.clock_s + shift.spread_s,
+                round(shift.paid_s / 60, 2),
+            )
+            for shift in self._open
+        ]
+        table = pd.DataFrame(rows, columns=["date", "duty_id", "sign_on", "sign_off", "paid_minutes"])
+        return table.assign(**{name: pd.to_timedelta(table[name], unit="s") for name in ("sign_on", "sign_off")})
+
+    @property
+    def violations(self) -> pd.DataFrame:
+        return tables.violations(self._violations).assign(driver_id=[each.driver_id for each in self._violations])
+
+    @property
+    def unmatched(self) -> pd.DataFrame:
+        return pd.DataFrame(self._unmatched, columns=list(Unmatched._fields))
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        return pd.DataFrame(self._changes, columns=LINE_CHANGES)
+
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return week_summary.figures(self)
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
-        search, found = self._search, {date: schedule.summary() for date, schedule in self.schedules.items()}
-        first = next(iter(found.values()))
-        counts = ("trips", "duties", "lower_bound", "uncovered", "uncovered_empty_runs", "skipped")
-        days = [
-            {"date": date.isoformat()} | {name: found[date][name] if date in found else 0 for name in counts}
-            for date in self._dates
-        ]
-        return {
-            "format_version": FORMAT_VERSION,
-            "feed": first["feed"],
-            "week": self._dates[0].isoformat(),
-            "drivers": self.drivers,
-            "lower_bound": self.lower_bound,
-            "lower_bound_proof": search.proof,
-            "status": self.status,
-            "spare_drivers": math.ceil(self.drivers * self._rules.roster.spare_share - 1e-9),
-            **{name: sum(day[name] for day in found.values()) for name in counts if name != "lower_bound"},
-            "paid_minutes": round(sum(day["paid_minutes"] for day in found.values()), 2),
-            "exceptions": sum(day["exceptions"] for day in found.values()),
-            "workability": workability.of_days([day["workability"] for day in found.values()]),
-            "lines": liveability(list(self._lines.values()), self._rules.roster.rotating),
-            "lines_before_evening_out": search.before_evening_out,
-            "days": days,
-            "ended": search.ended,
-            "repeatable": search.is_repeatable,
-            "seconds": round(search.seconds, 2),
-            "rostering_seconds": round(search.rostering_seconds, 2),
-            "depots": first["depots"],
-            "rules": first["rules"],
-            "notes": list(dict.fromkeys(note for day in found.values() for note in day["notes"])),
-            "warnings": list(
-                dict.fromkeys([*(warning for day in found.values() for warning in day["warnings"]), *search.warnings])
-            ),
-        }
+        return copy.deepcopy(self._summary)
 
     def __repr__(self) -> str:
-        return claim_of(self.summary()).phrase
+        return claim_of(self._summary).phrase
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(repr(self))}</p>{self.grid.to_html(max_rows=20, index=False)}"
-
-
-def roster_lines(roster: SolvedWeek) -> list[tuple[str, str]]:
-    """Labelled lines for a person to read."""
-    found, workday = roster.summary(), next(iter(roster.schedules.values()))._workday
-    lines, spare = found["lines"], found["spare_drivers"]
-    by_day = (
-        f"{date:%a} {day['duties'] if date in roster.schedules else 'no service'}"
-        for date, day in zip(roster._dates, found["days"], strict=True)
-    )
-    lost = [
-        f"{counted(found[name], 'trip')} {what}"
-        for name, what in (("uncovered", "UNCOVERED"), ("skipped", "skipped"))
-        if found[name]
-    ]
-    return [
-        ("Week", f"{roster._dates[0]:%A} {roster._dates[0]} to {roster._dates[-1]}, {found['feed']}"),
-        ("Depot", "; ".join(f"{workday.stop_names[depot]} ({depot})" for depot in found["depots"])),
-        ("Duty rules", "; ".join(in_words(workday.rules, workday.on_blocks))),
-        ("Week rules", "; ".join(roster_in_words(workday.rules))),
-        ("Duties", ", ".join(by_day)),
-        ("Drivers", repr(roster) + (f", and {spare:,} spare" if spare else "")),
-        ("Bound", f"{roster.lower_bound:,}, from {found['lower_bound_proof']}"),
-        ("Hours", f"{lines['least_weekly_hours']:.1f} to {lines['most_weekly_hours']:.1f} paid in a week"),
-        (
-            "Lines",
-            (
-                f"{lines['days_off_together_share']:.0%} have days off together; sign-on moves "
-                f"{lines['mean_sign_on_change_minutes']:.0f} min from day to day, on average"
-            ),
-        ),
-        ("To work", workability.objections(found)),
-        *([("Exceptions", f"{found['exceptions']:,}: see each day's exceptions.csv")] * bool(found["exceptions"])),
-        ("Left out", f"{'; '.join(lost)}: see each day's unscheduled.csv" if lost else "nothing"),
-    ]

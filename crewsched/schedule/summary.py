@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,10 +17,11 @@ from crewsched.schedule.claim import IMPORTED, ON_BLOCKS, claim_of, conditions_o
 from crewsched.schedule.events import exceptions_among
 from crewsched.schedule.figures import PAY_COMPONENTS
 from crewsched.schedule.tables import driving_by_block
+from crewsched.schedule.violation import Violation
 from crewsched.vehicles.blocks import Absence, fewest_buses
 
 if TYPE_CHECKING:
-    from crewsched.schedule.solved_day import SolvedDay
+    from crewsched.schedule.solved_day import SolvedDay, Unmatched
 
 FORMAT_VERSION = 1
 CHANGES = ("same", "retimed", "changed", "new", "gone")
@@ -148,8 +150,8 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
         ("Trips", f"{found['trips']:,} on {counted(schedule.day.trips.route_id.nunique(), 'route')}"),
         ("Duties", claim_of(found).phrase + (f": {types}" if types else "")),
         *([("Quotas", "; ".join(met))] if (met := _quotas_met(schedule)) else []),
-        *([("Violations", _violations(schedule))] if found["violations"] else []),
-        *([("Unmatched", _unmatched(schedule))] if found["unmatched_rows"] else []),
+        *([("Violations", violations_in_words(schedule._violations))] if found["violations"] else []),
+        *([("Unmatched", unmatched_in_words(schedule._unmatched))] if found["unmatched_rows"] else []),
         *([("Changes", changes_in_words(found["changes"]))] if found["changes"] else []),
         *([("Bound", _bound(found))] if found["status"] != "draft" and was_searched else []),
         ("Paid", f"{found['paid_minutes'] / 60:,.1f} hours{ratio}{wages}"),
@@ -168,14 +170,13 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
     ]
 
 
-def _violations(schedule: SolvedDay) -> str:
-    broken = schedule._violations
+def violations_in_words(broken: Sequence[Violation]) -> str:
     by_rule = some((f"{rule} ({count:,})" for rule, count in Counter(each.rule for each in broken).most_common()), 6)
     return f"{by_rule}: see violations.csv. The first: {broken[0]}"
 
 
-def _unmatched(schedule: SolvedDay) -> str:
-    rows, (row, _, problem, nearest) = schedule._summary["unmatched_rows"], schedule._unmatched[0]
+def unmatched_in_words(unmatched: Sequence[Unmatched]) -> str:
+    rows, (row, _, problem, nearest) = len({each.row for each in unmatched}), unmatched[0]
     first = f"In row {row}, {problem}" + f" (the nearest is {nearest})" * bool(nearest)
     return f"{counted(rows, 'row')}: see unmatched.csv. {first}"
 
@@ -212,11 +213,15 @@ def _cost(cost: float, found: dict[str, Any]) -> str:
     return f"{cost:,.2f} {found['currency']}" if found["currency"] else f"{cost:,.0f}"
 
 
-def _cost_gap(found: dict[str, Any]) -> str:
+def cost_in_words(found: dict[str, Any], counted_things: str) -> str:
+    return _cost(found["cost"], found) + _cost_gap(found, counted_things)
+
+
+def _cost_gap(found: dict[str, Any], counted_things: str = "duties") -> str:
     # A bound from a search that had hardly begun is valid, and tells a planner nothing.
     if not (bound := found["cost_lower_bound"]) or (found["cost"] > 1.5 * bound and found["objective"] != "cost"):
         return ""
-    among = "" if found["objective"] == "cost" else " with this many duties"
+    among = "" if found["objective"] == "cost" else f" with this many {counted_things}"
     among += ", on the same conditions" if conditions_of(found) else ""
     if found["cost"] - bound < 0.015:
         return f"; proven least{among}"

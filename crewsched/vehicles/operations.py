@@ -58,6 +58,7 @@ def prepare(
     rules, operations = rules or Rules(), operations or Operations()
     if not isinstance(rules, Rules):
         raise InputError(f"The rules are a {type(rules).__name__}. Give Rules.preset(name) or Rules.load(path).")
+    rules = rules.on(day.date)
     vehicles, notes, warnings = _mode(operations), list(day.notes), list(day.warnings)
     named = [operations.depots] if isinstance(operations.depots, str | int) else operations.depots
     depots, stops = named_depots(day, list(map(str, named)), rules.depots)

@@ -1,80 +1,18 @@
-import datetime as dt
-from functools import cache
-from itertools import combinations
 
 import pandas as pd
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
 
 import crewsched
 from crewsched import InputError
-from crewsched.checking.lines import roster_violations
-from crewsched.core.budget import Budget
-from crewsched.rosters.solve import assign
-from crewsched.rules.schema import RosterRules
-from crewsched.schedule.shifts import Shift
+from crewsched.rosters.bound import Bound
 from tests.conftest import SAMPLE
-from tests.feeds import DATE, feed_of, rules_of
-from tests.random_days import ROSTER_VALUES
-
-WEEK_S, DATES = 7 * 86_400, [dt.date(2026, 1, 5 + day) for day in range(7)]
-ROSTER_RULES = st.builds(
-    RosterRules,
-    **{key: st.sampled_from([getattr(RosterRules(), key), *values]) for key, values in ROSTER_VALUES.items()},
-)
-# Some duties start after those of the next service day, or before those of the last.
-SIGN_ON_HOURS = st.integers(4, 22) | st.sampled_from([-1, 0, 38, 44])
+from tests.feeds import DATE, feed_of, from_a, rules_of
+from tests.rules.laws import week_breaches
 
 
-@st.composite
-def weeks(draw):
-    shifts = []
-    for number in range(draw(st.integers(1, 9))):
-        day, clock, length = draw(st.integers(0, 6)), draw(SIGN_ON_HOURS) * 3600, draw(st.integers(2, 12)) * 3600
-        shifts.append(
-            Shift(
-                day,
-                f"D{number}",
-                day * 86_400 + clock,
-                day * 86_400 + clock + length,
-                length,
-                length - 3600,
-                clock,
-                "A",
-            )
-        )
-    return sorted(shifts)
-
-
-def line_violations(line, rules):
-    return roster_violations({"1": line}, line, rules, DATES, WEEK_S)
-
-
-def fewest_fixed_lines(shifts, rules):
-    @cache
-    def fewest(left):
-        lines = ((left[0], *others) for size in range(min(7, len(left))) for others in combinations(left[1:], size))
-        legal = (line for line in lines if not line_violations(line, rules))
-        return min(1 + fewest(tuple(shift for shift in left if shift not in line)) for line in legal) if left else 0
-
-    return fewest(tuple(shifts))
-
-
-@given(shifts=weeks(), rules=ROSTER_RULES, seconds=st.sampled_from([None, None, 0]))
-def test_against_brute_force(shifts, rules, seconds):
-    assume(not any(line_violations([shift], rules) for shift in shifts))
-    first, lines, bound, *_ = assign(shifts, rules, WEEK_S, 0, Budget.of(seconds))
-    assert roster_violations({str(at): line for at, line in enumerate(lines)}, shifts, rules, DATES, WEEK_S) == []
-    assert bound <= len(lines) <= len(first)
-    if not rules.rotating:
-        optimum = fewest_fixed_lines(shifts, rules)
-        assert bound <= optimum
-        assert seconds == 0 or bound == len(lines) == optimum
-
-
-def roster_of(trips, days, first=DATE, **rules):
-    return crewsched.roster(crewsched.read_week(feed_of(trips, days=days), first), rules_of(**rules))
+def roster_of(trips, days, first=DATE, objective="duties-then-cost", time_limit=60, **rules):
+    week = crewsched.read_week(feed_of(trips, days=days), first)
+    return crewsched.roster(week, rules_of(**rules), objective=objective, time_limit=time_limit)
 
 
 @pytest.mark.parametrize(("monday", "drivers"), [("12:00", 1), ("11:59", 2)])
@@ -101,7 +39,7 @@ def test_a_duty_far_past_midnight_can_follow_one_of_the_next_service_day(days, l
 
 
 def test_a_bound_above_the_roster_in_hand_is_an_error(monkeypatch):
-    monkeypatch.setattr("crewsched.rosters.solve.counting_bound", lambda *_: (9, "a fault"))
+    monkeypatch.setattr("crewsched.rosters.standing.bound_of", lambda *_: Bound(9, "a fault"))
     with pytest.raises(RuntimeError, match="bound of 9 drivers is above"):
         roster_of([("A", "8:00", "A", "16:00")], ["1000000"])
 
@@ -126,7 +64,7 @@ def test_a_week_with_a_holiday_is_written_and_checked(holiday_week, tmp_path, ro
     )
     summary = result.summary()
     assert [day["trips"] for day in summary["days"]] == [24, 68, 68, 68, 68, 40, 24]
-    assert sum(message.startswith("Solving") for message in said) == 3
+    assert len({message for message in said if message.startswith("Solving")}) == 3
     assert (result.status, summary["spare_drivers"]) == ("optimal", 2)
     before, after = summary["lines_before_evening_out"], summary["lines"]
     assert (
@@ -145,49 +83,119 @@ def test_a_week_with_a_holiday_is_written_and_checked(holiday_week, tmp_path, ro
     assert broken >= {"coverage", "one duty a day", "max_days"}
 
 
-def shift(day, start, end):
-    return Shift(
-        day,
-        "D",
-        (day * 24 + start) * 3600,
-        (day * 24 + end) * 3600,
-        (end - start) * 3600,
-        (end - start) * 3600,
-        start * 3600,
-        "A",
-    )
-
-
-@pytest.mark.parametrize(
-    ("rules", "expected"),
-    [
-        ({}, []),
-        ({"min_rest": 961}, [("min_rest", 1)] * 3),
-        ({"max_days": 4}, [("max_days", 1)]),
-        ({"max_weekly_paid": 2340}, [("max_weekly_paid", 60)]),
-        ({"max_weekly_driving": 2399}, [("max_weekly_driving", 1)]),
-        ({"weekly_rest": 2700}, [("weekly_rest", 300)]),
-        ({"max_days_in_a_row": 2}, [("max_days_in_a_row", 1)]),
-        ({"days_off_together": True}, [("days_off_together", None)]),
-    ],
-)
-def test_the_checker_catches_each_rule(rules, expected):
-    line = [shift(day, 8, 16) for day in (0, 1, 3, 4, 6)]
-    assert [(each.rule, each.amount) for each in line_violations(line, RosterRules(**rules))] == expected
-
-
-def test_in_a_rotation_the_rules_hold_from_one_line_into_the_next():
-    late, early = shift(6, 18, 26), shift(0, 6, 14)
-    lines = {"1": [late], "2": [early]}
-    assert roster_violations(lines, [late, early], RosterRules(), DATES, WEEK_S) == []
-    assert [
-        each.rule for each in roster_violations(lines, [late, early], RosterRules(rotating=True), DATES, WEEK_S)
-    ] == ["min_rest"]
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_a_week_off_is_shorter_after_a_duty_far_past_midnight(seed):
     hours = [("2:00", "3:00"), ("54:00", "62:00"), ("35:00", "37:00"), ("4:00", "12:00")]
     feed = feed_of([("A", start, "A", end) for start, end in hours], days=["1000000", *["0000001"] * 3])
     rules = rules_of(roster__rotating=True, roster__weekly_rest=8000)
     assert crewsched.roster(crewsched.read_week(feed, DATE), rules, seed=seed).summary()["duties"] == 4
+
+
+EARLY_AND_LATE = [("A", "6:00", "A", "9:00"), ("A", "19:00", "A", "22:00")]
+LONG_DAYS = {"duty__max_spread": "16:00", "roster__min_rest": "10:00"}
+
+
+def test_more_duties_can_need_fewer_drivers():
+    """Nobody can work the long duties two days running. Their halves can be, and the weekend has drivers for them."""
+    trips = [*EARLY_AND_LATE, *EARLY_AND_LATE[:1] * 2, *EARLY_AND_LATE[1:] * 2, *[("A", "9:00", "A", "12:00")] * 5]
+    week = crewsched.read_week(feed_of(trips, days=["1100000"] * 6 + ["0000010"] * 5), DATE)
+    rules = rules_of(**LONG_DAYS)
+    fewest = [crewsched.solve(day, rules) for day in week.days.values()]
+    given, chosen = crewsched.roster(week, rules, days=fewest), crewsched.roster(week, rules)
+    assert repr(given) == "6 drivers (proven minimum for these 11 duties)"
+    assert "the rest between Monday and Tuesday" in given.summary()["lower_bound_proof"]
+    assert (chosen.drivers, chosen.status, chosen.summary()["duties"]) == (5, "optimal", 13)
+    assert "over all legal duties, with the same duties on days that have the same trips" in repr(chosen)
+
+
+@pytest.mark.parametrize("same_duties", [True, False])
+def test_days_share_their_duties_unless_the_rules_say_otherwise(same_duties):
+    result = roster_of(EARLY_AND_LATE, ["1110000"] * 2, roster__same_duties=same_duties, **LONG_DAYS)
+    assert (result.drivers, result.status) == (2, "optimal")
+    assert ("same duties" in repr(result)) == bool(result.summary()["shared_days"]) == same_duties
+
+
+@pytest.mark.parametrize("time_limit", [0, 60])
+def test_a_duty_that_no_line_can_hold_is_cut_shorter(time_limit):
+    trips = [("A", "8:00", "A", "12:00"), ("A", "12:00", "A", "16:00")]
+    assert roster_of(trips, ["1000000"] * 2, time_limit=time_limit, roster__max_weekly_paid=420).drivers == 2
+
+
+def test_line_types_that_no_roster_can_meet_name_the_rule_and_the_duties():
+    with pytest.raises(InputError, match=r"No roster can .* min_days, in a line with D01 on Monday.* 3 short"):
+        roster_of([("A", "8:00", "A", "16:00")], ["1100000"], line_type=[{"name": "full", "min_days": 5}])
+
+
+def test_the_week_pays_its_guarantee_and_overtime_once():
+    """Two days of ten hours earn four hours of daily overtime, and their other 16 pass the week's 15 by one."""
+    terms = {"duty__max_spread": 600, "pay__overtime_after": 480, "pay__overtime_rate": 1.5, "pay__hourly_rate": 10}
+    result = roster_of([("A", "8:00", "A", "18:00")], ["1100000"], roster__overtime_after="15:00", **terms)
+    assert result.grid[["paid_hours", "overtime_hours", "weekly_pay_hours", "wages"]].values.tolist() == [
+        [22, 0.5, 22.5, 225]
+    ]
+    result = roster_of([("A", "8:00", "A", "18:00")], ["1100000"], roster__guarantee="40:00", **terms)
+    assert [result.summary()[key] for key in ("weekly_guarantee_minutes", "weekly_pay_minutes")] == [18 * 60, 40 * 60]
+
+
+@pytest.mark.parametrize(("price", "drivers"), [(0, 2), (600, 2), (660, 1)])
+def test_cost_takes_a_driver_more_only_where_that_is_worth_the_price(price, drivers):
+    """One driver waits 10:30 between the trips."""
+    trips = [("A", "6:00", "A", "7:00"), ("A", "17:30", "A", "18:30")]
+    result = roster_of(trips, ["1000000"] * 2, objective="cost", duty__max_spread="13:00", roster__driver_cost=price)
+    assert (result.drivers, result.status) == (drivers, "optimal")
+
+
+def test_a_given_number_of_drivers_leaves_the_least_work_open(tmp_path):
+    trips = [("A", "8:00", "A", "16:00"), ("A", "9:00", "A", "11:00")]
+    week, rules = crewsched.read_week(feed_of(trips, days=["1111111", "1000000"]), DATE), rules_of(roster__drivers=1)
+    result = crewsched.roster(week, rules)
+    assert (result.drivers, result.lower_bound, result.status) == (1, 2, "optimal")
+    assert sorted(result.open_duties.paid_minutes) == [120, 480, 480]
+    assert "1 driver and 3 open duties (at least 2 are needed to leave none open" in repr(result)
+    assert len(pd.read_csv(result.write(tmp_path) / "open_duties.csv")) == 3
+    assert "3 duties are left open" in repr(crewsched.check_roster(week, tmp_path, rules))
+    assert {each.rule for each in crewsched.check_roster(week, tmp_path).violations} == {"coverage"}
+
+
+def test_rules_differ_by_day():
+    trips = [("A", "8:00", "A", "10:00"), ("A", "14:00", "A", "16:00")]
+    result = roster_of(trips, ["0000111"] * 2, day=[{"days": "Sunday", "set": "duty.max_spread=6:00"}])
+    assert [len(day.duties) for day in result.schedules.values()] == [1, 1, 2]
+    assert result.summary()["rules"]["duty"]["max_spread"] == 540
+
+
+@pytest.fixture(scope="module")
+def sample_week():
+    return crewsched.read_week(SAMPLE, "2026-03-02")
+
+
+FIVE_EIGHTS = {"name": "five-eights", "max_daily_paid": "8:30", "same_run": True, "min_share": 0.4}
+FOUR_TENS = {"name": "four-tens", "min_days": 4, "max_days": 4, "min_daily_paid": "8:30", "max_count": 3}
+RELIEF = {"name": "relief", "max_daily_paid": "8:30"}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"duty.max_spread": "16:00", "roster.max_weekly_paid": None, "roster.min_rest": "13:00"},
+        {"roster.max_weekly_driving": "25:00"},
+        {"duty.max_spread": "10:30", "line_type": [FIVE_EIGHTS, FOUR_TENS, RELIEF]},
+    ],
+    ids=["rest", "hours", "types"],
+)
+def test_a_week_too_large_to_list_is_fitted_to_its_lines(sample_week, changes, tmp_path):
+    rules = crewsched.Rules().changed(changes)
+    result = crewsched.roster(sample_week, rules, objective="duties", method="priced", time_limit=12)
+    assert crewsched.check_roster(sample_week, result.write(tmp_path), rules).ok
+    days = [crewsched.solve(day, rules, objective="duties", method="priced") for day in sample_week.days.values()]
+    try:
+        assert result.lower_bound <= result.drivers < crewsched.roster(sample_week, rules, days=days).drivers
+    except InputError:
+        assert "line_type" in changes
+
+
+def test_three_days_of_japanese_driving_in_48_hours_are_not_given_to_one_driver(shared):
+    week = crewsched.read_week(shared / "faults" / "japan-48h-driving" / "feed", "2026-03-02")
+    result = crewsched.roster(week, crewsched.Rules.preset("japan"), from_a())
+    events = {date: schedule.events for date, schedule in result.schedules.items()}
+    assert (result.drivers, result.status, week_breaches("japan", events, result.assignments)) == (2, "optimal", [])

@@ -209,20 +209,47 @@ def qbuzz_duty(duty):
         )
 
 
-def week_of(daily_rest, weekly_rest=0, driving=WEEK / HOUR, work=WEEK / HOUR, shortest_break=DAY):
-    """The limits, in hours, on a driver's week that repeats."""
+def week_of(
+    daily_rest,
+    weekly_rest=0,
+    driving=WEEK / HOUR,
+    work=WEEK / HOUR,
+    shortest_break=DAY,
+    reduced=None,
+    after_sign_on=None,
+):
+    """The limits, in hours, on a driver's week that repeats. Three rests may be `reduced`. `after_sign_on` has what
+    counts, in how many hours from one, and its limit."""
+
+    def fullest(duties):
+        counts, hours, _ = after_sign_on
+        stretches = []
+        for duty, now in ((duty, duty.start + week) for week in (0, WEEK) for duty in duties):
+            for what, minutes in duty.stretches:
+                stretches += [(now, now + minutes)] * counts(what, minutes)
+                now += minutes
+        closes = {duty.start: duty.start + hours * HOUR for duty in duties}
+        return max(
+            sum(max(0, min(end, closes[on]) - start) for start, end in stretches if start >= on) for on in closes
+        )
 
     def broken(duties):
         rests = [after.start - before.end for before, after in pairwise(duties)]
         rests.append(duties[0].start + WEEK - duties[-1].end)
         return over(
-            daily_rest=(daily_rest * HOUR, min(rests)),
+            daily_rest=((reduced or daily_rest) * HOUR, min(rests)),
+            reduced_rests=(sum(rest < daily_rest * HOUR for rest in rests), 3),
             weekly_rest=(weekly_rest * HOUR, max(rests)),
             weekly_driving=(sum(duty.driving for duty in duties), driving * HOUR),
             weekly_work=(sum(duty.work(shortest_break) for duty in duties), work * HOUR),
+            window=(fullest(duties), after_sign_on[2] * HOUR) if after_sign_on else (0, 0),
         )
 
     return broken
+
+
+def working(what, minutes):
+    return what != "pause" or minutes < 15
 
 
 def good_practice_duty(duty):
@@ -240,10 +267,10 @@ LAWS = {
     "nine-hours": (lambda duty: over(span=(duty.span, 9 * HOUR)), week_of(11, work=48)),
     "at-private-bus": (austrian_duty, week_of(11)),
     "nl-qbuzz": (qbuzz_duty, week_of(11)),
-    "eu-561": (eu_duty, week_of(11, 45, driving=90 / 2, work=60, shortest_break=15)),
-    "de-city": (german_duty, week_of(11, 45, driving=90 / 2, work=60, shortest_break=15)),
-    "gb-domestic": (british_duty, week_of(10, 24)),
-    "japan": (japanese_duty, week_of(11, 11 + 24, driving=40, work=65)),
+    "eu-561": (eu_duty, week_of(11, 45, driving=90 / 2, work=48, shortest_break=15, reduced=9)),
+    "de-city": (german_duty, week_of(11, 45, 90 / 2, work=48, shortest_break=15, after_sign_on=(working, 24, 10))),
+    "gb-domestic": (british_duty, week_of(10, 24, reduced=8.5)),
+    "japan": (japanese_duty, week_of(11, 11 + 24, driving=40, work=65, after_sign_on=(driving, 48, 18))),
     "us-union": (american_duty, week_of(8, work=60, shortest_break=60)),
     "nz": (new_zealand_duty, week_of(10, 24, work=70, shortest_break=30)),
 }

@@ -2,28 +2,21 @@
 
 A new key fails here until it has values in `tests/random_days.py` that change the result on some small day.
 The search here is the listing. `test_pairs_of_rules.py` holds pricing to that, with the same values.
-The keys of [change] bind no duty, and are tested in `test_closeness.py`.
+The keys of [change] bind no duty, and are tested in `test_closeness.py`. The week's are in `tests/rosters`.
 """
 
-import datetime as dt
-import random
 from functools import cache, partial
 
 import numpy as np
 import pytest
 
 import crewsched
-from crewsched.checking.lines import roster_violations
-from crewsched.core.budget import Budget
-from crewsched.rosters.solve import assign
-from crewsched.rules.rules import sections
-from crewsched.rules.schema import RosterRules
-from crewsched.schedule.shifts import Shift
+from crewsched.rules.rules import OF_THE_WEEK, sections
 from crewsched.vehicles.operations import prepare
 from tests import oracle
-from tests.random_days import ROSTER_VALUES, VALUES, random_problem
+from tests.random_days import VALUES, random_problem
 
-ONLY_REPORTED = {"duty_type.name", "depot.name", "preference.name", "roster.spare_share"}
+ONLY_REPORTED = {"duty_type.name", "depot.name", "preference.name"}
 KEYS = [
     (name, key)
     for name, (section, _) in sections().items()
@@ -83,7 +76,7 @@ def by_checker(problem, whole):
     return optima and (optima[0][1], round(shown(optima[0][2]) * 60, 3))
 
 
-@pytest.mark.parametrize(("name", "key"), [each for each in KEYS if each[0] not in ("roster", "change")])
+@pytest.mark.parametrize(("name", "key"), [each for each in KEYS if each[0] not in (*OF_THE_WEEK, "day", "change")])
 def test_a_key_of_the_day_is_drawn_and_read_by_both(monkeypatch, name, key):
     # It only tells by how much quotas are missed.
     monkeypatch.setattr("crewsched.duties.search.methods.fewest_duties", lambda *_, **__: None)
@@ -104,31 +97,3 @@ def test_a_key_of_the_day_is_drawn_and_read_by_both(monkeypatch, name, key):
                     assert judged == (found, without)
                     return
     pytest.fail("the search does not read it, or its values never bind")
-
-
-def random_week(rng):
-    shifts = []
-    for number in range(12):
-        day, clock, length = rng.randrange(7), rng.randrange(4, 22) * 3600, rng.randrange(4, 13) * 3600
-        start = day * 86_400 + clock
-        shifts.append(Shift(day, f"D{number}", start, start + length, length, length, clock, "A"))
-    return sorted(shifts)
-
-
-@pytest.mark.parametrize("key", [key for name, key in KEYS if name == "roster"])
-def test_a_key_of_the_week_is_drawn_and_read_by_both(key):
-    """Lines that are made without the key break it, and those that are made with it do not."""
-    assert key in ROSTER_VALUES, "give it values in tests/random_days.py"
-    dates, week_s = [dt.date(2026, 1, 5 + day) for day in range(7)], 7 * 86_400
-
-    def is_legal(shifts, made_under, judged_by):
-        lines = assign(shifts, made_under, week_s, 0, Budget())[0]
-        return not roster_violations({str(at): line for at, line in enumerate(lines)}, shifts, judged_by, dates, week_s)
-
-    for rng in map(random.Random, range(DAYS)):
-        base = {"max_days": 7, "max_weekly_paid": None}
-        shifts, rules = random_week(rng), RosterRules(**base | {key: rng.choice(ROSTER_VALUES[key])})
-        if not is_legal(shifts, RosterRules(**base), rules):
-            assert is_legal(shifts, rules, rules)
-            return
-    pytest.fail("the checker does not read it, or its values never bind")

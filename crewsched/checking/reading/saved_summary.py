@@ -1,4 +1,4 @@
-"""What the summary.json beside a saved schedule says of how it was made. It is a hint, and no check depends on it."""
+"""What the summary.json beside a saved schedule says of how it was made. No limit is ever taken from it."""
 
 import datetime as dt
 import json
@@ -10,6 +10,7 @@ from crewsched.checking.reading.saved_files import above_tods, events_file
 from crewsched.core.errors import some
 from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
+from crewsched.schedule.claim import IMPORTED
 
 _UNREADABLE = (OSError, ValueError, KeyError, TypeError, RecursionError)
 
@@ -23,6 +24,13 @@ def saved_date(events: str | os.PathLike[str]) -> dt.date | None:
     with suppress(*_UNREADABLE):
         return dt.date.fromisoformat(_summary(events)["date"])
     return None
+
+
+def was_given(events: str | os.PathLike[str]) -> bool:
+    """Whether its duties came from a file or from old ones, and so may bring their own blocks and relief points."""
+    with suppress(*_UNREADABLE):
+        return bool((summary := _summary(events))["method"] == IMPORTED or summary["changes"])
+    return False
 
 
 def other_flags(events: Any, workday: Workday) -> list[str]:

@@ -14,11 +14,12 @@ def compare(
     ],
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the page and the tables.")] = Path("comparison"),
 ) -> None:
-    """Set schedules side by side, and say which duties differ."""
+    """Set schedules or rosters side by side, and say which duties or lines differ."""
     import crewsched
+    from crewsched.output.comparison import comparison_of_changes
 
     comparison = crewsched.compare(*folders)
     warn(comparison.warnings)
     comparison.write(out)
     say(repr(comparison))
-    say(f"Files: {out}: open comparison.html; also comparison.csv and comparison_duties.csv")
+    say(f"Files: {out}: open comparison.html; also comparison.csv and {comparison_of_changes(comparison)}")

@@ -2,46 +2,56 @@
 
 import time
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from crewsched.cli import flags
-from crewsched.cli.ending import finish, time_left
+from crewsched.cli.ending import time_left, write_roster_and_finish
 from crewsched.cli.projects import project_of
 from crewsched.cli.terminal import showing_progress, warn
-from crewsched.core.budget import Budget
 
 
 def roster(
     *,
     feed: flags.Feed,
-    week: Annotated[
-        str | None, Option(metavar="YYYY-MM-DD", help="The first of the seven days. Default: the project's week.")
-    ] = None,
+    week: flags.Week = None,
     reading: flags.Reading,
     conditions: flags.Conditions,
     search: flags.Search,
     time_limit: flags.TimeLimit = 60,
+    days: flags.Days = None,
+    drivers: Annotated[
+        int | None, Option(metavar="N", help="Make so many lines, and leave the least work open.", min=1)
+    ] = None,
+    close_to: Annotated[
+        Path | None, Option(metavar="OLD", help="Change this roster's duties and lines as little as can be.")
+    ] = None,
     threads: flags.Threads = None,
     out: flags.Out = flags.DEFAULT_OUT,
     quiet: flags.Quiet = False,
 ) -> None:
-    """Solve seven days, and give their duties to the fewest drivers."""
+    """Choose a week's duties and lines for the fewest drivers."""
     began = time.monotonic()
     import crewsched
     from crewsched.output.folder import require_writable
-    from crewsched.schedule.solved_week import roster_lines
 
     require_writable(out)
-    project = project_of(feed, None, reading, conditions)
-    labour, operations = project.rules, project.operations
-    days = replace(project, week=week or project.week).read_week()
-    solver = crewsched.roster
+    project, solver = project_of(feed, None, reading, conditions), crewsched.roster
+    labour = project.rules.changed({"roster.drivers": drivers}) if drivers else project.rules
+    read = replace(project, week=week or project.week).read_week()
     with showing_progress(quiet) as show:
-        left = time_left(time_limit, began, sum(len(day.trips) for day in days.days.values()))
-        result = solver(days, labour, operations, time_limit=left, progress=show, threads=threads, **vars(search))
+        result = solver(
+            read,
+            labour,
+            project.operations,
+            time_limit=time_left(time_limit, began, sum(len(day.trips) for day in read.days.values())),
+            days=days,
+            close_to=close_to,
+            progress=show,
+            threads=threads,
+            **vars(search),
+        )
     warn(result._search.warnings)
-    with Budget().stopping_on_interrupt():
-        result.write(out)
-    finish(roster_lines(result), result.summary(), out, "roster.csv, a folder for each day")
+    write_roster_and_finish(result, out)

@@ -3,27 +3,27 @@
 import re
 from collections.abc import Callable, Sequence
 
-_ID = r"( (id|no|nr|num|number|name|code|ref))?"
+AN_ID = r"( (id|no|nr|num|number|name|code|ref))?"
 _START = r"(start|from|on|begin|beginning|origin|dep|depart|departs|departure|leave|leaves|lv|take over|relieve)"
 _END = r"(end|to|off|finish|destination|arr|arrive|arrives|arrival|ar|hand over|relieved)"
 _PLACE = r"(place|location|loc|point|relief point|node|timepoint|at|stop|stop id)"
 # For each field, its headings from the surest to the least sure.
 _WORDINGS = {
-    "run": [rf"(run|duty){_ID}", rf"(shift|turn|crew|work|assignment|dienst|driver|operator){_ID}"],
-    "block": [rf"(vehicle |bus )?(block|blk){_ID}", rf"(running board|board|bus|vehicle|car|train|umlauf){_ID}"],
-    "trip": [r"(gtfs )?trip id", rf"(trip|journey){_ID}"],
-    "first_trip": [rf"(start|first|from) trip{_ID}"],
-    "last_trip": [rf"(end|last|to) trip{_ID}"],
+    "run": [rf"(run|duty){AN_ID}", rf"(shift|turn|crew|work|assignment|dienst|driver|operator){AN_ID}"],
+    "block": [rf"(vehicle |bus )?(block|blk){AN_ID}", rf"(running board|board|bus|vehicle|car|train|umlauf){AN_ID}"],
+    "trip": [r"(gtfs )?trip id", rf"(trip|journey){AN_ID}"],
+    "first_trip": [rf"(start|first|from) trip{AN_ID}"],
+    "last_trip": [rf"(end|last|to) trip{AN_ID}"],
     "start": [rf"{_START} ?time|time {_START}", _START, r"pull ?out( time)?", r"(sign ?on|report)( time)?"],
     "end": [rf"{_END} ?time|time {_END}", _END, r"pull ?in( time)?", r"(sign ?off|clear)( time)?"],
     "from_place": [rf"{_START} ?{_PLACE}|{_PLACE} {_START}", rf"{_START} (stop |place )?name", _START],
     "to_place": [rf"{_END} ?{_PLACE}|{_PLACE} {_END}", rf"{_END} (stop |place )?name", _END],
-    "relief_run": [rf"relief (run|duty){_ID}"],
+    "relief_run": [rf"relief (run|duty){AN_ID}"],
     "relief": [r"relief time"],
     "relief_place": [r"relief stop( id)?", r"relief (place|point|location)"],
     "kind": [r"kind|event( type)?|activity( type)?"],
     "duty_type": [r"(duty|run|shift) type", r"type"],
-    "depot": [rf"(depot|garage|yard|division|base){_ID}"],
+    "depot": [rf"(depot|garage|yard|division|base){AN_ID}"],
     "service": [r"service id", r"(service )?(days?|date|day type)"],
 }
 OF_THE_RUN = ("run", "duty_type", "depot", "service")

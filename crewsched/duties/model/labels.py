@@ -63,7 +63,7 @@ def begin(label: Any, limits: Any, task: Any) -> bool:
     """Sign on and reach the first task."""
     for word in range(len(label.words)):
         label.words[word] = 0
-    label.value, label.task, label.parent = -limits.price * limits.duty_cost, -1, -1
+    label.value, label.task, label.parent = -limits.price * limits.duty_cost - task.first_price, -1, -1
     label.sign_on = label.part_start = task.sign_on
     travel(label, limits, task.handover, task.out, task.start - task.handover - task.out - task.sign_on)
     return on_begin(label, limits) and task.can_join
@@ -104,7 +104,7 @@ def close(label: Any, limits: Any, task: Any) -> float:
     label.unpaid += capped_unpaid(label, limits, task.sign_off + 0, task.sign_off + 0)
     label.paid = math.ceil(paid_time(limits, spread, spread - label.unpaid) - 1e-6) if limits.minds_pay else 0
     legal = task.can_end and room(label, limits, False) >= 0 and on_close(label, limits, task, spread)
-    label.value += limits.toll * (limits.tolled_limit - label.driving)
+    label.value += limits.toll * (limits.tolled_limit - label.driving) - task.last_price
     return label.value - limits.price * wage(limits, spread, spread - label.unpaid) if legal else ILLEGAL
 
 

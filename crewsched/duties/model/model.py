@@ -24,6 +24,7 @@ from crewsched.rules.variants import narrowed
 _SMALL_DAY = 700
 # More than the duties of almost any day have on average.
 _TASKS_A_DUTY = 64
+_MEASURES = ("paid", "spread", "driving", "work", "sign_on")
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,13 +119,13 @@ class Model:
         return self._figures(self.priced(1).limits, columns)[0]
 
     def measures(self, columns: Columns) -> dict[str, Array]:
-        """Each legal duty's "paid" time and "spread"."""
+        """Each legal duty's "paid" time, "spread", "driving" and "work", and its "sign_on"."""
         limits = self.limits.copy()
         limits["minds_pay"] = True
-        return dict(zip(("paid", "spread"), self._figures(limits, columns)[1:], strict=True))
+        return dict(zip(_MEASURES, self._figures(limits, columns)[1:], strict=True))
 
     def _figures(self, limits: Array, columns: Columns) -> Array:
-        figures = np.empty((3, columns.size))
+        figures = np.empty((1 + len(_MEASURES), columns.size))
         _cost_each(limits, self.tasks, self.moves, columns, np.zeros(1, self.label), figures)
         return figures
 
@@ -179,3 +180,4 @@ def _cost_each(limits: Any, tasks: Any, moves: Array, columns: Columns, scratch:
                 value = close(label, rules, own[index])
         figures[0, column] = -value if value > ILLEGAL else np.inf
         figures[1, column], figures[2, column] = label.paid, own[label.task].sign_off - label.sign_on
+        figures[3, column], figures[4, column], figures[5, column] = label.driving, label.work, label.sign_on

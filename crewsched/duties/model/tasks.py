@@ -19,7 +19,8 @@ _WHOLE = (
     *(name for name, _ in _ADDED),
 )
 TASK = np.dtype(
-    [("cost", np.float64), ("stay_cost", np.float64), *((name, np.int32) for name in _WHOLE)]
+    [("cost", np.float64), ("stay_cost", np.float64), ("first_price", np.float32), ("last_price", np.float32)]
+    + [(name, np.int32) for name in _WHOLE]
     + [(name, np.bool_) for name in ("can_join", "can_leave", "can_end", "allowed")],
     align=True,
 )
@@ -31,7 +32,8 @@ long. A driver stands for its `layover` after it, and for its `change_time` and 
 break at its start or its end loses `loss_before` or `loss_after`, which are UNLIMITED where there can be none. A
 driver waits before a move if its `comfort_after` is above the next task's `comfort_before`.
 
-`stay_cost` is the least that the resources' steps charge for staying on its bus, for the table to know."""
+`stay_cost` is the least that the resources' steps charge for staying on its bus, for the table to know. A duty that
+starts or ends with it loses its `first_price` or its `last_price` in value. Those are 0 but in the week's LP."""
 
 
 def task_array(workday: Workday, base: Depot) -> Array:

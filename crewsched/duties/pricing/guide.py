@@ -93,6 +93,7 @@ class Guide:
             limits["price"] * limits["move_weight"] + toll * (not limits["on_blocks"])
         )
         values += toll * limits["tolled_limit"] - limits["price"] * limits["duty_cost"]
+        values -= self.tasks["first_price"][firsts]
         return table, Starts(firsts, lanes, values)
 
     def first_sheet(self, vector: int) -> tuple[slice, Array]:

@@ -93,7 +93,7 @@ def _depart(this: _Pass, view: int, way: Any, slot: int, index: int, high: int) 
 def _finish(limits: Any, task: Any, table: Table, layer: Any, vector: int, toll: float, row: Array) -> None:
     """The value of going back to the depot after a task."""
     sign_off, first = task.sign_off + 0, vector * LANES
-    pull_in = np.float32(move_cost(limits, task.back, toll))
+    pull_in = np.float32(move_cost(limits, task.back, toll) + task.last_price)
     least, most = (limits.min_spread, layer.spell) if layer.part == FIRST else (0, 0)
     earliest, latest = table.earliest[first : first + LANES], table.latest[first : first + LANES]
     not_before, not_after = np.int32(sign_off - most), np.int32(sign_off - least)

@@ -32,7 +32,7 @@ from crewsched.rules.schema.duties import (
 )
 from crewsched.rules.schema.pay import MAX_PREMIUMS, CostRules, PayRules, Premium
 from crewsched.rules.schema.places import ConnectionRules, DepotRules, Place, ReliefRules, TravelRules, VehicleRules
-from crewsched.rules.schema.roster import RosterRules
+from crewsched.rules.schema.roster import MAX_LINE_TYPES, MAX_WINDOWS, DayRules, LineType, RosterRules, Window
 from crewsched.rules.schema.values import LONGEST_MINUTES, Section, seconds
 
 __all__ = [
@@ -42,6 +42,7 @@ __all__ = [
     "MAX_BREAK_RULES",
     "MAX_BREAK_TOTALS",
     "MAX_LATE_BREAKS",
+    "MAX_LINE_TYPES",
     "MAX_MEALS",
     "MAX_PAID_STEPS",
     "MAX_PARTS",
@@ -50,15 +51,18 @@ __all__ = [
     "MAX_PREMIUMS",
     "MAX_PRICED_PREFERENCES",
     "MAX_TALLIES",
+    "MAX_WINDOWS",
     "BreakClause",
     "BreakRule",
     "BreakTotal",
     "ChangeRules",
     "ConnectionRules",
     "CostRules",
+    "DayRules",
     "DepotRules",
     "DutyRules",
     "DutyType",
+    "LineType",
     "Meal",
     "MeanRules",
     "OwedBreaks",
@@ -74,6 +78,7 @@ __all__ = [
     "TravelRules",
     "UnpaidBreaks",
     "VehicleRules",
+    "Window",
     "seconds",
     "shortest_break",
 ]

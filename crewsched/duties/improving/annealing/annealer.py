@@ -8,7 +8,7 @@ import numpy as np
 
 from crewsched.core.arrays import Array, offsets, ranges
 from crewsched.core.budget import Budget
-from crewsched.duties.improving.annealing.exchanges import ENTRY, SLOT, TRIAL_SLOTS, Board, anneal, work_through
+from crewsched.duties.improving.annealing.exchanges import ENTRY, FENCE, SLOT, TRIAL_SLOTS, Board, anneal, work_through
 from crewsched.duties.improving.annealing.pairs import likely_pairs, pairs_with
 from crewsched.duties.improving.annealing.quotas import quotas_of
 from crewsched.duties.master.relaxation import Workshop
@@ -67,7 +67,7 @@ class Annealer:
 
     def annealed(self, duties: Columns, cooling: Cooling, budget: Budget, start: float = 0.0) -> Annealed:
         """Cool from that share of the way on. If few duties overrun by then, go on for them."""
-        board, rng = self._board(duties), self.workshop.rng
+        board, rng = self._board(duties, np.zeros(0, FENCE)), self.workshop.rng
         slots, weights, allowed = board.slots[: duties.size], np.ones(duties.size), budget.left
         for sweep in count():
             by_the_clock = _CLOCK_END - _CLOCK_RATE * budget.left / allowed if 0 < allowed < np.inf else 0
@@ -86,11 +86,23 @@ class Annealer:
             slots["penalty"] = weights * _between(*cooling.penalties, cooled)
             self._sweep(board, pairs, _between(*cooling.temperatures_s, cooled), _CALM_ONE_IN if focused else 1)
             self.workshop.tick()
-        kept = np.flatnonzero(slots["length"])
-        lengths = slots["length"][kept].astype(np.int64)
-        rows = board.entries["task"].ravel()[ranges(kept * board.entries.shape[1], lengths)]
-        annealed = Columns(offsets(lengths), rows, slots["kind"][kept], np.zeros(len(kept)))
-        return Annealed(annealed, slots["overrun"][kept], slots["totals"]["used"].sum() / self.full_s)
+        kept = slots["length"] > 0
+        filled = slots["totals"]["used"].sum() / self.full_s
+        return Annealed(_duties_on(board).take(kept), slots["overrun"][kept], filled)
+
+    def swept(self, duties: Columns, fences: Array, penalties: Array, temperature_s: float) -> Annealed:
+        """One sweep within fences, with more pairs for the duties that overrun. All keep their places, and some may be
+        left empty."""
+        board, rng = self._board(duties, fences), self.workshop.rng
+        slots, pairs = board.slots[: duties.size], self._batches[rng.integers(_BATCHES)]
+        slots["penalty"] = penalties
+        if (overruns := slots["overrun"] > 0).any():
+            stuck = duties.take(overruns)
+            ends = np.concatenate([stuck.rows[stuck.bounds[:-1]], stuck.rows[stuck.bounds[1:] - 1]])
+            more = (pairs_with(own, len(pairs) // _FOCUSED_ONE_IN, self.model, rng) for own in (stuck.rows, ends))
+            pairs = np.concatenate([pairs, *more, self._pairs_to_lengthen(board, len(pairs) // _LENGTHENING_ONE_IN)])
+        self._sweep(board, pairs, temperature_s, 1)
+        return Annealed(_duties_on(board), slots["overrun"].copy(), slots["totals"]["used"].sum() / self.full_s)
 
     def _pairs_to_lengthen(self, board: Board, draws: int) -> Array:
         """At the ends of duties that have room. They grow only over long waits, which the likely pairs seldom have."""
@@ -124,16 +136,23 @@ class Annealer:
 
         list((self.workshop.run if halves > 1 else map)(sweep, range(halves)))
 
-    def _board(self, duties: Columns) -> Board:
+    def _board(self, duties: Columns, fences: Array) -> Board:
         model, size, lengths = self.model, duties.size, duties.lengths
         slots = np.zeros(size + 2 * TRIAL_SLOTS, SLOT)
-        slots["kind"][:size], slots["length"][:size] = duties.kind, lengths
+        slots["kind"][:size], slots["length"][:size], slots["number"][:size] = duties.kind, lengths, np.arange(size)
         entries, where = np.zeros((len(slots), 2 * lengths.max() + 2), ENTRY), np.full((model.size, 2), -1)
         slot, position = np.repeat(np.arange(size), lengths), ranges(np.zeros_like(lengths), lengths)
         entries["task"][slot, position], where[duties.rows, 0], where[duties.rows, 1] = duties.rows, slot, position
-        board = Board(slots, entries, where, model.limits, self.loose, model.tasks, model.moves, self.quotas)
+        board = Board(slots, entries, where, model.limits, self.loose, model.tasks, model.moves, self.quotas, fences)
         work_through(board, np.zeros(2, model.label))
         return board
+
+
+def _duties_on(board: Board) -> Columns:
+    slots = board.slots[: -2 * TRIAL_SLOTS]
+    lengths = slots["length"].astype(np.int64)
+    rows = board.entries["task"].ravel()[ranges(np.arange(len(slots)) * board.entries.shape[1], lengths)]
+    return Columns(offsets(lengths), rows, slots["kind"].copy(), np.zeros(len(slots)))
 
 
 def are_few(overrun: Array) -> bool:

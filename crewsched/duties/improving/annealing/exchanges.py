@@ -11,7 +11,7 @@ import numpy as np
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
 from crewsched.duties.improving.annealing.quotas import Quotas, could_be, take_slack
-from crewsched.duties.model.hooks import overdue, overrun, unpaid_in, wage
+from crewsched.duties.model.hooks import overdue, overrun, paid_time, unpaid_in, wage
 from crewsched.duties.model.labels import ILLEGAL, begin, capped_time, close, connect, perform, travel
 from crewsched.duties.model.waits import is_allowed, passage, pause_of
 
@@ -21,11 +21,15 @@ _RANDOM_ONE_IN = 4
 _TOTALS = np.dtype([("used", np.int32), ("unpaid", np.int32), ("extras", np.float32)])
 """Seconds so far. `used` is the capped time. `extras` is cost other than pay."""
 SLOT = np.dtype(
-    [(name, np.int32) for name in ("kind", "length", "sign_on", "sign_off", "paid", "overrun")]
+    [(name, np.int32) for name in ("kind", "number", "length", "sign_on", "sign_off", "paid", "overrun")]
     + [("worth", np.float32), ("penalty", np.float32), ("totals", _TOTALS)]
 )
 """A duty. Its energy is its `worth`, and `penalty` for each second of `overrun`. Its worth is its cost if the loose
 limits have a price of 1, and what it has used if they have none."""
+FENCE = np.dtype(
+    [(name, np.int32) for name in ("earliest", "latest", "most_paid", "most_driving", "most_work", "least_paid")]
+)
+"""What one duty should keep within, for the sake of its drivers' weeks. Time beyond it counts as overrun."""
 TRIAL_SLOTS = 16
 """For each thread. It uses two, and the rest keep them off the cache lines of the other thread's."""
 ENTRY = np.dtype([("task", np.int32), ("before", _TOTALS), ("after", _TOTALS)])
@@ -34,7 +38,8 @@ ENTRY = np.dtype([("task", np.int32), ("before", _TOTALS), ("after", _TOTALS)])
 
 class Board(NamedTuple):
     """Slot s holds `entries[s, :slots[s].length]`. The last slots are for trials. `where` has each task's slot and
-    position, or -1. By kind, there are the true `limits`, and `loose` ones that allow the overruns."""
+    position, or -1. By kind, there are the true `limits`, and `loose` ones that allow the overruns. Any `fences` are by
+    a slot's `number`."""
 
     slots: Any
     entries: Any
@@ -44,6 +49,7 @@ class Board(NamedTuple):
     tasks: Any
     moves: Array
     quotas: Quotas
+    fences: Any
 
 
 class _Side(NamedTuple):
@@ -91,7 +97,17 @@ def _work_through(board: Board, number: int, labels: Any) -> bool:
     slot.sign_on, slot.sign_off, slot.paid = label.sign_on, tasks[label.task].sign_off, label.paid
     slot.worth = -value if loose.price else slot.totals.used
     slot.overrun += overdue(label, limits) - was_overdue + overrun(label, limits, slot.sign_off - slot.sign_on)
+    if len(board.fences):
+        fence = board.fences[slot.number]
+        slot.overrun += _astray(fence, slot.sign_on, slot.sign_off, slot.paid)
+        slot.overrun += max(0, label.driving - fence.most_driving, label.work - fence.most_work)
     return value > ILLEGAL
+
+
+@step
+def _astray(fence: Any, sign_on: int, sign_off: int, paid: int) -> int:
+    in_pay = max(0, paid - fence.most_paid, fence.least_paid - paid)
+    return max(0, fence.earliest - sign_on) + max(0, sign_off - fence.latest) + in_pay
 
 
 @step
@@ -134,7 +150,8 @@ def _task(board: Board, slot: int, at: int) -> int:
 
 @step
 def _estimate(board: Board, own: _Side, other: _Side) -> float:
-    """The energy of a duty after an exchange, if nothing is overdue, and only the cap on driving can overrun."""
+    """The energy of a duty after an exchange, if nothing is overdue, and only the cap on driving and the fence can
+    overrun."""
     slot, entries, given = board.slots[own.slot], board.entries[own.slot], board.entries[other.slot]
     limits, tasks = board.limits[slot.kind], board.tasks[slot.kind]
     before, after = _task(board, own.slot, own.first - 1), _task(board, own.slot, own.stop)
@@ -157,7 +174,12 @@ def _estimate(board: Board, own: _Side, other: _Side) -> float:
         totals = _plus(totals, _between(entries[own.stop].before, slot.totals))
     used, unpaid, extras = totals
     worth = extras + wage(limits, spread, spread - int(unpaid)) if board.loose[slot.kind].price else used
-    return np.inf if used >= _NO_LINK else worth + max(0, used - limits.tolled_limit) * slot.penalty
+    over = max(0, used - limits.tolled_limit)
+    if len(board.fences):
+        fence = board.fences[slot.number]
+        over += _astray(fence, sign_on, sign_on + spread, int(paid_time(limits, spread, spread - int(unpaid))))
+        over += max(0, used - min(fence.most_work, _NO_LINK if limits.caps_work else fence.most_driving))
+    return np.inf if used >= _NO_LINK else worth + over * slot.penalty
 
 
 @step

@@ -1,0 +1,60 @@
+"""Small weeks against every choice of duties and lines. `python -m benchmarks.weeks` is the longer hunt."""
+
+import math
+import os
+
+import pytest
+
+import crewsched
+from crewsched.rules.rules import OF_THE_WEEK, sections
+from tests.random_weeks import WEEK_VALUES, faults, optima, random_week
+
+WEEKS = int(os.environ.get("EXAMPLES", 12))
+# These bear on no roster's legality or cost.
+FREE = {"roster.prefer", "roster.spare_share"}
+pytestmark = pytest.mark.usefixtures("without_doubts")
+
+
+def test_every_key_of_the_week_is_drawn():
+    drawn = {key for key in WEEK_VALUES if "." in key}
+    for name in ("line_type", "window", "day"):
+        drawn |= {f"{name}.{key}" for entries in WEEK_VALUES[name] for entry in entries for key in entry}
+    known = {f"{name}.{key}" for name in (*OF_THE_WEEK, "day") for key in sections()[name][0].model_fields}
+    assert known - drawn == FREE
+
+
+@pytest.mark.parametrize("key", WEEK_VALUES)
+def test_a_key_changes_the_optimum_and_the_search_follows(key):
+    name, _, own = key.partition(".")
+    off = {key: sections()[name][0].model_fields[own].default if own else []}
+    also = {"roster.max_reduced_rests": ["roster.reduced_rest"], "roster.overtime_rate": ["roster.overtime_after"]}
+    for seed in range(400):
+        problem = random_week(seed, [key, *also.get(key, []), *["roster.min_rest"] * ("reduced" in key)])
+        if problem.rules.roster.rotating and key != "roster.rotating":
+            continue
+        best, without = optima(problem), optima(problem._replace(rules=problem.rules.changed(off)))
+        is_known = best.drivers < math.inf and not math.isnan(best.by_drivers[2])
+        if is_known and (best.drivers != without.drivers if key == "roster.rotating" else best != without):
+            assert faults(problem) == []
+            return
+    pytest.fail("its values never bind")
+
+
+@pytest.mark.parametrize("seed", range(WEEKS))
+def test_the_optimum_is_found_and_proven(seed):
+    assert faults(random_week(seed), ("duties-then-cost", "cost")[seed % 2]) == []
+
+
+@pytest.mark.parametrize("seed", range(WEEKS))
+def test_without_the_exact_search_no_claim_is_false(seed, monkeypatch):
+    monkeypatch.setattr("crewsched.rosters.aims.solve_exactly", lambda *_: None)
+    assert faults(random_week(seed, ["roster.min_rest"]), is_exact=False, method="priced") == []
+
+
+@pytest.mark.parametrize("seed", range(WEEKS))
+def test_with_no_time_the_roster_is_legal_and_its_claims_true(seed):
+    problem = random_week(seed)
+    problem = problem._replace(rules=problem.rules.changed({"line_type": []}))
+    if optima(problem).drivers < math.inf:
+        crewsched.roster(*problem, time_limit=0)
+    assert faults(problem, is_exact=False, time_limit=0) == []
