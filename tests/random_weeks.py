@@ -18,14 +18,14 @@ from tests.feeds import feed_of, from_a
 _SHORT, _LONG = {"name": "short", "max_spread": 300}, {"name": "long"}
 # Each key of the week has values here. `tests/rosters/test_against_brute_force.py` holds them to that.
 WEEK_VALUES = {
-    "roster.min_rest": [480, 900, 1080],
-    "roster.reduced_rest": [420, 540],
+    "roster.min_rest": [480, 900, 1080, 1260],
+    "roster.reduced_rest": [300, 540],
     "roster.max_reduced_rests": [0, 1],
     "roster.max_days": [1, 2, 3, 4, 6, 7],
     "roster.max_weekly_paid": [600, 900, 1500, None],
     "roster.max_weekly_driving": [600, 1200],
     "roster.weekly_rest": [1440, 2700, 5400],
-    "roster.max_days_in_a_row": [1, 2, 6],
+    "roster.max_days_in_a_row": [1, 2, 3, 6],
     "roster.days_off_together": [True],
     "roster.same_run": [True],
     "roster.rotating": [True],
@@ -98,7 +98,8 @@ def random_week(seed, keys=()):
     while left:
         mask = rng.choice(days) if days and rng.random() < 0.6 else None
         if mask is None or mask.count("1") > left:
-            on = rng.sample([(first + day) % 7 for day in range(rng.choice([3, 4, 7]))], min(left, rng.randint(1, 3)))
+            near = [(first + day) % 7 for day in range(rng.choice([3, 4, 7]))]
+            on = rng.sample(near, min(left, len(near), rng.choice([1, 1, 2, 3, 5])))
             mask = "".join("01"[day in on] for day in range(7))
         start = rng.choice([*range(4, 24), *range(5, 20), 0, 37]) * 3600 + rng.choice([0, 1800])
         trips.append((rng.choice("AAB"), start, rng.choice("AAB"), start + rng.randint(2, 9) * 1800))

@@ -25,11 +25,18 @@ class _Source(NamedTuple):
     given: Any
     record: Record
 
+    def in_common_with(self, day: Day) -> int:
+        own = {(trip.whole.trip_id, trip.whole.start_s) for trip in self.record.trips}
+        return len(own.intersection(zip(day.trips.trip_id, day.trips.start_s, strict=True)))
+
     def has_the_trips_of(self, day: Day) -> bool:
         """Any that it leaves uncovered are known only by their number."""
-        own = {(trip.whole.trip_id, trip.whole.start_s) for trip in self.record.trips}
-        running = set(zip(day.trips.trip_id, day.trips.start_s, strict=True))
-        return own <= running and self.record.summary.get("trips", len(own)) == len(day.trips)
+        own = len({(trip.whole.trip_id, trip.whole.start_s) for trip in self.record.trips})
+        return self.in_common_with(day) == own and self.record.summary.get("trips", own) == len(day.trips)
+
+    def is_for(self, day: Day) -> bool:
+        """One that was made for the date is, even if some trips have changed: the checker then says which."""
+        return self.has_the_trips_of(day) or (_date_of(self) == day.date and self.in_common_with(day) > 0)
 
 
 def days_in(sources: Any) -> Iterator[Any]:
@@ -56,7 +63,7 @@ def finished_days(week: Week, sources: Any, rules: Rules, operations: Operations
     known = [_Source(source, record_of(source, [])) for source in days_in(sources)]
     found, read, used = dict[dt.date, SolvedDay](), dict[object, SolvedDay](), set[int]()
     for date, day in week.days.items():
-        fitting = [at for at, source in enumerate(known) if source.has_the_trips_of(day) or _date_of(source) == date]
+        fitting = [at for at, source in enumerate(known) if source.is_for(day)]
         used.update(fitting)
         if fitting:
             at = max(fitting, key=lambda at: _nearness(known[at], date))

@@ -87,11 +87,15 @@ class Run:
     def kept_cost_s(self) -> float:
         return sum(figures_of_duty(self.workday, duty).cost_s for duty in self.kept)
 
+    def begin(self, budget: Budget) -> None:
+        """Come as far as a first schedule, unless there is one."""
+        self.budget = budget
+        with self.at_work():
+            self.attempt = self.attempt or self._attempt(budget)
+
     def solve(self, budget: Budget) -> SolvedDay:
         self.budget, began, cuts = budget, budget.elapsed, budget.cuts.count
         searching, finished = budget.less(_WINDING_UP_S_A_TASK * len(self.workday.tasks)), False
-        for message in [*self.workday.warnings, *self.warnings] if self.attempt is None else []:
-            self._tell(message, "warning")
         with self.at_work():
             attempt = self._attempt(searching)
             with suppress(StoppedWhileCompiling):
@@ -143,6 +147,8 @@ class Run:
 
     def _attempt(self, budget: Budget) -> Attempt:
         """The one under way or, if there is none or it may bend more than it need, a new one."""
+        for message in [*self.workday.warnings, *self.warnings] if self.attempt is None else []:
+            self._tell(message, "warning")
         if self.attempt is None or self.bent_in_haste:
             start, cuts = self.attempt.duties if self.attempt else self.start, budget.cuts.count
             self.attempt, self.method, self.listed = self.attempts.begin(start, budget), "greedy", None

@@ -1,5 +1,7 @@
 """The week's aims, each as one pass: the fewest drivers, the least pay, the least cost, and lines that people want."""
 
+from functools import partial
+
 from crewsched.core.budget import Budget
 from crewsched.rosters import steering
 from crewsched.rosters.exact import solve_exactly
@@ -29,14 +31,19 @@ def fewest_drivers(search: WeekSearch, objective: str, budget: Budget) -> None:
 
 def _steer_for_the_lines(search: WeekSearch, objective: str, budget: Budget) -> None:
     lines = int(min(search.standing.bound.drivers, len(search.standing.best.lines)))
-    search.steer(lambda group: steering.for_the_lines(group.rules, search.setting.rules, lines), objective, budget)
+    changes = partial(steering.for_the_lines, week=search.setting.rules, lines=lines)
+    search.steer(lambda group: changes(group.rules, is_wary=False), objective, budget.share(0.6))
+    if not search.standing.best.is_legal:  # Fitting does better from the other duties, but may find nothing.
+        search.steer(lambda group: changes(group.rules, is_wary=True), objective, budget, goes_on=False)
 
 
 def _bound_and_fit(search: WeekSearch, budget: Budget) -> None:
+    """Where the hours bind, the bound tells what to aim at. Otherwise a fit may leave no gap for it to close."""
     stalled = 0
     while search.week_binds and stalled < _MOST_STALLED and not budget.spent:
         before = search.standing.best
-        search.raise_bound(budget.share(0.2))
+        if stalled or search.hours_bind:
+            search.raise_bound(budget.share(0.2))
         search.fit(stalled, budget)
         stalled += search.standing.best is before or not stalled
 

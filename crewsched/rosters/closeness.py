@@ -12,7 +12,7 @@ from crewsched.cuts.rosters import RosterRecord
 from crewsched.duties.closeness import solved_close_to
 from crewsched.duties.run import Options
 from crewsched.network.workday import Workday
-from crewsched.rosters.days import Cut, shares_of_time
+from crewsched.rosters.days import Cut, shares_of_time, weight_of
 from crewsched.rosters.plan import Plan, Setting
 from crewsched.rosters.sizing import allowed_count, as_asked, first_lines, resized, without_empty
 from crewsched.rosters.terms import KIND, OFF, OLD, UNKNOWN, blank_lines
@@ -35,7 +35,7 @@ def days_close_to(
         if workday.tasks and (record := old.records.get(date.weekday())) and record.legs:
             alike.setdefault((workday.tasks, workday.rules, tuple(record.legs)), []).append(date)
     found, firsts = dict[dt.date, SolvedDay](), [workdays[dates[0]] for dates in alike.values()]
-    for dates, workday, share in zip(alike.values(), firsts, shares_of_time(firsts), strict=True):
+    for dates, workday, share in zip(alike.values(), firsts, shares_of_time(list(map(weight_of, firsts))), strict=True):
         tell(Progress(budget.elapsed, "days", message=f"Solving {', '.join(f'{date:%a} {date}' for date in dates)}."))
         own, source = replace(operations, depots=workday.depots_given), old.days[dates[0].weekday()]
         schedule = solved_close_to(source, workday.day, workday.rules, own, options, None, budget.share(share))

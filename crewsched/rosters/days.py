@@ -14,6 +14,7 @@ from crewsched.duties.model.model import Model
 from crewsched.duties.run import Options, Run
 from crewsched.network.workday import Workday
 from crewsched.partition.columns import Columns
+from crewsched.rosters.alike import leaders_of, pass_on
 from crewsched.rosters.bound import Least
 from crewsched.rosters.patterns import Reach
 from crewsched.rosters.terms import MEASURES, PAID
@@ -23,6 +24,8 @@ from crewsched.schedule.solved_day import SolvedDay
 
 # Besides its tasks, so that a small day has the time to start.
 _LEAST_WEIGHT = 300
+# A day that starts from another's duties needs this share of the time.
+_IF_FOLLOWING = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +124,7 @@ class Days:
         for run, days in self.runs.items():
             shares = [days] if run.workday.rules.roster.same_duties else [(day,) for day in days]
             self.groups += [Group(own, run) for own in shares]
+        self._leaders = leaders_of(list(self.runs))
         self._found: dict[Run, Cut] = {}
         self._is_done: set[tuple[Run, str]] = set()
 
@@ -128,12 +132,21 @@ class Days:
         return [run for run in self.runs if (run, objective) not in self._is_done]
 
     def solve(self, objective: str, budget: Budget, tell: Listener) -> tuple[Cut, ...]:
-        """Go on with each search that has not come to its end, smallest first. Gives each group's best duties."""
-        runs = self.unfinished(objective)
-        for run, share in zip(runs, shares_of_time([run.workday for run in runs]), strict=True):
+        """Go on with each search that has not come to its end, smallest first, and then with those that follow
+        another. Gives each group's best duties."""
+        runs = sorted(self.unfinished(objective), key=lambda run: self._leaders[run] is not run)
+        follows = [self._leaders[run] is not run and self._leaders[run] in runs for run in runs]
+        weights = [
+            weight_of(run.workday) * (_IF_FOLLOWING if own else 1) for run, own in zip(runs, follows, strict=True)
+        ]
+        for run, share in zip(runs, shares_of_time(weights), strict=True):
             named = ", ".join(f"{self.dates[day]:%a} {self.dates[day]}" for day in self.runs[run])
             tell(Progress(budget.elapsed, "days", message=f"Solving {named}."))
             run.options = replace(self.options, objective=objective)
+            if self._leaders[run] is not run:
+                run.begin(budget.share(share))
+                with run.at_work():
+                    pass_on(self._leaders[run], run, budget)
             schedule, group = run.solve(budget.share(share)), Group(self.runs[run], run)
             self._found[run] = group.cut_of(group.best.duties, schedule)[0]
             if schedule._search.ended == "done":
@@ -141,7 +154,10 @@ class Days:
         return tuple(group.given or self._found[group.run] for group in self.groups)  # type: ignore[index]
 
 
-def shares_of_time(workdays: Sequence[Workday]) -> list[float]:
+def weight_of(workday: Workday) -> float:
+    return len(workday.tasks) + _LEAST_WEIGHT
+
+
+def shares_of_time(weights: Sequence[float]) -> list[float]:
     """Each is of what the earlier ones have left."""
-    weights = [len(workday.tasks) + _LEAST_WEIGHT for workday in workdays]
     return [weight / sum(weights[at:]) for at, weight in enumerate(weights)]

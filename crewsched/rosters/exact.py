@@ -12,6 +12,7 @@ from crewsched.rosters.bound import Bound
 from crewsched.rosters.lines import AN_HOUR_OF_PAY
 from crewsched.rosters.listing import Listed, listed
 from crewsched.rosters.plan import Plan, plan_of
+from crewsched.rosters.rotations import shortest_rotation
 from crewsched.rosters.standing import Standing
 from crewsched.rosters.terms import KIND, PAID, blank_lines
 from crewsched.rules.quotas import line_quotas
@@ -22,14 +23,17 @@ _MOST_LINES, _MOST_LINES_FOR_COST = 300_000, 30_000
 
 
 def solve_exactly(standing: Standing, with_cost: bool, budget: Budget) -> None:
-    """A small week of fixed lines: for the fewest drivers, then for the least open work, and then for the least cost.
+    """A small week: for the fewest drivers and, with fixed lines, then for the least open work and the least cost.
     If it is too large with every duty, only the lines of the best plan's duties are found, and nothing is proven."""
     setting, cuts = standing.setting, budget.cuts.count
     is_settled = standing.is_counted and (standing.is_cheapest or not with_cost)
-    if setting.terms.rotating or standing.is_listed or is_settled or budget.spent or not standing.best.shifts:
+    if standing.is_listed or is_settled or budget.spent or not standing.best.shifts:
         return
     most = _MOST_LINES_FOR_COST if standing.is_counted else _MOST_LINES
-    if (every := listed(standing.best, most, budget.share(0.3))) is not None:
+    if setting.terms.rotating:
+        if not (standing.is_counted or setting.rules.roster.drivers):
+            shortest_rotation(standing, budget)
+    elif (every := listed(standing.best, most, budget.share(0.3))) is not None:
         program, given = WeekProgram(standing.best, every), setting.rules.roster.drivers
         if not standing.is_counted:
             _fewest_drivers(standing, program, budget.share(0.5))

@@ -39,9 +39,11 @@ _EXCHANGES, _LINES = 10, 120
 # A duty that keeps straying pays ever more, up to a factor, until it passes the excess on.
 _WEIGHT_GROWTH, _WEIGHT_DECAY, _MOST_WEIGHT = 1.05, 0.98, 30
 # Duties are cut in two after every so many turns, and at most this share of the day's at a time.
-_SPLIT_EVERY, _SPLIT_SHARE = 6, 0.01
+_SPLIT_EVERY, _SPLIT_SHARE, _MOST_HALVINGS = 6, 0.01, 3
 # It goes on so far past the end of the cooling while no more than this share of the duties stray.
 _END_WITH_FEW, _FEW_SHARE = 1.6, 0.06
+# Short of time, it cools by the clock: from this far behind, to this far past the end of the cooling.
+_CLOCK_LAG, _CLOCK_END = 0.05, 1.35
 # A week with fewer tasks than this gets fewer turns, down to this share.
 _MANY_TASKS, _TINY_SHARE = 500, 0.08
 
@@ -133,7 +135,8 @@ class Fitting:
         allowed, best, is_full = budget.left, None, not until_legal
         turns = cooling.turns * np.clip(sum(day.model.size for day in self.days.values()) / _MANY_TASKS, _TINY_SHARE, 1)
         for turn in count():
-            by_the_clock = start + (_END_WITH_FEW - start) * (1 - budget.left / allowed) if 0 < allowed < np.inf else 0
+            used = 1 - budget.left / allowed if 0 < allowed < np.inf else 0
+            by_the_clock = start + (_CLOCK_END - start) * used - _CLOCK_LAG
             cooled = max(start + turn / turns, by_the_clock)
             if by_the_clock > start + turn / turns:
                 budget.note_cut()
@@ -151,6 +154,18 @@ class Fitting:
             if turn % _SPLIT_EVERY == _SPLIT_EVERY - 1 and not is_full:
                 is_full = not self._split_some()
         return None if best is None else plan_of(self.setting, self.cuts, *best[1:])
+
+    def legal_cuts(self) -> Plan | None:
+        """After a miss: the duties as they stand, with any that are illegal cut up. Its lines may break rules."""
+        for number, day in self.days.items():
+            for _ in range(_MOST_HALVINGS):
+                for duty in np.flatnonzero(np.isinf(day.model.costs(self.duties[number]))):
+                    if (self.lines[:, list(day.group.days)] >= 0).all(axis=0).any():
+                        self.resize(len(self.lines) + 1)
+                    self._split(number, duty)
+            if np.isinf(day.model.costs(self.duties[number])).any():
+                return None
+        return plan_of(self.setting, self.cuts, self.duties, self.lines)
 
     def _search(self) -> LineSearch:
         setting, days = self.setting, []

@@ -11,7 +11,7 @@ from crewsched.core.budget import Budget, OutOfTime
 from crewsched.duties.listing.depth_first import list_above
 from crewsched.partition.columns import Columns
 from crewsched.rosters.days import Cut, Group
-from crewsched.rosters.plan import Plan
+from crewsched.rosters.plan import Plan, Setting
 from crewsched.rosters.search import LineSearch
 from crewsched.rosters.terms import as_records, blank_lines
 from crewsched.schedule.events import Duty, events_of
@@ -41,14 +41,24 @@ class Listed(NamedTuple):
 
 def listed(plan: Plan, most_lines: int, budget: Budget) -> Listed | None:
     """With every duty or, if that gives too many lines, with the plan's own."""
-    groups = plan.setting.groups
-    own = [Choices(cut.shifts, None) for cut in plan.cuts]
+    own, every = [Choices(cut.shifts, None) for cut in plan.cuts], every_choice(plan, budget)
     with suppress(OutOfTime):
-        every = [_choices(group, cut, budget) for group, cut in zip(groups, plan.cuts, strict=True)]
-        if None not in every and (whole := _with_lines(plan, every, True, most_lines, budget)):  # type: ignore[arg-type]
+        if every is not None and (whole := _with_lines(plan, every, True, most_lines, budget)):
             return whole
-        if any(group.is_free for group in groups):
+        if any(group.is_free for group in plan.setting.groups):
             return _with_lines(plan, own, False, most_lines, budget)
+    return None
+
+
+def every_choice(plan: Plan, budget: Budget) -> list[Choices] | None:
+    """By group, unless some group has too many."""
+    found = []
+    with suppress(OutOfTime):
+        for group, cut in zip(plan.setting.groups, plan.cuts, strict=True):
+            if (choices := _choices(group, cut, budget)) is None:
+                return None
+            found.append(choices)
+        return found
     return None
 
 
@@ -71,14 +81,17 @@ def _choices(group: Group, cut: Cut, budget: Budget) -> Choices | None:
     return Choices(shifts, columns._replace(cost=model.costs(columns)))
 
 
-def _with_lines(plan: Plan, choices: list[Choices], is_whole: bool, most: int, budget: Budget) -> Listed | None:
-    setting = plan.setting
+def search_over(setting: Setting, choices: list[Choices]) -> LineSearch:
     shifts = [
         shift
         for day, at in setting.group_of.items()
         for shift in on_day(choices[at].shifts, day, setting.starts, setting.timetables[day])
     ]
-    search = LineSearch(as_records(shifts, setting.rules), setting.terms, setting.rules, setting.rng)
+    return LineSearch(as_records(shifts, setting.rules), setting.terms, setting.rules, setting.rng)
+
+
+def _with_lines(plan: Plan, choices: list[Choices], is_whole: bool, most: int, budget: Budget) -> Listed | None:
+    setting, search = plan.setting, search_over(plan.setting, choices)
     lenient, firsts = (
         search.under(**search.terms.without_floors()._asdict()),
         setting.firsts([len(each.shifts) for each in choices]),

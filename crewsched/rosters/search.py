@@ -82,14 +82,18 @@ class LineSearch:
         """Each line as the type that suits it best, within the quotas if they can be met."""
         if len(self.terms.kinds) == 1 or not (counted := self._are_counted(lines)).any():
             return lines
+        typed, kinds = lines.copy(), np.arange(len(self.terms.kinds))
+        costs = (self.costs_by_kind(lines) - SLACK * (lines[:, [KIND]] == kinds))[counted]
+        chosen = cheapest_kinds(costs, *map(np.array, line_counts(self.rules.line_types, len(costs))))
+        typed[counted, KIND] = costs.argmin(axis=1) if chosen is None else chosen
+        return typed
+
+    def costs_by_kind(self, lines: Array) -> Array:
         typed, costs = lines.copy(), []
         for kind in range(len(self.terms.kinds)):
-            typed[counted, KIND] = kind
-            costs.append(self.costs(typed)[counted] - SLACK * (lines[counted, KIND] == kind))
-        least, most = map(np.array, line_counts(self.rules.line_types, int(counted.sum())))
-        kinds = cheapest_kinds(np.column_stack(costs), least, most)
-        typed[counted, KIND] = np.argmin(costs, axis=0) if kinds is None else kinds
-        return typed
+            typed[: self.drivers(lines), KIND] = kind
+            costs.append(self.costs(typed))
+        return np.column_stack(costs)
 
     def mended(self, lines: Array, budget: Budget, patience: float = 1) -> Array:
         """Exchanges until the lines are legal, or come no nearer to it."""

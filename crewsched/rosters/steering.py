@@ -22,8 +22,8 @@ from crewsched.rules.schema import LineType
 Changes = dict[str, Any]
 
 
-def for_the_lines(day: Rules, week: Rules, lines: int) -> Changes:
-    return _to_fit_a_line(day, week) | _to_suit_the_line_types(day, week, lines)
+def for_the_lines(day: Rules, week: Rules, lines: int, is_wary: bool) -> Changes:
+    return _to_fit_a_line(day, week) | _to_suit_the_line_types(day, week, lines, is_wary)
 
 
 def _to_fit_a_line(day: Rules, week: Rules) -> Changes:
@@ -42,15 +42,17 @@ def _to_fit_a_line(day: Rules, week: Rules) -> Changes:
     return changes
 
 
-def _to_suit_the_line_types(day: Rules, week: Rules, lines: int) -> Changes:
-    """No greater share of long duties, or of a type, than the lines that may have them could work."""
+def _to_suit_the_line_types(day: Rules, week: Rules, lines: int, is_wary: bool) -> Changes:
+    """No greater share of long duties, or of a type, than the lines that may have them could work. If it
+    `is_wary`, there are as few such lines as the quotas allow."""
     if len(kinds := week.kinds_of_line) < 2:
         return {}
     (least, most), days = map(np.array, line_counts(kinds, lines)), np.array([kind.max_days for kind in kinds])
 
     def share(can_have: list[bool]) -> float:
         able = np.array(can_have)
-        count = max(0, min(most[able].sum(), lines - least[~able].sum()))
+        fewest = max(least[able].sum(), lines - most[~able].sum())
+        count = max(0, fewest if is_wary else min(most[able].sum(), lines - least[~able].sum()))
         theirs = count * days[able].max(initial=0)
         return round(float(theirs / max(1, theirs + (lines - count) * days[~able].max(initial=0))), 2)
 

@@ -1,19 +1,19 @@
 """What the search for a week keeps between its passes, and the steps that a pass is made of."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
 
 from crewsched.core.budget import Budget, Listener, Progress
 from crewsched.rosters import steering
 from crewsched.rosters.bound import Fact, facts_of, fewest_lines, lines_for_counts
-from crewsched.rosters.days import Cut, Days, Group, shares_of_time
+from crewsched.rosters.days import Cut, Days, Group, shares_of_time, weight_of
 from crewsched.rosters.fitting import TO_CHEAPEN, TO_FIT, TO_FIT_BY_COST, Fitting
 from crewsched.rosters.patterns import HOURS
 from crewsched.rosters.plan import Plan, Setting, profiles_of
 from crewsched.rosters.sizing import allowed_count, as_asked, dealt, fewer_lines, first_lines
 from crewsched.rosters.standing import Standing
-from crewsched.rosters.terms import PAID
+from crewsched.rosters.terms import MEASURES, PAID
 from crewsched.rosters.week_lp import WeekLp, proofs
 
 # The week's LP is left once it has proven within this share of its estimate, and that promises no more, or this much.
@@ -84,8 +84,8 @@ class WeekSearch:
         self._tell(Progress(budget.elapsed, "roster", message="Giving the duties to drivers."))
         return self._rostered(cuts, budget)
 
-    def _take(self, found: Plan) -> None:
-        self.found = found
+    def _take(self, found: Plan, goes_on: bool = True) -> None:
+        self.found = found if goes_on else self.found
         self._own_cuts.update(found.cuts)
         self.standing.offer(found)
 
@@ -110,25 +110,30 @@ class WeekSearch:
         lines = as_asked(plan.search, plan.lines, self.setting.by_cost, budget.share(0.2))
         return self.standing.offer(plan.with_lines(lines))
 
-    def steer(self, changes_for: Callable[[Group], steering.Changes], objective: str, budget: Budget) -> float:
-        """Solve the free days under changed terms, and go on from those duties. Gives a bound on their cost there."""
+    def steer(
+        self, changes_for: Callable[[Group], steering.Changes], objective: str, budget: Budget, goes_on: bool = True
+    ) -> float:
+        """Solve the free days under changed terms, and give a bound on their cost there. If it `goes_on`, later fits
+        start from those duties."""
         cuts, groups, bound_s = list(self.found.cuts), self.setting.groups, 0.0
         firsts = {group.run: at for at, group in enumerate(groups) if group.is_free and changes_for(group)}
         for_days, workdays = budget.share(0.8), [cuts[at].schedule._workday for at in firsts.values()]
-        for (run, first), share in zip(firsts.items(), shares_of_time(workdays), strict=True):
+        for (run, first), share in zip(firsts.items(), shares_of_time(list(map(weight_of, workdays))), strict=True):
             changes = changes_for(groups[first])
             self._tell_standing("solving the days again for the week")
             cut, own_s = steering.steered(groups[first], cuts[first], changes, objective, for_days.share(share))
             for at in (at for at, group in enumerate(groups) if group.run is run):
                 cuts[at], bound_s = cut, bound_s + own_s * len(groups[at].days)
         if tuple(cuts) != self.found.cuts:
-            self._take(self._rostered(tuple(cuts), budget))
+            self._take(self._rostered(tuple(cuts), budget), goes_on)
         return bound_s
 
     def raise_bound(self, budget: Budget) -> None:
         """By the week's LP, once."""
         standing = self.standing
-        if standing.facts or budget.spent or any(cut.schedule._workday.order_is_assumed for cut in standing.best.cuts):
+        if standing.facts or budget.spent or not self.week_binds:
+            return
+        if any(cut.schedule._workday.order_is_assumed for cut in standing.best.cuts):
             return
         with self._at_work():
             lp = WeekLp(standing.best, standing.patterns)
@@ -180,11 +185,18 @@ class WeekSearch:
         return next((count for count in near if allowed_count(self.found.search, count) == count), 0)
 
     @property
+    def hours_bind(self) -> bool:
+        return self._lines_for_hours(range(len(MEASURES))) > self.by_counts
+
+    @property
     def _pay_binds(self) -> bool:
         """Then annealing had better lower the pay than the driving."""
+        return self._lines_for_hours([PAID]) >= self.by_counts
+
+    def _lines_for_hours(self, measures: Collection[int]) -> float:
         profiles, patterns = profiles_of(self.found.search.shifts), self.standing.patterns
-        paid = [Fact(HOURS, "", row.room, row.need(profiles)) for row in patterns.rows if row.measure == PAID]
-        return fewest_lines(patterns, paid) >= self.by_counts
+        rows = [row for row in patterns.rows if row.measure in measures]
+        return fewest_lines(patterns, [Fact(HOURS, "", row.room, row.need(profiles)) for row in rows])
 
     def refit(self, budget: Budget) -> None:
         """Where the days' own duties are cheaper than the best plan's, but need more lines as they stand."""

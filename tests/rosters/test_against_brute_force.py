@@ -12,6 +12,13 @@ from tests.random_weeks import WEEK_VALUES, faults, optima, random_week
 WEEKS = int(os.environ.get("EXAMPLES", 12))
 # These bear on no roster's legality or cost.
 FREE = {"roster.prefer", "roster.spare_share"}
+NEEDS = {
+    "roster.reduced_rest": ["roster.min_rest"],
+    "roster.max_reduced_rests": ["roster.min_rest", "roster.reduced_rest"],
+    "roster.overtime_rate": ["roster.overtime_after"],
+}
+# These keys seldom bind. Looking from here on only saves time.
+FIRST_SEEDS = {}
 pytestmark = pytest.mark.usefixtures("without_doubts")
 
 
@@ -23,21 +30,20 @@ def test_every_key_of_the_week_is_drawn():
     assert known - drawn == FREE
 
 
-@pytest.mark.parametrize("key", WEEK_VALUES)
-def test_a_key_changes_the_optimum_and_the_search_follows(key):
+def binds(key, problem):
     name, _, own = key.partition(".")
     off = {key: sections()[name][0].model_fields[own].default if own else []}
-    also = {"roster.max_reduced_rests": ["roster.reduced_rest"], "roster.overtime_rate": ["roster.overtime_after"]}
-    for seed in range(400):
-        problem = random_week(seed, [key, *also.get(key, []), *["roster.min_rest"] * ("reduced" in key)])
-        if problem.rules.roster.rotating and key != "roster.rotating":
-            continue
-        best, without = optima(problem), optima(problem._replace(rules=problem.rules.changed(off)))
-        is_known = best.drivers < math.inf and not math.isnan(best.by_drivers[2])
-        if is_known and (best.drivers != without.drivers if key == "roster.rotating" else best != without):
-            assert faults(problem) == []
-            return
-    pytest.fail("its values never bind")
+    if problem.rules.roster.rotating and key != "roster.rotating":
+        return False
+    best, without = optima(problem), optima(problem._replace(rules=problem.rules.changed(off)))
+    is_known = best.drivers < math.inf and not math.isnan(best.by_drivers[2])
+    return is_known and (best.drivers != without.drivers if key == "roster.rotating" else best != without)
+
+
+@pytest.mark.parametrize("key", WEEK_VALUES)
+def test_a_key_changes_the_optimum_and_the_search_follows(key):
+    problems = (random_week(seed, [key, *NEEDS.get(key, [])]) for seed in range(FIRST_SEEDS.get(key, 0), 1000))
+    assert faults(next(problem for problem in problems if binds(key, problem))) == []
 
 
 @pytest.mark.parametrize("seed", range(WEEKS))

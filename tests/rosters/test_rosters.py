@@ -1,4 +1,3 @@
-
 import pandas as pd
 import pytest
 
@@ -98,13 +97,13 @@ LONG_DAYS = {"duty__max_spread": "16:00", "roster__min_rest": "10:00"}
 def test_more_duties_can_need_fewer_drivers():
     """Nobody can work the long duties two days running. Their halves can be, and the weekend has drivers for them."""
     trips = [*EARLY_AND_LATE, *EARLY_AND_LATE[:1] * 2, *EARLY_AND_LATE[1:] * 2, *[("A", "9:00", "A", "12:00")] * 5]
-    week = crewsched.read_week(feed_of(trips, days=["1100000"] * 6 + ["0000010"] * 5), DATE)
+    week = crewsched.read_week(feed_of(trips, days=["1100000"] * 6 + ["0000011"] * 5), DATE)
     rules = rules_of(**LONG_DAYS)
     fewest = [crewsched.solve(day, rules) for day in week.days.values()]
     given, chosen = crewsched.roster(week, rules, days=fewest), crewsched.roster(week, rules)
-    assert repr(given) == "6 drivers (proven minimum for these 11 duties)"
+    assert repr(given) == "6 drivers (proven minimum for these 16 duties)"
     assert "the rest between Monday and Tuesday" in given.summary()["lower_bound_proof"]
-    assert (chosen.drivers, chosen.status, chosen.summary()["duties"]) == (5, "optimal", 13)
+    assert (chosen.drivers, chosen.status, chosen.summary()["duties"]) == (5, "optimal", 20)
     assert "over all legal duties, with the same duties on days that have the same trips" in repr(chosen)
 
 
@@ -159,7 +158,9 @@ def test_a_given_number_of_drivers_leaves_the_least_work_open(tmp_path):
 
 def test_rules_differ_by_day():
     trips = [("A", "8:00", "A", "10:00"), ("A", "14:00", "A", "16:00")]
-    result = roster_of(trips, ["0000111"] * 2, day=[{"days": "Sunday", "set": "duty.max_spread=6:00"}])
+    result = roster_of(
+        trips, ["0000111"] * 2, objective="duties", day=[{"days": "Sunday", "set": "duty.max_spread=6:00"}]
+    )
     assert [len(day.duties) for day in result.schedules.values()] == [1, 1, 2]
     assert result.summary()["rules"]["duty"]["max_spread"] == 540
 
@@ -178,7 +179,7 @@ RELIEF = {"name": "relief", "max_daily_paid": "8:30"}
     "changes",
     [
         {"duty.max_spread": "16:00", "roster.max_weekly_paid": None, "roster.min_rest": "13:00"},
-        {"roster.max_weekly_driving": "25:00"},
+        {"duty.max_spread": "13:00", "roster.max_weekly_paid": None, "roster.max_weekly_driving": "25:00"},
         {"duty.max_spread": "10:30", "line_type": [FIVE_EIGHTS, FOUR_TENS, RELIEF]},
     ],
     ids=["rest", "hours", "types"],

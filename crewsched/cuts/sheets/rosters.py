@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,6 +29,7 @@ _WORDINGS = {
     "day": [r"(service )?date", r"(service |week ?)?days?( of( the)? week)?"],
 }
 _DAY_OFF = re.compile(r"|off|day off|rest( day)?|r\.?d?\.?o?\.?|d\.?o\.?|x|free|frei|[-–—_.]+|n/?a", re.IGNORECASE)
+_NO_DAY = re.compile(r"^$|.{26}|\b(hours?|hrs|pay|paid|times?|on|off)\b", re.IGNORECASE)
 _INITIALS = {"mtwtfss": 0, "smtwtfs": 6}
 _DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _ROWS_FOR_A_TITLE = 30
@@ -114,14 +115,18 @@ def _layout_in(source: Any, wanted: str | None, days: Mapping[int, Day]) -> _Lay
             raise InputError(
                 f"There is no sheet {wanted!r}. {did_you_mean(wanted, names) or 'Only a workbook has sheets.'}"
             )
-    for sheet in sheets:
-        for number in list(sheet.rows)[:_ROWS_FOR_A_TITLE]:
-            if layout := _layout_under(sheet, number, lambda text: any(is_on(text, day) for day in days.values())):
-                return layout
-    raise InputError(f"{sheets[0].label}: no roster is found in it. {_WANTED}")
+    layouts = [
+        layout
+        for sheet in sheets
+        for number in list(sheet.rows)[:_ROWS_FOR_A_TITLE]
+        if (layout := _layout_under(sheet, number, days.values()))
+    ]
+    if not layouts:
+        raise InputError(f"{sheets[0].label}: no roster is found in it. {_WANTED}")
+    return max(layouts, key=lambda layout: len(layout.days) or len(days) - 0.5)
 
 
-def _layout_under(sheet: Sheet, number: int, is_a_day: Callable[[str], bool]) -> _Layout | None:
+def _layout_under(sheet: Sheet, number: int, served: Collection[Day]) -> _Layout | None:
     headings, fields = sheet.rows[number], dict[str, int]()
     for field, wordings in _WORDINGS.items():
         matching = (
@@ -131,9 +136,10 @@ def _layout_under(sheet: Sheet, number: int, is_a_day: Callable[[str], bool]) ->
             fields[field] = at
     if fields.keys() >= {"line", "day", "run"}:
         return _Layout(sheet, number, fields, {})
-    days = {at: text for at, text in enumerate(headings) if at not in fields.values() and text and is_a_day(text)}
     days = {
-        at: text for at, text in days.items() if not re.search(r"\b(hours?|hrs|pay|paid|times?|on|off)\b", text.lower())
+        at: text
+        for at, text in enumerate(headings)
+        if at not in fields.values() and not _NO_DAY.search(text) and any(is_on(text, day) for day in served)
     }
     initials = "".join(text.lower() if len(text) == 1 else " " for text in headings)
     for week, first in ((week, first) for week, first in _INITIALS.items() if week in initials):

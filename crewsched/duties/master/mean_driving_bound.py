@@ -29,6 +29,7 @@ _PRIMAL_WEIGHTS, _RESTING_FROM = (0.2, 0.05), 35
 _FIRST_TOLL, _TOLL_RANGE, _FIXED_TOLL_ROUNDS = 0.8, (0.05, 0.99), 6
 # How strongly the toll answers the share of driving left unused, and its largest step, on a log scale.
 _TOLL_RESPONSE, _LARGEST_STEP = 2, 0.2
+_TOLLS_TRIED = 14
 
 
 def mean_driving_duals(
@@ -62,6 +63,22 @@ def mean_driving_duals(
             moved = float(np.clip(1 - (1 - toll) * np.exp(step), *_TOLL_RANGE))
             master.columns.cost[:] = 1 + (master.columns.cost - 1) * moved / toll
             toll = moved
+
+
+def heaviest_duties(model: Model, weights: Array, rng: np.random.Generator, run: Map, budget: Budget) -> Array:
+    """The most that a duty from each first task can weigh. Any toll gives a bound, and the best is searched for."""
+    from scipy.optimize import minimize_scalar
+
+    most, never = np.full((len(model.kinds), model.size), np.inf), np.full(len(model.kinds), np.inf)
+
+    def excess(toll: float) -> float:
+        own = Pricer(_tolled(model, toll), rng, run, {}).price(weights, never, _RESULT_LANE_S, False, budget).most
+        np.minimum(most, own, out=most)
+        return float((own - 1).clip(0, 1).sum())
+
+    if excess(0.0) and any(map(takes_toll, model.limits)):
+        minimize_scalar(excess, bounds=_TOLL_RANGE, method="bounded", options={"maxiter": _TOLLS_TRIED, "xatol": 1e-3})
+    return most
 
 
 def _tolled(model: Model, toll: float) -> Model:

@@ -11,7 +11,7 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import whole_duties
 from crewsched.duties.master.certificate import Certificate, certificate_of
-from crewsched.duties.master.mean_driving_bound import mean_driving_duals
+from crewsched.duties.master.mean_driving_bound import heaviest_duties, mean_driving_duals
 from crewsched.duties.master.strides import Stride, at_the_root_by_spells, diving_by_spells, usual_stride
 from crewsched.duties.model.goal import PENALTY, Goal
 from crewsched.duties.model.model import Model
@@ -175,6 +175,12 @@ class Relaxation:
         if driving_binds and self.master.dual_value(duals) > _GOOD_CENTRE * self.estimate():
             self.centre = self.mean_duals = duals
             self.master.duals = duals.copy()
+
+    def prove_loosely(self, budget: Budget) -> None:
+        """At the present duals, under the spread and a toll on driving. It takes no rounds, and no labels."""
+        duals, workshop = self.master.duals, self.workshop
+        most = heaviest_duties(self.model, duals[: self.model.size], workshop.rng, workshop.run, budget)
+        self._learn(duals, Priced(Columns.blank(), most))
 
     def free_duals(self) -> None:
         """Covering can need fewer duties than partitioning, where a trip is a driver's only way to the next."""
