@@ -8,10 +8,11 @@ with its duties priced, which puts the week's LP and the fitting to the test: th
 
 import argparse
 import warnings
+from itertools import islice
 from unittest import mock
 
 from benchmarks.tables import Table
-from tests.random_weeks import faults, random_week
+from tests.random_weeks import faults, weeks_from
 
 OBJECTIVES = ("duties-then-cost", "duties-then-cost", "duties", "cost")
 
@@ -22,8 +23,8 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first week's seed")
     arguments, wrong, rotating = parser.parse_args(), [0, 0], 0
     warnings.simplefilter("ignore")
-    for seed in range(arguments.first, arguments.first + arguments.weeks):
-        problem, objective = random_week(seed), OBJECTIVES[seed % len(OBJECTIVES)]
+    for seed, problem in islice(weeks_from(arguments.first), arguments.weeks):
+        objective = OBJECTIVES[seed % len(OBJECTIVES)]
         found = [faults(problem, objective)]
         with mock.patch("crewsched.rosters.aims.solve_exactly"):
             found.append(faults(problem, objective, is_exact=False, method="priced"))

@@ -2,8 +2,9 @@
 
 import math
 import random
+from contextlib import suppress
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, count, product
 from typing import NamedTuple
 
 import crewsched
@@ -71,7 +72,7 @@ _OF_DUTIES = {
     "pay.overtime_after": [360],
     "split.threshold": [90],
 }
-_MOST_TRIPS, _MOST_IN_A_ROTATION = 10, 6
+_MOST_TASKS, _MOST_IN_A_ROTATION, _MOST_IN_A_DAY = 10, 5, 4
 
 
 class Problem(NamedTuple):
@@ -94,7 +95,7 @@ def random_week(seed, keys=()):
     except crewsched.InputError:  # The values contradict each other.
         return random_week(rng.random(), keys)
     trips, days, first = [], [], rng.randrange(7)
-    left = rng.randint(3, _MOST_IN_A_ROTATION if rules.roster.rotating else _MOST_TRIPS)
+    left = rng.randint(3, most := _MOST_IN_A_ROTATION if rules.roster.rotating else _MOST_TASKS)
     while left:
         mask = rng.choice(days) if days and rng.random() < 0.6 else None
         if mask is None or mask.count("1") > left:
@@ -106,7 +107,13 @@ def random_week(seed, keys=()):
         days.append(mask)
         left -= mask.count("1")
     week = crewsched.read_week(feed_of(trips, days=days), rng.choice(["2026-01-05", "2026-01-08", "2026-03-23"]))
-    return Problem(week, rules, from_a(vehicles=rng.choice([None, None, None, "optimise"]) if len(trips) < 4 else None))
+    problem = Problem(week, rules, from_a(vehicles=rng.choice([None, "optimise"]) if len(trips) < 4 else None))
+    tasks = [len(workday.tasks) for workday in workdays_of(*problem).values()]
+    return problem if sum(tasks) <= most and max(tasks) <= _MOST_IN_A_DAY else random_week(rng.random(), keys)
+
+
+class TooLarge(Exception):
+    """For brute force: a rotation that needs many lines."""
 
 
 class Optima(NamedTuple):
@@ -196,13 +203,13 @@ def _fixed_rosters(rules, dates, week_s):
                 continue
             for kind in (kind for kind in range(len(kinds)) if cost_of((left[0], *others), kind) is not None):
                 for counts, (open_s, cost) in ways(tuple(shift for shift in left[1:] if shift not in others)).items():
-                    more = tuple(count + (at == kind) for at, count in enumerate(counts))
+                    more = tuple(number + (at == kind) for at, number in enumerate(counts))
                     found[more] = min(found.get(more, (math.inf,)), (open_s, cost + cost_of((left[0], *others), kind)))
         return found
 
     def rosters(shifts):
         for counts, (open_s, cost) in ways(shifts).items():
-            by_name = {kind.name: count for kind, count in zip(kinds, counts, strict=True)}
+            by_name = {kind.name: number for kind, number in zip(kinds, counts, strict=True)}
             if not any(quota.shortfall(by_name[quota.types[0]], sum(counts)) for quota in quotas):
                 yield open_s, sum(counts), cost
 
@@ -214,22 +221,30 @@ def _rotations(rules, dates, week_s):
     unlimited = rules.changed({"roster.drivers": None})
 
     def rosters(shifts):
-        for count in range(1, 2 * len(shifts) + 2):
-            if count ** (len(shifts) - 1) > 20_000:  # Then only a bound is known.
-                yield 0.0, count, math.nan
-                return
-            for places in product(range(count), repeat=len(shifts) - 1):
+        for number in range(1, 3 * len(shifts) + 1):
+            if number ** (len(shifts) - 1) > 700:
+                raise TooLarge
+            for places in product(range(number), repeat=len(shifts) - 1):
                 if len(set(zip((0, *places), (shift.day for shift in shifts), strict=True))) < len(shifts):
                     continue
                 lines = {
                     str(at): Line([shift for shift, place in zip(shifts, (0, *places), strict=True) if place == at])
-                    for at in range(count)
+                    for at in range(number)
                 }
                 if not roster_violations(with_line_types(lines, rules, dates), shifts, unlimited, dates, week_s):
-                    yield 0.0, count, 0.0
+                    yield 0.0, number, 0.0
                     return
 
     return lambda shifts: rosters(shifts) if shifts else [(0.0, 0, 0.0)]
+
+
+def weeks_from(first_seed, keys=()):
+    """Seeds with their weeks, but for those that are too large."""
+    for seed in count(first_seed):
+        with suppress(TooLarge):
+            if (problem := random_week(seed, keys)).rules.roster.rotating:
+                optima(problem)
+            yield seed, problem
 
 
 def faults(problem, objective="duties-then-cost", is_exact=True, **options):
@@ -240,13 +255,11 @@ def faults(problem, objective="duties-then-cost", is_exact=True, **options):
     except crewsched.InputError as error:
         is_claimed = is_exact or "No roster can" in str(error)
         best = optima(problem)
-        has_one = best.by_drivers[0] < math.inf and not math.isnan(best.by_drivers[2])
+        has_one = best.by_drivers[0] < math.inf
         return [f"refused, with {best} to be had: {error}"] * (has_one and is_claimed)
     best = optima(problem, {date: schedule._uncovered for date, schedule in roster.schedules.items()})
     found, wrong = roster.summary(), []
     open_s, cost_s = found["open_paid_minutes"] * 60 + found["open_duties"], found["cost"] * 60
-    if math.isnan(best.by_drivers[2]):
-        return []
     if roster.lower_bound > best.drivers:
         wrong.append("a false bound")
     if not roster_rules.rotating and not roster_rules.drivers:

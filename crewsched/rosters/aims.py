@@ -17,13 +17,14 @@ def fewest_drivers(search: WeekSearch, objective: str, budget: Budget) -> None:
     """Bound and fit, with ever more effort, until the count is proven or stops falling. What is then left of the gap
     may be the days' own."""
     standing = search.standing
-    if not standing.is_counted:
+    if not standing.count_is_proven:
         solve_exactly(standing, objective != "duties", budget.share(0.4))
     if not (standing.is_hopeless or search.is_fitted) and (search.week_binds or not standing.best.is_legal):
         _steer_for_the_lines(search, "duties", budget.share(0.35))
     _bound_and_fit(search, budget.share(0.75 if search.days.unfinished("duties") else 1))
     # With a cost to lower, days that stay as they are go on with their counts there.
-    if not standing.is_hopeless and (not standing.is_counted if search.is_fitted else objective == "duties"):
+    days_may_gain = not standing.count_is_proven if search.is_fitted else objective == "duties"
+    if days_may_gain and not standing.is_hopeless:
         search.solve_days("duties", 0.5 if search.is_fitted else 1, budget)
         if search.found.counts != standing.best.counts:
             search.fit(0, budget)

@@ -35,7 +35,7 @@ class Least(NamedTuple):
     """What any duties of a day come to: so many, with that much of each measure."""
 
     duties: int
-    have: Array
+    has: Array
 
 
 def facts_of(patterns: Patterns, known: dict[int, Profile], others: dict[int, Least]) -> Iterator[Fact]:
@@ -50,7 +50,7 @@ def facts_of(patterns: Patterns, known: dict[int, Profile], others: dict[int, Le
 
 def _least_taken(row: Row, day: int, least: Least) -> float:
     if row.measure is not None:
-        return float(least.have[row.measure] / row.units)
+        return float(least.has[row.measure] / row.units)
     return least.duties * (day in row.days and not row.outside)
 
 
@@ -88,7 +88,7 @@ def bound_of(patterns: Patterns, facts: Sequence[Fact]) -> Bound:
     peak, total = max(days, key=lambda fact: fact.need), round(sum(fact.need for fact in days))
     if peak.need >= drivers:
         return Bound(drivers, f"the peak: {peak.words} are at least {round(peak.need):,}")
-    if (most := patterns.days.max(initial=0)) and math.ceil(total / most) >= drivers:
+    if math.ceil(total / (most := patterns.terms.kinds["max_days"].max())) >= drivers:
         return Bound(drivers, f"the days: there are at least {total:,} duties, and a driver works at most {most}")
     plainer = [fact for fact in facts if fact.sort <= DAYS]
     if fewest_lines(patterns, plainer) >= drivers:

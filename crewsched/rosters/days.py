@@ -1,6 +1,7 @@
 """The week's days: which of them share their duties, the search for each such group, and what it has found."""
 
 import datetime as dt
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,7 +26,11 @@ from crewsched.schedule.solved_day import SolvedDay
 # Besides its tasks, so that a small day has the time to start.
 _LEAST_WEIGHT = 300
 # A day that starts from another's duties needs this share of the time.
-_IF_FOLLOWING = 0.2
+_IF_FOLLOWING = 0.1
+# Duties that use this share of their limit, on average.
+_NEARLY_FULL = 0.93
+# Annealing needs so many times the duties that their driving would fill.
+_OVER_FULL = 1.007
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +98,17 @@ class Group:
             count = max(count, self.best.duties_bound)
         have[PAID] = max(have[PAID], count * self.best.model.limits["least_paid"].min())
         return Least(count, have)
+
+    def fewest_by_sharing(self, cut: Cut) -> int:
+        """Where the limit on driving or work sets the count, annealing can share out some of the cut's duties."""
+        limits, count = self.best.model.limits, len(cut.shifts)
+        used = sum(shift.work_s if limits["caps_work"].all() else shift.driving_s for shift in cut.shifts)
+        filled = used / limits["tolled_limit"].max()
+        return (
+            min(count, max(self.best.duties_bound, math.ceil(filled * _OVER_FULL)))
+            if filled > _NEARLY_FULL * count
+            else count
+        )
 
     def reach(self, cut: Cut) -> Reach:
         if not self.is_free:

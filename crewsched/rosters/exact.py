@@ -10,11 +10,11 @@ from crewsched.core.budget import Budget
 from crewsched.core.highs import run_highs
 from crewsched.rosters.bound import Bound
 from crewsched.rosters.lines import AN_HOUR_OF_PAY
-from crewsched.rosters.listing import Listed, listed
-from crewsched.rosters.plan import Plan, plan_of
+from crewsched.rosters.listing import Listed, listed, plan_among
+from crewsched.rosters.plan import Plan
 from crewsched.rosters.rotations import shortest_rotation
 from crewsched.rosters.standing import Standing
-from crewsched.rosters.terms import KIND, PAID, blank_lines
+from crewsched.rosters.terms import AN_OPEN_DUTY_S, KIND, PAID, blank_lines
 from crewsched.rules.quotas import line_quotas
 
 _TOLERANCE = 1e-6
@@ -26,35 +26,22 @@ def solve_exactly(standing: Standing, with_cost: bool, budget: Budget) -> None:
     """A small week: for the fewest drivers and, with fixed lines, then for the least open work and the least cost.
     If it is too large with every duty, only the lines of the best plan's duties are found, and nothing is proven."""
     setting, cuts = standing.setting, budget.cuts.count
-    is_settled = standing.is_counted and (standing.is_cheapest or not with_cost)
-    if standing.is_listed or is_settled or budget.spent or not standing.best.shifts:
+    is_settled = standing.count_is_proven and (standing.is_cheapest or not with_cost)
+    if standing.exact_search_is_done or is_settled or budget.spent or not standing.best.shifts:
         return
-    most = _MOST_LINES_FOR_COST if standing.is_counted else _MOST_LINES
+    most, given = _MOST_LINES_FOR_COST if standing.count_is_proven else _MOST_LINES, setting.rules.roster.drivers
     if setting.terms.rotating:
-        if not (standing.is_counted or setting.rules.roster.drivers):
+        if not (standing.count_is_proven or given):
             shortest_rotation(standing, budget)
     elif (every := listed(standing.best, most, budget.share(0.3))) is not None:
-        program, given = WeekProgram(standing.best, every), setting.rules.roster.drivers
-        if not standing.is_counted:
+        program = WeekProgram(standing.best, every)
+        if not standing.count_is_proven:
             _fewest_drivers(standing, program, budget.share(0.5))
-        caps: list[tuple[Array, float]] = (
-            [(program.drivers, given), (-program.drivers, -min(given, len(standing.best.shifts)))] if given else []
-        )
-        if given and not standing.is_counted:
-            below = standing.best.rank.open_s if standing.best.is_legal else math.inf
-            plan, bound = program.solved(program.open_s, below, caps, budget.share(0.5))
-            standing.least_open_s = min(bound, below) if every.is_whole else 0
-            standing.offer(plan)
-        if with_cost and (best := standing.best).is_legal:
-            caps += (
-                [(program.open_s, best.rank.open_s)]
-                if given
-                else [(program.drivers, best.drivers)] * (not setting.by_cost)
-            )
-            plan, bound = program.solved(program.cost_s, best.rank.cost_s, caps, budget.share(0.8))
-            standing.cost_bound_s = max(standing.cost_bound_s, min(bound, best.rank.cost_s) * every.is_whole)
-            standing.offer(plan)
-    standing.is_listed = budget.cuts.count == cuts
+        if given and not standing.count_is_proven:
+            _least_open_work(standing, program, given, budget.share(0.5))
+        if with_cost and standing.best.is_legal:
+            _least_cost(standing, program, budget.share(0.8))
+    standing.exact_search_is_done = budget.cuts.count == cuts
 
 
 def _fewest_drivers(standing: Standing, program: "WeekProgram", budget: Budget) -> None:
@@ -65,6 +52,27 @@ def _fewest_drivers(standing: Standing, program: "WeekProgram", budget: Budget) 
         drivers = min(in_hand, bound if bound == math.inf else math.ceil(bound - _TOLERANCE))
         standing.searched = max(standing.searched, Bound(drivers, "a search over every legal duty and line"))
     standing.offer(None if given else plan)
+
+
+def _least_open_work(standing: Standing, program: "WeekProgram", drivers: int, budget: Budget) -> None:
+    in_hand = standing.best.rank.open_s if standing.best.is_legal else math.inf
+    plan, bound = program.solved(program.open_s, in_hand, [(program.drivers, drivers)], budget)
+    if program.listed.is_whole:
+        standing.least_open_s = min(bound, in_hand)
+    standing.offer(plan)
+
+
+def _least_cost(standing: Standing, program: "WeekProgram", budget: Budget) -> None:
+    """Among the plans that are otherwise as good as the best."""
+    best, caps = standing.best, list[tuple[Array, float]]()
+    if given := standing.setting.rules.roster.drivers:
+        caps = [(program.drivers, given), (-program.drivers, -best.drivers), (program.open_s, best.rank.open_s)]
+    elif not standing.setting.by_cost:
+        caps = [(program.drivers, best.drivers)]
+    plan, bound = program.solved(program.cost_s, best.rank.cost_s, caps, budget)
+    if program.listed.is_whole:
+        standing.cost_bound_s = max(standing.cost_bound_s, min(bound, best.rank.cost_s))
+    standing.offer(plan)
 
 
 class Solved(NamedTuple):
@@ -122,7 +130,7 @@ class WeekProgram:
     @property
     def open_s(self) -> Array:
         """As a plan's rank has it."""
-        paid = self.listed.search.totals(self.lines)[:, PAID] + 1
+        paid = self.listed.search.totals(self.lines)[:, PAID] + AN_OPEN_DUTY_S
         return np.pad(paid, (0, sum(self.counts))) * ~self.is_a_driver
 
     @property
@@ -163,14 +171,8 @@ class WeekProgram:
         return Solved(self._plan_of(kept[found.x > 0.5]), found.fun if found.status == 0 else found.mip_dual_bound)
 
     def _plan_of(self, chosen: Array) -> Plan:
-        setting, duties, starts = self.plan.setting, {}, offsets(np.array(self.counts)) + len(self.lines)
-        lines = setting.by_duty(self.lines[chosen[chosen < len(self.lines)]], self.counts)
-        for number, (_, columns) in enumerate(self.listed.choices):
-            if columns is not None:
-                is_chosen, days = (
-                    np.isin(starts[number] + np.arange(columns.size), chosen),
-                    list(setting.groups[number].days),
-                )
-                duties[number] = columns.take(is_chosen)
-                lines[:, days] = np.append(np.cumsum(is_chosen) - 1, -1)[lines[:, days]]
-        return plan_of(setting, self.plan.cuts, duties, lines)
+        of_lines, *of_groups = np.split(
+            chosen, np.searchsorted(chosen, starts := offsets(np.array(self.counts))[:-1] + len(self.lines))
+        )
+        duties = [own - start for own, start in zip(of_groups, starts, strict=True)]
+        return plan_among(self.plan, self.listed.choices, duties, self.lines[of_lines])

@@ -6,7 +6,19 @@ import numpy as np
 
 from crewsched.core.arrays import Array
 from crewsched.core.kernels import kernel, step
-from crewsched.rosters.terms import KIND, MEASURES, OFF, OLD, PAID, SPREAD, UNKNOWN, WIDTH, Shifts, Terms
+from crewsched.rosters.terms import (
+    AN_OPEN_DUTY_S,
+    KIND,
+    MEASURES,
+    OFF,
+    OLD,
+    PAID,
+    SPREAD,
+    UNKNOWN,
+    WIDTH,
+    Shifts,
+    Terms,
+)
 from crewsched.rosters.windows import fullest
 
 BREACH = 1e8
@@ -52,7 +64,7 @@ class Judge(NamedTuple):
 def _over(excess_s: float, terms: Terms) -> float:
     """A larger breach counts more, so that the search can tell when it comes nearer."""
     if excess_s > 0:
-        return (terms.step + excess_s / _A_BREACH_S) * BREACH + terms.minds_room * _NO_ROOM
+        return (terms.least_breach + excess_s / _A_BREACH_S) * BREACH + terms.minds_room * _NO_ROOM
     return _NO_ROOM * (1 + excess_s / _TIGHT_S) ** 2 if terms.minds_room and excess_s > -_TIGHT_S else 0.0
 
 
@@ -186,7 +198,7 @@ def _cost(line: Array, second: Array, third: Array, room: Array, judge: Judge) -
 def _open_s(line: Array, each: Any) -> float:
     total = 0.0
     for day in range(7):
-        total += each[line[day]].has[PAID] + 1 if line[day] >= 0 else 0.0
+        total += each[line[day]].has[PAID] + AN_OPEN_DUTY_S if line[day] >= 0 else 0.0
     return total
 
 

@@ -11,9 +11,9 @@ from crewsched.core.budget import Budget, OutOfTime
 from crewsched.duties.listing.depth_first import list_above
 from crewsched.partition.columns import Columns
 from crewsched.rosters.days import Cut, Group
-from crewsched.rosters.plan import Plan, Setting
+from crewsched.rosters.plan import Plan, Setting, plan_of
 from crewsched.rosters.search import LineSearch
-from crewsched.rosters.terms import as_records, blank_lines
+from crewsched.rosters.terms import OFF, as_records, blank_lines
 from crewsched.schedule.events import Duty, events_of
 from crewsched.schedule.figures import figures_of_duty
 from crewsched.schedule.shifts import Shift, on_day, shifts_of
@@ -79,6 +79,17 @@ def _choices(group: Group, cut: Cut, budget: Budget) -> Choices | None:
     ]
     shifts = shifts_of(workday, duties, [figures_of_duty(workday, duty) for duty in duties])
     return Choices(shifts, columns._replace(cost=model.costs(columns)))
+
+
+def plan_among(plan: Plan, choices: list[Choices], chosen: Sequence[Array], lines: Array) -> Plan:
+    """Of the numbers of some duties in each group, and lines of the shifts of all the choices."""
+    lines, duties = plan.setting.by_duty(lines, [len(own.shifts) for own in choices]), {}
+    for at, (_, columns) in enumerate(choices):
+        if columns is not None:
+            days, places = list(plan.setting.groups[at].days), np.full(columns.size + 1, OFF)
+            places[chosen[at]] = np.arange(len(chosen[at]))
+            duties[at], lines[:, days] = columns.take(chosen[at]), places[lines[:, days]]
+    return plan_of(plan.setting, plan.cuts, duties, lines)
 
 
 def search_over(setting: Setting, choices: list[Choices]) -> LineSearch:

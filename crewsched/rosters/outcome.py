@@ -9,6 +9,7 @@ from crewsched.core.errors import InputError, InternalError
 from crewsched.cuts.rosters import RosterRecord, line_changes, roster_record_of
 from crewsched.rosters.days import Cut, Group
 from crewsched.rosters.plan import Plan
+from crewsched.rosters.sizing import weeks_apart
 from crewsched.rosters.standing import Standing
 from crewsched.rosters.week_search import WeekSearch
 from crewsched.schedule.shifts import Line
@@ -92,9 +93,9 @@ def _is_optimal(standing: Standing, plan: Plan) -> bool:
         return (
             plan.rank <= standing.best.rank
             and standing.is_cheapest
-            and (standing.is_counted or not setting.rules.roster.drivers)
+            and (standing.count_is_proven or not setting.rules.roster.drivers)
         )
-    return plan.rank[:-1] <= standing.best.rank[:-1] and standing.is_counted
+    return plan.rank[:-1] <= standing.best.rank[:-1] and standing.count_is_proven
 
 
 def _latest(group: Group, cut: Cut) -> SolvedDay:
@@ -124,8 +125,9 @@ def _named(plan: Plan, old: RosterRecord | None) -> dict[str, Line]:
 def _no_roster(standing: Standing, nearest: Plan, broken: list[Violation], ended: str) -> InputError:
     """It names a duty that no line could hold if there is one, and else what the nearest roster breaks."""
     setting, rules = nearest.setting, nearest.setting.rules
+    weeks_off = {str(week): Line(()) for week in range(weeks_apart(rules))}
     for shift in nearest.shifts:
-        alone = ({"": Line([shift], kind.name)} for kind in rules.kinds_of_line)
+        alone = ({"": Line([shift], kind.name), **weeks_off} for kind in rules.kinds_of_line)
         by_type = [
             [
                 each

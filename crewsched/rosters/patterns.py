@@ -26,12 +26,12 @@ _FURTHEST = 3
 
 
 class Profile(NamedTuple):
-    """One day's duties, each with a `weight`: times on the day's clock, what they `have` by measure, and the kinds of
+    """One day's duties, each with a `weight`: times on the day's clock, what each `has` by measure, and the kinds of
     line that they `fit`, as bits."""
 
     sign_on: Array
     sign_off: Array
-    have: Array
+    has: Array
     fit: Array
     weight: Array
 
@@ -76,7 +76,7 @@ class Row:
 
     def taken(self, day: int, duties: Profile) -> Array:
         if self.measure is not None:
-            return duties.have[:, self.measure] / self.units
+            return duties.has[:, self.measure] / self.units
         ends = self.of_sign_on(day, duties.sign_on) + self.of_sign_off(day, duties.sign_off)
         return ends + self.of_kinds(day, duties.fit)
 
@@ -128,7 +128,7 @@ class Patterns:
         return self.starts[other] - self.starts[day] + self.starts[7] * (other <= day)
 
     @cached_property
-    def _are_in_order(self) -> bool:
+    def are_in_order(self) -> bool:
         """Unless a duty far past midnight could be worked after one of a later service day."""
         return all(
             self.reaches[day].last_on
@@ -153,7 +153,7 @@ class Patterns:
     def _rests(self, days: tuple[int, ...]) -> Iterator[tuple[float, ...]]:
         """Each choice of the rest that is the weekly one, and of those that are reduced."""
         terms, gaps = self.terms, list(pairwise([*days, days[0]]))
-        if not self._are_in_order:
+        if not self.are_in_order:
             yield (0.0,) * len(gaps)
             return
         if terms.rotating:  # The last gap leads into another line, which may hold a weekly rest.
@@ -168,9 +168,7 @@ class Patterns:
                 tight, min(len(tight), terms.max_reduced * (terms.shortest_rest < terms.min_rest))
             ):
                 rests = [terms.shortest_rest if at in reduced else terms.min_rest for at in range(len(gaps))]
-                rests = [max(rest, terms.weekly_rest * (at == host)) for at, rest in enumerate(rests)]
-                if all(rest <= most for rest, most in zip(rests, longest, strict=True)):
-                    yield tuple(rests)
+                yield tuple(max(rest, terms.weekly_rest * (at == host)) for at, rest in enumerate(rests))
 
     def _rows(self, patterns: list[_Pattern]) -> Iterator[Row]:
         terms, names = self.terms, [f"{date:%A}" for date in self.dates]
@@ -195,7 +193,7 @@ class Patterns:
             for room in (room for room in rooms if len(room) and np.isfinite(room).all()):
                 units = max(1.0, room.max() / terms.kinds["max_days"].max())
                 yield Row(HOURS, f"the limit on weekly {name} time", room / units, measure=measure, units=units)
-        yield from self._rows_of_rest(patterns, names) if self._are_in_order else ()
+        yield from self._rows_of_rest(patterns, names) if self.are_in_order else ()
 
     def _kinds_to_leave_out(self) -> set[int]:
         """For each type of duty, the kinds of line that may not have it."""

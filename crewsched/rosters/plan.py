@@ -13,7 +13,7 @@ from crewsched.partition.columns import Columns
 from crewsched.rosters.days import Cut, Group
 from crewsched.rosters.patterns import Patterns, Profile
 from crewsched.rosters.search import LineSearch
-from crewsched.rosters.terms import KIND, Shifts, Terms, as_records
+from crewsched.rosters.terms import AN_OPEN_DUTY_S, KIND, PAID, Shifts, Terms, as_records
 from crewsched.rules.rules import Rules
 from crewsched.schedule.shifts import Line, Shift, on_day, weekly_pay
 
@@ -72,7 +72,7 @@ def profiles_of(shifts: Shifts) -> dict[int, Profile]:
 
 
 class Rank(NamedTuple):
-    """Lower is better."""
+    """Lower is better. With a given number of `drivers`, that counts those who have no line."""
 
     uncovered: int
     breach: float
@@ -123,8 +123,10 @@ class Plan:
         return Rank(
             uncovered=sum(len(cut.schedule._uncovered) for cut in cuts),
             breach=0 if self.is_legal else self.search.costs(self.lines).sum() + 1,
-            open_s=round((each["has"][left_open[left_open >= 0], 0] + 1).sum(), 3),
-            drivers=0 if setting.by_cost or rules.roster.drivers else self.drivers,
+            open_s=round((each["has"][left_open[left_open >= 0], PAID] + AN_OPEN_DUTY_S).sum(), 3),
+            drivers=rules.roster.drivers - self.drivers
+            if rules.roster.drivers
+            else self.drivers * (not setting.by_cost),
             cost_s=round(cost_s, 3),
         )
 

@@ -10,8 +10,8 @@ from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget, OutOfTime
 from crewsched.rosters.bound import Bound
 from crewsched.rosters.days import Group
-from crewsched.rosters.listing import Choices, every_choice, search_over
-from crewsched.rosters.plan import Plan, plan_of
+from crewsched.rosters.listing import Choices, every_choice, plan_among, search_over
+from crewsched.rosters.plan import Plan
 from crewsched.rosters.search import LineSearch
 from crewsched.rosters.standing import Standing
 from crewsched.rosters.terms import OFF, blank_lines
@@ -33,13 +33,16 @@ def shortest_rotation(standing: Standing, budget: Budget) -> None:
     ]
     if math.prod(map(len, cuts)) > _MOST_CUTS or standing.bound.drivers == math.inf:
         return
+    # The search keeps a run of days to seven, and duties to the order of their days, where the rules may not.
+    is_exact = standing.patterns.are_in_order and (best.setting.rules.roster.max_days_in_a_row or 0) <= 7
     dealer = _Dealer(best, choices, budget)
     try:
-        for count in range(int(standing.bound.drivers), standing.too_many):
+        for count in range(int(standing.bound.drivers), standing.lines_to_beat):
             if plan := next(filter(None, (dealer.plan(chosen, count) for chosen in product(*cuts))), None):
                 standing.offer(plan)
                 return
-            standing.searched = Bound(count + 1, "a search over every legal duty and line")
+            if is_exact:
+                standing.searched = Bound(count + 1, "a search over every legal duty and line")
     except (_TooLarge, OutOfTime):
         return
 
@@ -74,13 +77,7 @@ class _Dealer:
         shifts = [firsts[day] + number for day, at in setting.group_of.items() for number in chosen[at]]
         if (lines := self._dealt(blank_lines(count), shifts, 1)) is None:
             return None
-        lines, duties = setting.by_duty(lines, counts), {}
-        for at, (_, columns) in enumerate(self.choices):
-            if columns is not None:
-                days, places = list(setting.groups[at].days), np.full(columns.size + 1, OFF)
-                places[chosen[at]] = np.arange(len(chosen[at]))
-                duties[at], lines[:, days] = columns.take(np.array(chosen[at])), places[lines[:, days]]
-        return plan_of(setting, self.first.cuts, duties, lines)
+        return plan_among(self.first, self.choices, [np.array(own, np.int64) for own in chosen], lines)
 
     def _dealt(self, lines: Array, shifts: list[int], among: int) -> Array | None:
         """The first of the shifts goes to one of the first so many lines. Any line may be called the first of all."""

@@ -45,7 +45,7 @@ class LineSearch:
         return costs
 
     def are_broken(self, costs: Array) -> Array:
-        return costs >= self.terms.step * BREACH
+        return costs >= self.terms.least_breach * BREACH
 
     def is_legal(self, lines: Array) -> bool:
         return not (self.are_broken(self.costs(lines)).any() or self.shortfall(lines))
@@ -160,7 +160,11 @@ class LineSearch:
         return (np.arange(7) - self.rng.integers(7)) % 7 < self.rng.choice(lengths)
 
     def place(self, lines: Array, shift: int) -> None:
-        """Give a shift to some line that has its day off, of those that work fewest days."""
         day = self.shifts.each["day"][shift]
-        free = np.flatnonzero(lines[:, day] == OFF)
-        lines[free[np.argmin((lines[free, :7] >= 0).sum(axis=1) + self.rng.random(len(free)))], day] = shift
+        lines[least_worked(lines, day, self.rng), day] = shift
+
+
+def least_worked(lines: Array, day: int, rng: np.random.Generator) -> int:
+    """Some line that has the day off, of those that work fewest days."""
+    free = np.flatnonzero(lines[:, day] == OFF)
+    return int(free[np.argmin((lines[free, :7] >= 0).sum(axis=1) + rng.random(len(free)))])

@@ -9,6 +9,7 @@ from crewsched.core.budget import Budget
 from crewsched.rosters.search import LineSearch
 from crewsched.rosters.terms import KIND, OFF, PAID, blank_lines
 from crewsched.rules.quotas import line_counts
+from crewsched.rules.rules import Rules
 
 # One line is added for so many that break a rule, and each size is tried so often from the next larger.
 _BROKEN_FOR_A_LINE, _TRIES = 4, 3
@@ -70,18 +71,23 @@ def first_lines(search: LineSearch, lines: Array, budget: Budget) -> Array:
 
 
 def _peeled(search: LineSearch, lines: Array) -> Array:
-    """With no search, each line that breaks a rule gives a duty to a new line, with a week off on either side."""
-    lines = lines.copy()
+    """With no search, each line that breaks a rule gives a duty to a new line, with weeks off on either side."""
+    lines, apart = lines.copy(), weeks_apart(search.rules)
     for _ in range(2 * 7):
         lines, added = search.with_best_kinds(lines), []
         for at in np.flatnonzero(search.are_broken(search.costs(lines)) & (lines[:, :7] >= 0).any(axis=1)):
-            day, own = np.flatnonzero(lines[at, :7] >= 0)[-1], blank_lines(3)
-            own[1, day], lines[at, day] = lines[at, day], OFF
+            day, own = np.flatnonzero(lines[at, :7] >= 0)[-1], blank_lines(apart + 1)
+            own[-1, day], lines[at, day] = lines[at, day], OFF
             added.append(own)
         if not added:
             break
-        lines = without_empty(search, np.vstack([lines, *added]))
+        lines = without_empty(search, np.vstack([lines, *added, blank_lines(apart)]))
     return lines
+
+
+def weeks_apart(rules: Rules) -> int:
+    """In a rotation, so many weeks off between two lines keep them out of each other's limits."""
+    return max([2, *((window.weeks or 0) - 1 for window in rules.windows)])
 
 
 def without_empty(search: LineSearch, lines: Array) -> Array:
@@ -140,6 +146,8 @@ def _given_number(search: LineSearch, lines: Array, count: int, budget: Budget) 
     lines = without_empty(search, lines)
     if count >= len(lines) and search.is_legal(more := search.mended(resized(search, lines, count), budget.share(0.5))):
         return more
+    if count >= len(lines) and search.is_legal(lines):  # More would fall under the line types' floors.
+        return lines
     lines = resized(search, lines, max(count, len(lines)))
     going = np.argsort(search.totals(lines)[:, PAID], kind="stable")[: len(lines) - count]
     spare = blank_lines(math.ceil(count / _BROKEN_FOR_A_LINE) + 1, open_kind)

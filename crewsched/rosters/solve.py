@@ -76,7 +76,7 @@ def _searched(search: WeekSearch, objective: str, budget: Budget) -> tuple[Plan,
             aim(search, objective, budget)
             if budget.cuts.count == cuts or not search.has_time_for_days(budget):
                 return budget.cuts.count == cuts
-            if aim is fewest_drivers and objective != "duties" and search.standing.is_counted:
+            if aim is fewest_drivers and objective != "duties" and search.standing.count_is_proven:
                 return True
 
     if objective == "cost":
@@ -84,9 +84,9 @@ def _searched(search: WeekSearch, objective: str, budget: Budget) -> tuple[Plan,
     elif objective == "duties":
         is_finished = finishes(fewest_drivers, budget)
     else:
-        is_counted = finishes(fewest_drivers, budget.share(_DRIVERS_SHARE))
+        count_is_proven = finishes(fewest_drivers, budget.share(_DRIVERS_SHARE))
         is_finished = finishes(least_pay, budget)
-        if not (is_counted or search.standing.is_counted):
+        if not (count_is_proven or search.standing.count_is_proven):
             is_finished &= finishes(fewest_drivers, budget)
     return search.standing.best, is_finished
 

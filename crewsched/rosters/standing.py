@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from crewsched.rosters.bound import Bound, Fact, bound_of, facts_of
+from crewsched.rosters.bound import Bound, Fact, Least, bound_of, facts_of
 from crewsched.rosters.plan import Plan, profiles_of
-from crewsched.rosters.sizing import without_empty
+from crewsched.rosters.sizing import weeks_apart, without_empty
 
 # The rounding of sums of seconds.
 _ROUNDING_S = 0.5
@@ -26,8 +26,8 @@ class Standing:
         self.best, self.patterns = plan, self.setting.patterns(plan.cuts)
         self.facts, self.most_lines, self.searched = list[Fact](), math.inf, Bound(0, "")
         self.cost_bound_s = self.least_open_s = 0.0
-        self.is_listed = False
-        self._known: tuple[object, Bound] = None, self.searched
+        self.exact_search_is_done = False
+        self._by_rows: dict[tuple[int, ...], Bound] = {}  # Each takes some integer programs.
 
     def offer(self, plan: Plan | None) -> bool:
         if plan is None or not (plan := plan.with_lines(without_empty(plan.search, plan.lines))).rank < self.best.rank:
@@ -41,20 +41,23 @@ class Standing:
 
     @property
     def bound(self) -> Bound:
-        setting, plan = self.setting, self.best
-        if not plan.shifts:
+        if not self.best.shifts:
             return Bound(0, "a week without duties")
-        least = {at: group.least(plan.cuts[at]) for at, group in enumerate(setting.groups) if group.is_free}
-        if (key := (len(self.facts), [each.duties for each in least.values()])) != self._known[0]:
-            others = {day: least[at] for day, at in setting.group_of.items() if at in least}
-            given = {day: own for day, own in profiles_of(plan.search.shifts).items() if day not in others}
-            plain = bound_of(self.patterns, facts := list(facts_of(self.patterns, given, others)))
-            by_lp = bound_of(self.patterns, facts + self.facts) if self.facts else plain
-            self._known = key, max(plain, by_lp._replace(drivers=min(by_lp.drivers, self.most_lines)), key=_drivers)
-        return max(self._known[1], self.searched, key=_drivers)
+        groups = enumerate(zip(self.setting.groups, self.best.cuts, strict=True))
+        least = {at: group.least(cut) for at, (group, cut) in groups if group.is_free}
+        if (key := (len(self.facts), *(each.duties for each in least.values()))) not in self._by_rows:
+            self._by_rows[key] = self._bound_by_rows(least)
+        return max(self._by_rows[key], self.searched, key=_drivers)
+
+    def _bound_by_rows(self, least: dict[int, Least]) -> Bound:
+        others = {day: least[at] for day, at in self.setting.group_of.items() if at in least}
+        given = {day: own for day, own in profiles_of(self.best.search.shifts).items() if day not in others}
+        plain = bound_of(self.patterns, facts := list(facts_of(self.patterns, given, others)))
+        by_lp = bound_of(self.patterns, facts + self.facts) if self.facts else plain
+        return max(plain, by_lp._replace(drivers=min(by_lp.drivers, self.most_lines)), key=_drivers)
 
     @property
-    def is_counted(self) -> bool:
+    def count_is_proven(self) -> bool:
         """Whether no roster has fewer drivers or, with a given number of them, less open work."""
         if self.setting.rules.roster.drivers:
             return self.best.is_legal and self.best.rank.open_s <= self.least_open_s + _ROUNDING_S
@@ -75,14 +78,14 @@ class Standing:
         return bool(free) and all(group.covers_as(cut) for group, cut in free)
 
     @property
-    def too_many(self) -> int:
+    def lines_to_beat(self) -> int:
         """A plan with fewer lines than this, and no open work, would be better."""
         if given := self.setting.rules.roster.drivers:
-            return (given + 1) * (not self.is_counted)
+            return 0 if self.count_is_proven else given + 1
+        if self.best.is_legal:
+            return self.best.drivers
         return (
-            self.best.drivers
-            if self.best.is_legal
-            else sum(len(cut.schedule._workday.tasks) for cut in self.best.cuts) * 7
+            7 * sum(len(cut.schedule._workday.tasks) for cut in self.best.cuts) * (1 + weeks_apart(self.setting.rules))
         )
 
     def take_cost_of_days(self, with_prices_s: float = 0.0) -> None:
@@ -102,7 +105,7 @@ class Standing:
             self.bound.drivers,
             all(cut.schedule.rules.cost.paid_weight >= 1 for cut in self.best.cuts),
         )
-        of_lines = drivers * (kinds["cost"] + kinds["guarantee"]).min() * counts_pay
+        of_lines = drivers * (kinds["cost"] + kinds["guarantee"]).min() if counts_pay else 0
         bounds = given_s + free_s + drivers * kinds["cost"].min(), given_s + with_prices_s, of_lines
         self.cost_bound_s = max(self.cost_bound_s, *map(float, bounds))
 

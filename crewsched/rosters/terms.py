@@ -17,6 +17,8 @@ PAID, DRIVING, WORK, SPREAD = range(len(MEASURES))
 KIND, OLD, WIDTH = 7, 8, 9
 OFF, UNKNOWN = -1, -2
 SLACK = 1e-6
+# An open duty counts this much besides its paid time, so that even one of no length gets a driver.
+AN_OPEN_DUTY_S = 1
 
 SHIFT = np.dtype(
     [(name, np.float64) for name in ("start", "end", "clock", "straight")]
@@ -45,8 +47,8 @@ class Terms(NamedTuple):
     """A line whose kind is past the `kinds` holds open work, and has no rules. If lines `need_work`, an empty one is a
     breach. `old` has what each old line worked on each day.
 
-    Any breach counts at least `step`. Pay counts where it `minds_pay`, comfort where `mean_paid` is set, and room to
-    spare under the limits where it `minds_room`.
+    Any breach counts `least_breach` or more. Pay counts where it `minds_pay`, comfort where `mean_paid` is set, and
+    room to spare under the limits where it `minds_room`.
     """
 
     week: float
@@ -61,7 +63,7 @@ class Terms(NamedTuple):
     kinds: Any
     windows: Any
     old: Array
-    step: float = 1.0
+    least_breach: float = 1.0
     minds_pay: bool = False
     mean_paid: float = 0.0
     minds_room: bool = False

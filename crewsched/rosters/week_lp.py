@@ -129,11 +129,11 @@ class WeekLp:
 
         kept = [at for at, link in enumerate(self.links) if not is_idle(link, self._mean_prices[at])]
         self.links = [self.links[at] for at in kept]
-        known = {(link.row.words, link.row.lag, link.row.moment) for link in self.links if link.row}
+        known = {(link.row.late, link.row.early, link.row.lag, link.row.moment) for link in self.links if link.row}
         for row in (
             replace(row, moment=row.tightest_moment(profiles)) for row in self.patterns.rows if row.sort == REST
         ):
-            if (row.words, row.lag, row.moment) not in known and shortfall(row) > _MISSED_BY:
+            if (row.late, row.early, row.lag, row.moment) not in known and shortfall(row) > _MISSED_BY:
                 self.links.append(_Link(row.room, row.need(self.given), row))
         more = (0, len(self.links) - len(kept))
         self.prices, self._mean_prices = np.pad(self.prices[kept], more), np.pad(self._mean_prices[kept], more)
@@ -143,11 +143,12 @@ class WeekLp:
         day, size = self.days[at], len(self.links)
         of_kinds, of_hours = np.zeros((size, len(day.fits))), np.zeros((size, 2))
         first, last = np.zeros((size, len(sign_ons))), np.zeros((size, len(sign_offs)))
-        for number, (_, _, row, own, is_mean) in enumerate(self.links):
-            if own == at and is_mean:
+        for number, link in enumerate(self.links):
+            row = link.row
+            if link.day == at and link.mean:
                 assert day.caps is not None
                 of_kinds[number], of_hours[number, 1] = -day.caps / day.caps.max(), _HOUR / day.caps.max()
-            elif own == at:
+            elif link.day == at:
                 of_kinds[number] = -1
             for weekday in day.group.days if row else ():
                 assert row is not None
@@ -180,12 +181,14 @@ class WeekLp:
         """Keep the columns in use, and then those of least reduced cost."""
         day, keep = self.days[at], int(_COLUMNS_A_TASK * self.days[at].model.size) + _SPARE_COLUMNS
         if day.columns.size > keep:
-            tariff, columns, have = self._tariff(at, self.prices), day.columns, day.profile.have
+            tariff, columns, have = self._tariff(at, self.prices), day.columns, day.profile.has
             firsts, lasts = columns.rows[columns.bounds[:-1]], columns.rows[columns.bounds[1:] - 1]
             costs = (
                 tariff.of_kinds[columns.kind] + tariff.first[columns.kind, firsts] + tariff.last[columns.kind, lasts]
             )
-            reduced = costs + have[:, :2] @ tariff[3:] - columns.sums(self.weights[at])
+            reduced = (
+                costs + have[:, PAID] * tariff.paid + have[:, DRIVING] * tariff.used - columns.sums(self.weights[at])
+            )
             merit = np.where(day.values > 1e-3, -np.inf, reduced / self.shares[at] - day.values)
             day.keep(np.sort(np.argsort(merit, kind="stable")[: max(keep, int((day.values > 1e-3).sum()))]))
 
@@ -196,11 +199,13 @@ class WeekLp:
         profile, kinds = self.days[at].profile, self.days[at].columns.kind
         (ons, on_class), (offs, off_class) = self._classes(profile.sign_on, profile.sign_off)
         takes = self._takes(at, ons, offs)
-        firsts = np.cumsum([0, *(each.shape[1] for each in takes)])
-        rows = np.column_stack([kinds, on_class, off_class, 0 * kinds, 0 * kinds + 1]) + firsts[[0, 1, 2, 3, 3]]
-        entries = np.column_stack([np.ones((len(kinds), 3)), profile.have[:, :2] / _HOUR])
+        first_on, first_off, paid, features = np.cumsum([each.shape[1] for each in takes])
+        rows = np.column_stack(
+            [kinds, first_on + on_class, first_off + off_class, np.tile([paid, paid + 1], (len(kinds), 1))]
+        )
+        entries = np.column_stack([np.ones((len(kinds), 3)), profile.has[:, [PAID, DRIVING]] / _HOUR])
         matrix = sparse.csc_array(
-            (entries.ravel(), rows.ravel(), 5 * np.arange(len(kinds) + 1)), (firsts[-1], len(kinds))
+            (entries.ravel(), rows.ravel(), 5 * np.arange(len(kinds) + 1)), (features, len(kinds))
         )
         return matrix, np.hstack(takes)
 

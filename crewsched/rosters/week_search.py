@@ -53,14 +53,27 @@ class WeekSearch:
         """The drivers that the days' own duties would need, if only their number mattered."""
         return self._lines_for(self.found.counts)
 
+    @property
+    def _fewest_duties(self) -> dict[int, int]:
+        """By free group, that fitting could come to."""
+        groups = enumerate(zip(self.setting.groups, self.found.cuts, strict=True))
+        return {at: group.fewest_by_sharing(cut) for at, (group, cut) in groups if group.is_free}
+
+    @property
+    def _within_reach(self) -> float:
+        """The fewest drivers that fitting could come to."""
+        fewest = self._fewest_duties
+        counts = [fewest.get(at, count) for at, count in enumerate(self.found.counts)]
+        return max(self._lines_for(counts), self.standing.bound.drivers)
+
     def _lines_for(self, counts: list[int]) -> float:
         return lines_for_counts(self.standing.patterns, self.setting.by_day(counts))
 
     @property
     def week_binds(self) -> bool:
-        """Whether other duties, and no fewer, could do with fewer drivers."""
+        """Whether fitting could save drivers."""
         standing = self.standing
-        return standing.can_be_recut and standing.too_many > max(self.by_counts, standing.bound.drivers)
+        return standing.can_be_recut and standing.lines_to_beat > self._within_reach
 
     @property
     def is_fitted(self) -> bool:
@@ -152,35 +165,39 @@ class WeekSearch:
         """Aim at a few more drivers than could do. Go down after a success and up after a miss, until the two meet."""
         if not self.week_binds:
             return
-        standing, least, by_cost = self.standing, int(max(self.standing.bound.drivers, self.by_counts)), self._pay_binds
+        standing, least, by_cost = self.standing, int(self._within_reach), self._pay_binds
         cooling = TO_FIT_BY_COST if by_cost else TO_FIT
-        cooling, first = (
-            cooling._replace(turns=cooling.turns * 2**effort),
-            Fitting(self.found, standing.patterns, by_cost),
-        )
-        aim, misses, last = self.setting.rules.roster.drivers or int(least * (1 + _FIRST_AIM)), 0, None
+        cooling = cooling._replace(turns=cooling.turns * 2**effort)
+        aim, misses = self.setting.rules.roster.drivers or int(max(least * (1 + _FIRST_AIM), self.by_counts)), 0
+        first = fitting = Fitting(self.found, standing.patterns, by_cost)
         with self._at_work():
             while misses < _MOST_MISSES + 3 * (not standing.best.is_legal) and not budget.spent:
                 if not (aim := self._allowed_near(aim, least)):
                     break
-                fitting = last if last and last.has_room(last.counts, aim) else first.fork()
-                fitting.resize(aim)
+                goes_on = fitting is not first and (fitting.has_room(aim) or not first.has_room(aim))
+                fitting = fitting if goes_on else first.fork()
+                fitting.resize(aim, self._fewest_duties)
                 self._tell_standing(f"fitting the duties to {aim:,} lines")
-                plan = fitting.fitted(cooling, budget.share(_FIT_SHARE), _REHEATED_TO * (fitting is last))
-                if self._offer(plan, budget):
-                    aim, misses, last = (aim + least - 1) // 2, 0, fitting
+                if self._offer(fitting.fitted(cooling, budget.share(_FIT_SHARE), _REHEATED_TO * goes_on), budget):
+                    aim, misses = (aim + least - 1) // 2, 0
+                    continue
+                if not self._allowed_near(aim + 1, aim + 1):
+                    misses, fitting = misses + 1, first
                 else:
-                    is_the_last = aim >= standing.too_many - 1
-                    misses, last = (
-                        misses + (is_the_last or not standing.best.is_legal),
-                        None if is_the_last else fitting,
-                    )
-                    aim += max(1, min(math.ceil(fitting.breach), (standing.too_many - aim) // 2))
+                    self._salvage(fitting, budget.share(0.2))
+                    misses += not standing.best.is_legal
+                    more = max(1, min(math.ceil(fitting.breach), (standing.lines_to_beat - aim) // 2))
+                    aim = self._allowed_near(aim + more, aim + 1) or aim
+
+    def _salvage(self, fitting: Fitting, budget: Budget) -> None:
+        """The duties of a miss mostly need only a few more lines."""
+        if (plan := fitting.fork().salvaged()) is not None:
+            self._offer(plan.with_lines(first_lines(plan.search, plan.lines, budget)), budget)
 
     def _allowed_near(self, aim: int, least: int) -> int:
         """A number of lines that would be better, and that the quotas allow, or else 0."""
         near = sorted(
-            range(least, min(self.standing.too_many, 2 * aim + 10)), key=lambda count: (abs(count - aim), -count)
+            range(least, min(self.standing.lines_to_beat, 2 * aim + 10)), key=lambda count: (abs(count - aim), -count)
         )
         return next((count for count in near if allowed_count(self.found.search, count) == count), 0)
 
@@ -203,7 +220,7 @@ class WeekSearch:
         best = self.standing.best
         if self.found.rank.cost_s < best.rank.cost_s and self.by_counts <= best.drivers and self.standing.can_be_recut:
             fitting = Fitting(self.found, self.standing.patterns, by_cost=True)
-            fitting.resize(best.drivers)
+            fitting.resize(best.drivers, self._fewest_duties)
             with self._at_work():
                 self._offer(fitting.fitted(TO_FIT_BY_COST, budget, _REHEATED_TO), budget)
 
@@ -216,7 +233,7 @@ class WeekSearch:
             before, fitting = standing.best.rank.cost_s, Fitting(standing.best, standing.patterns, by_cost=True)
             self._tell_standing("least pay")
             with self._at_work():
-                self._offer(fitting.fitted(TO_CHEAPEN, budget.share(0.85), until_legal=False), budget)
+                self._offer(fitting.cheapened(TO_CHEAPEN, budget.share(0.85)), budget)
 
     def spare_days(self) -> dict[Group, int]:
         """Where the peak sets the drivers, other days can have more duties for nothing: so many in all."""

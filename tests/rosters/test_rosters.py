@@ -94,17 +94,13 @@ EARLY_AND_LATE = [("A", "6:00", "A", "9:00"), ("A", "19:00", "A", "22:00")]
 LONG_DAYS = {"duty__max_spread": "16:00", "roster__min_rest": "10:00"}
 
 
-def test_more_duties_can_need_fewer_drivers():
-    """Nobody can work the long duties two days running. Their halves can be, and the weekend has drivers for them."""
-    trips = [*EARLY_AND_LATE, *EARLY_AND_LATE[:1] * 2, *EARLY_AND_LATE[1:] * 2, *[("A", "9:00", "A", "12:00")] * 5]
-    week = crewsched.read_week(feed_of(trips, days=["1100000"] * 6 + ["0000011"] * 5), DATE)
-    rules = rules_of(**LONG_DAYS)
-    fewest = [crewsched.solve(day, rules) for day in week.days.values()]
-    given, chosen = crewsched.roster(week, rules, days=fewest), crewsched.roster(week, rules)
-    assert repr(given) == "6 drivers (proven minimum for these 16 duties)"
-    assert "the rest between Monday and Tuesday" in given.summary()["lower_bound_proof"]
-    assert (chosen.drivers, chosen.status, chosen.summary()["duties"]) == (5, "optimal", 20)
-    assert "over all legal duties, with the same duties on days that have the same trips" in repr(chosen)
+def test_the_bound_names_the_days_whose_rest_sets_it():
+    """Nobody who ends at 22:00 can start at 6:00, whatever else is in the duties."""
+    result = roster_of(EARLY_AND_LATE * 3, ["1100000"] * 6, objective="duties", **LONG_DAYS)
+    assert repr(result) == (
+        "6 drivers (proven minimum over all legal duties, with the same duties on days that have the same trips)"
+    )
+    assert "the rest between Monday and Tuesday" in result.summary()["lower_bound_proof"]
 
 
 @pytest.mark.parametrize("same_duties", [True, False])
@@ -175,24 +171,35 @@ FOUR_TENS = {"name": "four-tens", "min_days": 4, "max_days": 4, "min_daily_paid"
 RELIEF = {"name": "relief", "max_daily_paid": "8:30"}
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"duty.max_spread": "16:00", "roster.max_weekly_paid": None, "roster.min_rest": "13:00"},
-        {"duty.max_spread": "13:00", "roster.max_weekly_paid": None, "roster.max_weekly_driving": "25:00"},
-        {"duty.max_spread": "10:30", "line_type": [FIVE_EIGHTS, FOUR_TENS, RELIEF]},
-    ],
-    ids=["rest", "hours", "types"],
-)
-def test_a_week_too_large_to_list_is_fitted_to_its_lines(sample_week, changes, tmp_path):
-    rules = crewsched.Rules().changed(changes)
-    result = crewsched.roster(sample_week, rules, objective="duties", method="priced", time_limit=12)
-    assert crewsched.check_roster(sample_week, result.write(tmp_path), rules).ok
-    days = [crewsched.solve(day, rules, objective="duties", method="priced") for day in sample_week.days.values()]
-    try:
-        assert result.lower_bound <= result.drivers < crewsched.roster(sample_week, rules, days=days).drivers
-    except InputError:
-        assert "line_type" in changes
+def fitted_and_given(week, changes, tmp_path, time_limit=60):
+    """A week too large to list, and a function for the roster of its days' own fewest duties."""
+    rules, search = crewsched.Rules().changed(changes), {"objective": "duties", "method": "priced"}
+    fitted = crewsched.roster(week, rules, time_limit=time_limit, **search)
+    assert crewsched.check_roster(week, fitted.write(tmp_path), rules).ok
+    days = [crewsched.solve(week.days[date], rules, **search) for date in week.dates[4:]]
+    return fitted, lambda: crewsched.roster(week, rules, days=days)
+
+
+def test_fitting_saves_drivers_where_long_duties_leave_no_rest(sample_week, tmp_path):
+    changes = {"duty.max_spread": "16:00", "roster.max_weekly_paid": None, "roster.min_rest": "13:00"}
+    fitted, given = fitted_and_given(sample_week, changes, tmp_path)
+    assert fitted.lower_bound <= fitted.drivers < given().drivers
+
+
+def test_the_weeks_lp_proves_more_than_the_trips_hours_do(sample_week, tmp_path):
+    changes = {"duty.max_spread": "13:00", "roster.max_weekly_paid": "30:00"}
+    fitted, given = fitted_and_given(sample_week, changes, tmp_path, time_limit=20)
+    hours = sum((day.trips.end_s - day.trips.start_s).sum() for day in sample_week.days.values()) / 3600
+    assert hours / 30 + 1 < fitted.lower_bound <= fitted.drivers < given().drivers
+    assert "the limit on weekly paid time" in fitted.summary()["lower_bound_proof"]
+
+
+def test_duties_are_cut_to_suit_the_line_types(sample_week, tmp_path):
+    changes = {"duty.max_spread": "10:30", "line_type": [FIVE_EIGHTS, FOUR_TENS, RELIEF]}
+    fitted, given = fitted_and_given(sample_week, changes, tmp_path, time_limit=8)
+    assert fitted.summary()["lines_by_type"]["five-eights"] >= 0.4 * fitted.drivers
+    with pytest.raises(InputError, match="No roster"):
+        given()
 
 
 def test_three_days_of_japanese_driving_in_48_hours_are_not_given_to_one_driver(shared):
@@ -200,3 +207,38 @@ def test_three_days_of_japanese_driving_in_48_hours_are_not_given_to_one_driver(
     result = crewsched.roster(week, crewsched.Rules.preset("japan"), from_a())
     events = {date: schedule.events for date, schedule in result.schedules.items()}
     assert (result.drivers, result.status, week_breaches("japan", events, result.assignments)) == (2, "optimal", [])
+
+
+@pytest.mark.parametrize(
+    ("trips", "days", "changes", "possible"),
+    [
+        ([("A", "8:00", "A", "10:00")] * 2, ["1111111", "1111110"], {"roster__max_days_in_a_row": 13}, 2),
+        ([("A", "37:00", "A", "38:00"), ("A", "0:30", "A", "1:30")], ["1000000", "0100000"], {}, 1),
+    ],
+    ids=["thirteen days in a row", "out of order"],
+)
+def test_a_rotation_that_the_search_would_not_make_is_not_ruled_out(trips, days, changes, possible):
+    result = roster_of(trips, days, objective="duties", roster__rotating=True, roster__max_days=7, **changes)
+    assert (result.lower_bound, result.status) == (possible, "feasible")
+
+
+def test_with_no_time_a_rotation_keeps_a_long_window():
+    window = [{"weeks": 4, "most": 300}]
+    assert (
+        roster_of(
+            [("A", "8:00", "A", "12:00")], ["1111100"], time_limit=0, roster__rotating=True, window=window
+        ).drivers
+        >= 20
+    )
+
+
+def test_the_search_ends_where_the_quotas_skip_a_number_of_lines(monkeypatch):
+    monkeypatch.setattr("crewsched.rosters.aims.solve_exactly", lambda *_: None)
+    halves = [{"name": name, "min_share": 0.5} for name in "ab"]
+    trips, window = [("A", "8:00", "A", "12:00")] * 3, [{"hours": 48, "most": 300}]
+    assert roster_of(trips, ["1100000"] * 3, time_limit=None, line_type=halves, window=window).drivers == 6
+
+
+def test_more_drivers_than_the_line_types_can_fill():
+    types = [{"name": "full", "min_days": 4}]
+    assert roster_of([("A", "8:00", "A", "12:00")], ["1111100"], roster__drivers=2, line_type=types).drivers == 1

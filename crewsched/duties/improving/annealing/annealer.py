@@ -90,9 +90,9 @@ class Annealer:
         filled = slots["totals"]["used"].sum() / self.full_s
         return Annealed(_duties_on(board).take(kept), slots["overrun"][kept], filled)
 
-    def swept(self, duties: Columns, fences: Array, penalties: Array, temperature_s: float) -> Annealed:
+    def swept(self, duties: Columns, fences: Array, penalties: Array, temperature_s: float, to_mend: bool) -> Annealed:
         """One sweep within fences, with more pairs for the duties that overrun. All keep their places, and some may be
-        left empty."""
+        left empty. If it is only `to_mend` them, the others are hardly stirred, and not at all if none overruns."""
         board, rng = self._board(duties, fences), self.workshop.rng
         slots, pairs = board.slots[: duties.size], self._batches[rng.integers(_BATCHES)]
         slots["penalty"] = penalties
@@ -101,7 +101,8 @@ class Annealer:
             ends = np.concatenate([stuck.rows[stuck.bounds[:-1]], stuck.rows[stuck.bounds[1:] - 1]])
             more = (pairs_with(own, len(pairs) // _FOCUSED_ONE_IN, self.model, rng) for own in (stuck.rows, ends))
             pairs = np.concatenate([pairs, *more, self._pairs_to_lengthen(board, len(pairs) // _LENGTHENING_ONE_IN)])
-        self._sweep(board, pairs, temperature_s, 1)
+        if overruns.any() or not to_mend:
+            self._sweep(board, pairs, temperature_s, _CALM_ONE_IN if to_mend and are_few(overruns) else 1)
         return Annealed(_duties_on(board), slots["overrun"].copy(), slots["totals"]["used"].sum() / self.full_s)
 
     def _pairs_to_lengthen(self, board: Board, draws: int) -> Array:
