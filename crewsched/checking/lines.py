@@ -1,6 +1,7 @@
 """Checking drivers' weeks from the rules alone. It shares no code with the search."""
 
 import datetime as dt
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from crewsched.core.errors import did_you_mean
 from crewsched.rules.quotas import line_counts, line_quotas
 from crewsched.rules.rules import Rules
 from crewsched.rules.schema import LineType, RosterRules, seconds
-from crewsched.schedule.shifts import Line, Rest, Shift, has_days_off_together, rests_in
+from crewsched.schedule.shifts import Line, Rest, Shift, has_days_off_together, rests_in, weekly_pay
 from crewsched.schedule.violation import Violation, missed
 
 _ANOTHER_TYPE = 1000
@@ -36,23 +37,34 @@ def roster_violations(
 
 
 def with_line_types(lines: Mapping[str, Line], rules: Rules, dates: Sequence[dt.date]) -> dict[str, Line]:
-    """A line that names no type is of the one that it breaks least, within the quotas if those can be met."""
+    """A line that names no type is of the one that it breaks least, and then that pays least, within the quotas if
+    those can be met. Names are compared without case and punctuation."""
     kinds, weeks = rules.kinds_of_line, list(lines.values())
     if not rules.line_types:
         return {driver: line._replace(line_type="") for driver, line in lines.items()}
-    names, faults = [kind.name for kind in kinds], {}
+    names, faults, pay = [_plain(kind.name) for kind in kinds], {}, []
     for at, (driver, line) in enumerate(lines.items()):
-        following = weeks[(at + rules.roster.rotating) % len(weeks)]
-        if line.shifts and line.line_type in ("", *names):
+        following, named = weeks[(at + rules.roster.rotating) % len(weeks)], _plain(line.line_type)
+        if line.shifts and (not line.line_type or named in names):
             own = [len(list(type_violations(line, following, kind, dates))) for kind in kinds]
-            faults[driver] = [_ANOTHER_TYPE * (name != line.line_type) for name in names] if line.line_type else own
-    costs = np.array(list(faults.values()), float).reshape(len(faults), len(kinds))
+            is_exact = any(kind.name == line.line_type for kind in kinds)
+            others = [
+                kind.name != line.line_type if is_exact else name != named
+                for kind, name in zip(kinds, names, strict=True)
+            ]
+            faults[driver] = _ANOTHER_TYPE * np.array(others) if line.line_type else own
+            pay.append([weekly_pay(line, kind, rules).cost for kind in kinds])
+    broken, paid = (np.array(each, float).reshape(len(faults), len(kinds)) for each in (list(faults.values()), pay))
+    costs = broken + paid / (1 + paid.sum())
     chosen = cheapest_kinds(costs, *map(np.array, line_counts(rules.line_types, len(faults))))
-    if chosen is None or costs[np.arange(len(costs)), chosen].sum() > costs.min(axis=1).sum():
+    if chosen is None or broken[np.arange(len(costs)), chosen].sum() > broken.min(axis=1).sum():
         chosen = costs.argmin(axis=1)
-    return dict(lines) | {
-        driver: lines[driver]._replace(line_type=names[at]) for driver, at in zip(faults, chosen, strict=True)
-    }
+    typed = zip(faults, chosen, strict=True)
+    return dict(lines) | {driver: lines[driver]._replace(line_type=kinds[at].name) for driver, at in typed}
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name).casefold()
 
 
 def line_violations(

@@ -27,6 +27,7 @@ from crewsched.cli.statuses import BAD_INPUT, BUG, INTERRUPTED
 from crewsched.cli.terminal import remark, tolerate_any_text
 from crewsched.core.compiling import is_compiling
 from crewsched.core.errors import InputError, InternalError
+from crewsched.core.highs import is_solving
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "init": init.init,
@@ -80,3 +81,6 @@ def main(arguments: list[str] | None = None) -> None:
         if is_whole_program and is_compiling():  # Ctrl-C left a compile behind, and Python would wait for it.
             sys.stdout.flush()
             os._exit(INTERRUPTED)
+        if is_whole_program and is_solving() and isinstance(ending := sys.exception(), SystemExit):
+            sys.stdout.flush()
+            os._exit(int(ending.code or 0))

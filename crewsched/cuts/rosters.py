@@ -12,7 +12,7 @@ import numpy as np
 from crewsched.checking.lines import roster_violations, with_line_types
 from crewsched.checking.saved_roster import saved_lines
 from crewsched.core.clock import hm
-from crewsched.core.errors import InputError
+from crewsched.core.errors import InputError, counted
 from crewsched.cuts.finished_days import days_in
 from crewsched.cuts.records import Record, record_of, summary_in
 from crewsched.cuts.sheets.rosters import read_bids
@@ -45,6 +45,10 @@ def imported_roster(
         for name in in_order_of_names(bids)
         if bids[name].duties or rules.roster.rotating
     }
+    untyped = sum(bool(line.shifts and rules.line_types) and not line.line_type for line in lines.values())
+    notes = [f"{counted(untyped, 'line names', 'lines name')} no type. Each got the cheapest that it fits."] * bool(
+        untyped
+    )
     lines = with_line_types(lines, rules, week.dates)
     broken = [
         replace(violation, detail=f"{violation.detail} ({date})")
@@ -52,7 +56,9 @@ def imported_roster(
         for violation in schedule._violations
     ]
     broken += roster_violations(lines, shifts, rules, week.dates, starts[7])
-    search = RosterSearch(given_days=tuple(schedules), inputs=paths_among(source), warnings=tuple(warnings))
+    search = RosterSearch(
+        given_days=tuple(schedules), inputs=paths_among(source), notes=tuple(notes), warnings=tuple(warnings)
+    )
     return SolvedWeek(schedules, week.dates, starts[7], shifts, lines, rules, search, tuple(broken), tuple(unmatched))
 
 

@@ -46,6 +46,7 @@ def write_report(result: SolvedDay | SolvedWeek, path: Path) -> None:
             claim=claim_of(found),
             lines=week_summary.lines(result) + remarks(found),
             dates=result._dates,
+            same_runs=_days_with_the_same_runs(result),
             bids=zip(result.grid.to_dict("records"), result._lines.values(), strict=True),
             open_duties=as_text(result.open_duties),
             violations=result.violations[["driver_id", "duty_id", "rule", "detail"]],
@@ -73,3 +74,10 @@ def write_report(result: SolvedDay | SolvedWeek, path: Path) -> None:
         workability=workability.rows(found),
         data=PageData(result).whole(),
     )
+
+
+def _days_with_the_same_runs(roster: SolvedWeek) -> list[str]:
+    days: dict[object, list[str]] = {}
+    for date, schedule in roster.schedules.items():
+        days.setdefault(schedule._duties, []).append(f"{date:%a}")
+    return [", ".join(names) for names in days.values()]

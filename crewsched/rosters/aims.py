@@ -11,6 +11,8 @@ from crewsched.rosters.week_search import WeekSearch
 
 # Fits in a row, each twice as slow as the last, that gain no driver. The count is then left unproven.
 _MOST_STALLED = 3
+# Within this share of the bound and a driver, the count is near.
+_NEAR = 0.02
 
 
 def fewest_drivers(search: WeekSearch, objective: str, budget: Budget) -> None:
@@ -22,20 +24,23 @@ def fewest_drivers(search: WeekSearch, objective: str, budget: Budget) -> None:
     if not (standing.is_hopeless or search.is_fitted) and (search.week_binds or not standing.best.is_legal):
         _steer_for_the_lines(search, "duties", budget.share(0.35))
     _bound_and_fit(search, budget.share(0.75 if search.days.unfinished("duties") else 1))
-    # With a cost to lower, days that stay as they are go on with their counts there.
-    days_may_gain = not standing.count_is_proven if search.is_fitted else objective == "duties"
+    # With a cost to lower, days that stay as they are go on with their counts there, unless those are far off.
+    is_far_off = standing.best.drivers > standing.bound.drivers * (1 + _NEAR) + 1
+    days_may_gain = not standing.count_is_proven if search.is_fitted else objective == "duties" or is_far_off
     if days_may_gain and not standing.is_hopeless:
         search.solve_days("duties", 0.5 if search.is_fitted else 1, budget)
         if search.found.counts != standing.best.counts:
             search.fit(0, budget)
 
 
-def _steer_for_the_lines(search: WeekSearch, objective: str, budget: Budget) -> None:
+def _steer_for_the_lines(search: WeekSearch, objective: str, budget: Budget, anyway: bool = False) -> None:
     lines = int(min(search.standing.bound.drivers, len(search.standing.best.lines)))
     changes = partial(steering.for_the_lines, week=search.setting.rules, lines=lines)
-    search.steer(lambda group: changes(group.rules, is_wary=False), objective, budget.share(0.6))
+    search.steer(
+        lambda group: changes(group.rules, is_wary=False) or ({} if anyway else None), objective, budget.share(0.6)
+    )
     if not search.standing.best.is_legal:  # Fitting does better from the other duties, but may find nothing.
-        search.steer(lambda group: changes(group.rules, is_wary=True), objective, budget, goes_on=False)
+        search.steer(lambda group: changes(group.rules, is_wary=True) or None, objective, budget, goes_on=False)
 
 
 def _bound_and_fit(search: WeekSearch, budget: Budget) -> None:
@@ -59,7 +64,11 @@ def least_pay(search: WeekSearch, objective: str, budget: Budget) -> None:
     if not search.is_fitted:
         search.solve_days(objective, 0.6 if search.spare_days() else 0.9, budget)
         if spare := search.spare_days():
-            search.steer(lambda group: steering.up_to(group.rules, spare.get(group)), "cost", budget.share(0.7))
+            search.steer(
+                lambda group: steering.up_to(group.rules, spare[group]) if group in spare else None,
+                "cost",
+                budget.share(0.7),
+            )
         search.fit(0, budget.share(0.5))
         search.refit(budget.share(0.6))
     if search.is_fitted:
@@ -67,7 +76,7 @@ def least_pay(search: WeekSearch, objective: str, budget: Budget) -> None:
 
 
 def least_cost(search: WeekSearch, objective: str, budget: Budget) -> None:
-    """From the days' cheapest duties, and from those that are cheapest with a share of the drivers' price."""
+    """From the days' cheapest duties, from the cheapest with a share of the drivers' price, and from the fewest."""
     standing, rules, kinds = search.standing, search.setting.rules, search.setting.terms.kinds
     has_a_price = bool(kinds["cost"].any() or kinds["guarantee"].any())
     search.solve_days(objective, 0.3 if has_a_price else 0.9, budget)
@@ -76,11 +85,12 @@ def least_cost(search: WeekSearch, objective: str, budget: Budget) -> None:
     if standing.is_hopeless or standing.is_cheapest:
         return
     priced_s = search.steer(
-        lambda group: steering.with_a_price_on_duties(group.rules, rules), objective, budget.share(0.6)
+        lambda group: steering.with_a_price_on_duties(group.rules, rules) or None, objective, budget.share(0.3)
     )
     standing.take_cost_of_days(priced_s)
-    if not standing.best.is_legal:
-        _steer_for_the_lines(search, objective, budget.share(0.5))
+    if kinds["guarantee"].any() or rules.line_types or not standing.best.is_legal:
+        # A guarantee pays for a short duty as for a long one, and so for few of them.
+        _steer_for_the_lines(search, "duties-then-cost" if has_a_price else objective, budget.share(0.6), has_a_price)
     if has_a_price or standing.best.rank.open_s or not standing.best.is_legal:
         search.fit(0, budget.share(0.6))
     if search.is_fitted:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,26 @@ from crewsched.schedule.shifts import Line, in_order_of_names
 from crewsched.schedule.solved_day import SolvedDay
 from crewsched.vehicles.operations import Operations
 
+# A day with this share more or fewer trips is of another kind.
+_UNLIKE = 0.2
+
+
+def _old_weekdays(old: RosterRecord, workdays: Mapping[dt.date, Workday]) -> dict[dt.date, int]:
+    """For each date, its own weekday or, if that was a holiday or the like, that of another with the same trips."""
+
+    def unlikeness(date: dt.date, weekday: int) -> float:
+        trips = len(old.records[weekday].trips) if weekday in old.records else 0
+        return abs(trips / max(1, len(workdays[date].day.trips)) - 1) - _UNLIKE * (weekday == date.weekday())
+
+    nearest = {
+        date: min(
+            (other.weekday() for other in workdays if workdays[other].tasks == workday.tasks),
+            key=partial(unlikeness, date),
+        )
+        for date, workday in workdays.items()
+    }
+    return {date: weekday for date, weekday in nearest.items() if weekday in old.records and old.records[weekday].legs}
+
 
 def days_close_to(
     old: RosterRecord,
@@ -29,15 +50,16 @@ def days_close_to(
     budget: Budget,
     tell: Listener,
 ) -> dict[dt.date, SolvedDay]:
-    """Each stays close to the old roster's day of the same weekday, if that had duties."""
-    alike: dict[object, list[dt.date]] = {}
+    """Those for which the old roster has a day to stay close to."""
+    alike, weekdays = dict[object, list[dt.date]](), _old_weekdays(old, workdays)
     for date, workday in sorted(workdays.items(), key=lambda item: len(item[1].tasks)):
-        if workday.tasks and (record := old.records.get(date.weekday())) and record.legs:
+        if workday.tasks and date in weekdays:
+            record = old.records[weekdays[date]]
             alike.setdefault((workday.tasks, workday.rules, tuple(record.legs)), []).append(date)
     found, firsts = dict[dt.date, SolvedDay](), [workdays[dates[0]] for dates in alike.values()]
     for dates, workday, share in zip(alike.values(), firsts, shares_of_time(list(map(weight_of, firsts))), strict=True):
         tell(Progress(budget.elapsed, "days", message=f"Solving {', '.join(f'{date:%a} {date}' for date in dates)}."))
-        own, source = replace(operations, depots=workday.depots_given), old.days[dates[0].weekday()]
+        own, source = replace(operations, depots=workday.depots_given), old.days[weekdays[dates[0]]]
         schedule = solved_close_to(source, workday.day, workday.rules, own, options, None, budget.share(share))
         found |= {
             date: replace(schedule, _workday=replace(schedule._workday, day=workdays[date].day)) for date in dates
@@ -45,9 +67,22 @@ def days_close_to(
     return found
 
 
-def lines_close_to(old: RosterRecord, setting: Setting, cuts: tuple[Cut, ...], at_least: int, budget: Budget) -> Plan:
+def lines_close_to(
+    old: RosterRecord,
+    setting: Setting,
+    cuts: tuple[Cut, ...],
+    workdays: Mapping[dt.date, Workday],
+    at_least: int,
+    budget: Budget,
+) -> Plan:
     """The old lines with the duties that keep their numbers, mended, and with more lines only where that fails."""
-    numbers = {(setting.dates[shift.day].weekday(), shift.duty_id): at for at, shift in enumerate(setting.shifts(cuts))}
+    own = {date.weekday() for date, weekday in _old_weekdays(old, workdays).items() if weekday == date.weekday()}
+    shifts = setting.shifts(cuts)
+    numbers = {
+        (day, shift.duty_id): at
+        for at, shift in enumerate(shifts)
+        if (day := setting.dates[shift.day].weekday()) in own
+    }
     worked = [
         [
             numbers.get((day, line[day]), UNKNOWN) if day in line else OFF
@@ -63,7 +98,7 @@ def lines_close_to(old: RosterRecord, setting: Setting, cuts: tuple[Cut, ...], a
     lines[firsts // 7, firsts % 7] = wanted.ravel()[firsts].clip(OFF)
     count = max(len(lines), at_least)
     lines = resized(search, lines, allowed_count(search, count) or count)
-    for shift in np.setdiff1d(np.arange(len(numbers)), lines[:, :7]):
+    for shift in np.setdiff1d(np.arange(len(shifts)), lines[:, :7]):
         search.place(lines, shift)
     lines = first_lines(search, lines, budget)
     lines = as_asked(search, lines, False, budget) if setting.rules.roster.drivers else lines
@@ -72,7 +107,8 @@ def lines_close_to(old: RosterRecord, setting: Setting, cuts: tuple[Cut, ...], a
 
 def names_close_to(old: RosterRecord, plan: Plan) -> dict[str, Line]:
     """Lines rotate in order of their names, so in a rotation a new one is named after the one before it."""
-    names, unused, found = list(old.lines), numbers_after(set(old.lines)), dict[str, Line]()
+    names, found = list(old.lines), dict[str, Line]()
+    unused = numbers_after(set(names) if any(name[-1].isdigit() for name in names) else {"new-0"})
     for number, line in zip(plan.lines[:, OLD], plan.worked, strict=False):
         if number < 0 and plan.setting.terms.rotating and found:
             found[f"{next(reversed(found))}a"] = line

@@ -26,7 +26,7 @@ def solve_exactly(standing: Standing, with_cost: bool, budget: Budget) -> None:
     """A small week: for the fewest drivers and, with fixed lines, then for the least open work and the least cost.
     If it is too large with every duty, only the lines of the best plan's duties are found, and nothing is proven."""
     setting, cuts = standing.setting, budget.cuts.count
-    is_settled = standing.count_is_proven and (standing.is_cheapest or not with_cost)
+    is_settled = standing.is_hopeless or (standing.count_is_proven and (standing.is_cheapest or not with_cost))
     if standing.exact_search_is_done or is_settled or budget.spent or not standing.best.shifts:
         return
     most, given = _MOST_LINES_FOR_COST if standing.count_is_proven else _MOST_LINES, setting.rules.roster.drivers

@@ -31,6 +31,8 @@ _AN_OPEN_HOUR, AN_HOUR_OF_PAY, _A_CHANGE = 2e5, 1e4, 4e4
 # Comfort is counted in squared hours away from the mean week. These weigh the other aims against that.
 _AN_HOUR_OF_SIGN_ON_CHANGE, _DAYS_OFF_APART, _A_CHANGE_OF_DEPOT, _A_REDUCED_REST = 0.6, 12.0, 15.0, 25.0
 _A_CHANGE_OF_RUN, _IF_PREFERRED, _MOST_COMFORT = 0.3, 150.0, 5e3
+# A line that is to have one run should keep its times too, on weekdays whose trips differ.
+_IF_STEADY = 15
 # Less room than this under a limit is tight, and none at all costs this much.
 _TIGHT_S, _NO_ROOM = 1.5 * _HOUR, 1e4
 _MEASURES = len(MEASURES)
@@ -95,7 +97,7 @@ def _lay_out(line: Array, second: Array, third: Array, judge: Judge) -> tuple[in
 
 
 @step
-def _of_rests(own: int, count: int, judge: Judge) -> tuple[float, float]:
+def _of_rests(own: int, count: int, is_steady: bool, judge: Judge) -> tuple[float, float]:
     """The breaches and the discomfort between each of a line's shifts and the next."""
     each, terms, order, begins = judge.shifts.each, judge.terms, judge.desk.order, judge.desk.begins
     breach = comfort = longest = 0.0
@@ -111,6 +113,7 @@ def _of_rests(own: int, count: int, judge: Judge) -> tuple[float, float]:
         if at + 1 < count:
             following = each[order[at + 1]]
             weight = _AN_HOUR_OF_SIGN_ON_CHANGE * (1 if (following.day - shift.day) % 7 == 1 else 0.4)
+            weight *= _IF_STEADY if is_steady and min(shift.timetable, following.timetable) >= 0 else 1
             comfort += abs(following.clock - shift.clock) / _HOUR * weight
             comfort += (following.depot != shift.depot) * _A_CHANGE_OF_DEPOT
         for window in terms.windows:
@@ -180,7 +183,8 @@ def _cost(line: Array, second: Array, third: Array, room: Array, judge: Judge) -
         cost += (max(0.0, kind.guarantee - totals[PAID]) + overtime + kind.cost) / _HOUR * AN_HOUR_OF_PAY
     comfort = ((totals[PAID] - terms.mean_paid) / _HOUR) ** 2
     if own:
-        of_rests, of_days = _of_rests(own, count, judge), _of_days(line, second, kind, own, terms)
+        of_rests = _of_rests(own, count, kind.same_run > 0 or terms.prefers_same_run, judge)
+        of_days = _of_days(line, second, kind, own, terms)
         runs = _changes_of_run(line, each) if kind.same_run or terms.mean_paid else 0
         cost += of_rests[0] + of_days[0] + kind.same_run * runs * BREACH
         cost += _over(kind.least_paid - totals[PAID], terms) if kind.least_paid > 0 else 0.0

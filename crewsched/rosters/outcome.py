@@ -1,23 +1,29 @@
 """From the search's plan to a checked roster, or to the reason that there is none."""
 
+import copy
 import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from crewsched.checking.lines import line_violations, roster_violations
 from crewsched.core.errors import InputError, InternalError
 from crewsched.cuts.rosters import RosterRecord, line_changes, roster_record_of
+from crewsched.rosters.bound import bound_of, facts_of, fewest_lines
 from crewsched.rosters.days import Cut, Group
-from crewsched.rosters.plan import Plan
+from crewsched.rosters.plan import Plan, profiles_of
 from crewsched.rosters.sizing import weeks_apart
 from crewsched.rosters.standing import Standing
 from crewsched.rosters.week_search import WeekSearch
+from crewsched.rules.quotas import line_quotas
 from crewsched.schedule.shifts import Line
 from crewsched.schedule.solved_day import SolvedDay
 from crewsched.schedule.solved_week import RosterSearch, SolvedWeek
 from crewsched.schedule.violation import Violation
 
 _NEED_MORE_DUTIES = ("min_days", "min_weekly_paid")
+_FEWER_LINES = "There are fewer lines than drivers were given, as the duties cannot fill more."
 _FOR_THE_WEEK = "Some days have more duties than they would need alone, as the week is then better."
 
 
@@ -43,6 +49,8 @@ def outcome_of(search: WeekSearch, first: Plan, plan: Plan, old: RosterRecord | 
         raise InternalError(
             f"The bound of {standing.cost_bound_s / 60:.2f} on cost is above the {plan.rank.cost_s / 60:.2f} in hand"
         )
+    if proof == standing.searched.words and plan.shifts:
+        proof = _explained(standing, plan, bound) or proof
     if bound == math.inf:
         bound, proof = len(lines) + 1, "duties that no line can hold"
     days = [_latest(group, cut) for group, cut in zip(setting.groups, plan.cuts, strict=True)]
@@ -73,7 +81,7 @@ def outcome_of(search: WeekSearch, first: Plan, plan: Plan, old: RosterRecord | 
         ended=ending.ended,
         is_repeatable=ending.is_repeatable,
         inputs=old.inputs if old else (),
-        notes=(_FOR_THE_WEEK,) * has_more,
+        notes=(*[_FOR_THE_WEEK] * has_more, *[_FEWER_LINES] * (len(lines) < (setting.rules.roster.drivers or 0))),
         warnings=tuple(ending.warnings),
     )
     roster = SolvedWeek(schedules, tuple(setting.dates), setting.starts[7], plan.shifts, lines, setting.rules, found)
@@ -82,6 +90,12 @@ def outcome_of(search: WeekSearch, first: Plan, plan: Plan, old: RosterRecord | 
         if old is None
         else replace(roster, _changes=line_changes(old, roster_record_of(roster, []), by_name=True))
     )
+
+
+def _explained(standing: Standing, plan: Plan, bound: float) -> str | None:
+    """An exact search gives no reason, but the duties that it ends with mostly do."""
+    drivers, words = bound_of(standing.patterns, list(facts_of(standing.patterns, profiles_of(plan.search.shifts), {})))
+    return f"{standing.searched.words}. With these duties it is {words}" if drivers == bound else None
 
 
 def _is_optimal(standing: Standing, plan: Plan) -> bool:
@@ -145,6 +159,8 @@ def _no_roster(standing: Standing, nearest: Plan, broken: list[Violation], ended
                 + ("No way was found to cut its trips into duties that one can. " if is_free else "")
                 + f"Loosen {section}{fault.rule}{'' if is_free else ', or change that duty'}."
             )
+    if quota := _quota_that_no_roster_meets(standing):
+        return quota
     verdict = "No roster can meet the rules" if standing.is_hopeless else "No roster was found that meets the rules"
     mend = (
         "Allow more time, or loosen that rule" if ended != "done" and not standing.is_hopeless else "Loosen that rule"
@@ -156,3 +172,17 @@ def _no_roster(standing: Standing, nearest: Plan, broken: list[Violation], ended
     duties = ", ".join(f"{shift.duty_id} on {setting.dates[shift.day]:%A}" for shift in held)
     where = f", in a line with {duties}" * bool(duties)
     return InputError(f"{verdict}. The nearest breaks {fault.rule}{where}: {fault.detail}. {mend}.")
+
+
+def _quota_that_no_roster_meets(standing: Standing) -> InputError | None:
+    patterns, facts = copy.copy(standing.patterns), standing.plain_facts
+    if fewest_lines(patterns, facts) < math.inf:
+        return None
+    for at, quota in enumerate(line_quotas(standing.setting.rules.line_types)):
+        patterns.quotas = np.delete(standing.patterns.quotas[0], at, axis=0), np.delete(standing.patterns.quotas[1], at)
+        if (needed := fewest_lines(patterns, facts)) < math.inf:
+            return InputError(
+                f"No roster can meet {quota.rule}: the week needs at least {needed:,} lines. Loosen that, add a type "
+                "of line, or give --drivers to leave some work open."
+            )
+    return None

@@ -1,7 +1,7 @@
 """A week's duties and lines: the fewest drivers, then the least pay, and then lines that people want."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from crewsched.core.budget import Budget, Progress
 from crewsched.core.compiling import off_the_clock
-from crewsched.core.errors import InputError
+from crewsched.core.errors import InputError, counted
 from crewsched.cuts.finished_days import finished_days, require_legal
 from crewsched.cuts.rosters import RosterRecord, roster_record_of
 from crewsched.duties.run import COMPILING, Options
@@ -20,15 +20,18 @@ from crewsched.rosters.outcome import Ending, outcome_of
 from crewsched.rosters.plan import Plan, Setting
 from crewsched.rosters.terms import terms_of
 from crewsched.rosters.week_search import WeekSearch
+from crewsched.rules.doubts import doubts_about_the_week
 from crewsched.rules.rules import Rules
 from crewsched.schedule.shifts import day_starts, timetables_of
 from crewsched.schedule.solved_week import SolvedWeek
 from crewsched.vehicles.operations import Operations, workdays_of
 
 # Of the time left: for the days' first duties, by objective, and for the drivers before the pay.
-_FIRST_DAYS_SHARE, _DRIVERS_SHARE = {"duties": 0.35, "duties-then-cost": 0.3, "cost": 0.45}, 0.75
+_FIRST_DAYS_SHARE, _DRIVERS_SHARE = {"duties": 0.35, "duties-then-cost": 0.3, "cost": 0.25}, 0.75
 # Kept for the last step, as a share of all the time, but no more than so many seconds for each line.
 _LIVEABLE_SHARE, _LIVEABLE_S_A_LINE = 0.05, 0.04
+# A weekday with less than this share of another's trips is unusual.
+_THIN = 0.8
 
 
 def solve_week(
@@ -37,6 +40,9 @@ def solve_week(
     if not isinstance(rules, Rules):
         raise InputError(f"The rules are a {type(rules).__name__}. Give Rules.preset(name) or Rules.load(path).")
     tell, cuts, warnings = options.listener or (lambda _: None), budget.cuts.count, list[str]()
+    warnings += [*doubts_about_the_week(rules), *_doubts_about_the_dates(week)]
+    for warning in warnings:
+        tell(Progress(budget.elapsed, "warning", message=warning))
     old = None if close_to is None else roster_record_of(close_to, warnings)
     require_legal(given := finished_days(week, () if days is None else days, rules, operations))
     if given and not (operations.depots or rules.depots):
@@ -56,13 +62,36 @@ def solve_week(
     setting = Setting(rules, terms, week.dates, starts, timetables, searched.groups, options.objective == "cost", rng)
     with off_the_clock(budget.watch, lambda: tell(Progress(budget.elapsed, "roster", message=COMPILING))):
         for_days = budget.share(_FIRST_DAYS_SHARE[options.objective])
-        search = WeekSearch(setting, searched, "cost" if setting.by_cost else "duties", tell, for_days, budget)
+        first = searched.solve("cost" if setting.by_cost else "duties", for_days, tell)
+        search = WeekSearch(setting, searched, first, tell, budget.share(0.3) if rules.roster.drivers else budget)
+        if search.standing.best.rank.open_s and search.standing.can_be_recut and old is None:
+            # Duties that need few drivers in all leave little open.
+            unlimited = replace(
+                setting,
+                rules=(own := rules.changed({"roster.drivers": None})),
+                terms=terms_of(own, starts[7]),
+                by_cost=False,
+            )
+            for_all = WeekSearch(unlimited, searched, first, tell, budget.share(0.3))
+            fewest_drivers(for_all, "duties-then-cost", budget.share(0.6))
+            search.go_on_from(for_all, budget)
         plan, is_finished = (
             _searched(search, options.objective, budget) if old is None else _close_to(old, search, budget)
         )
         last = liveable(plan, budget)
     ending = Ending(budget.ending(is_finished), budget.cuts.count == cuts, budget.elapsed, warnings)
     return outcome_of(search, plan, last, old, ending)
+
+
+def _doubts_about_the_dates(week: Week) -> Iterator[str]:
+    trips = {date: len(week.days[date].trips) if date in week.days else 0 for date in week.dates if date.weekday() < 5}
+    if thin := [
+        f"{date:%A} {date} has {count:,}" for date, count in trips.items() if count < _THIN * max(trips.values())
+    ]:
+        yield (
+            f"A weekday has up to {counted(max(trips.values()), 'trip')}, but {' and '.join(thin)}. If that is a "
+            "holiday or outside the feed's dates, an ordinary week needs more drivers: give another --week."
+        )
 
 
 def _searched(search: WeekSearch, objective: str, budget: Budget) -> tuple[Plan, bool]:
@@ -84,9 +113,9 @@ def _searched(search: WeekSearch, objective: str, budget: Budget) -> tuple[Plan,
     elif objective == "duties":
         is_finished = finishes(fewest_drivers, budget)
     else:
-        count_is_proven = finishes(fewest_drivers, budget.share(_DRIVERS_SHARE))
+        is_count_finished = finishes(fewest_drivers, budget.share(_DRIVERS_SHARE))
         is_finished = finishes(least_pay, budget)
-        if not (count_is_proven or search.standing.count_is_proven):
+        if not (is_count_finished or search.standing.count_is_proven):
             is_finished &= finishes(fewest_drivers, budget)
     return search.standing.best, is_finished
 
@@ -95,5 +124,6 @@ def _close_to(old: RosterRecord, search: WeekSearch, budget: Budget) -> tuple[Pl
     from crewsched.rosters.closeness import lines_close_to
 
     at_least, cuts = search.standing.bound.drivers, search.found.cuts
-    plan = lines_close_to(old, search.setting, cuts, int(at_least) if at_least < math.inf else 0, budget.share(0.6))
+    at_least = int(at_least) if at_least < math.inf else 0
+    plan = lines_close_to(old, search.setting, cuts, search.days.workdays, at_least, budget.share(0.6))
     return plan, all(cut.schedule._search.ended == "done" for cut in cuts)

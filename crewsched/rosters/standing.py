@@ -43,18 +43,25 @@ class Standing:
     def bound(self) -> Bound:
         if not self.best.shifts:
             return Bound(0, "a week without duties")
-        groups = enumerate(zip(self.setting.groups, self.best.cuts, strict=True))
-        least = {at: group.least(cut) for at, (group, cut) in groups if group.is_free}
-        if (key := (len(self.facts), *(each.duties for each in least.values()))) not in self._by_rows:
-            self._by_rows[key] = self._bound_by_rows(least)
+        if (key := (len(self.facts), *(each.duties for each in self._least.values()))) not in self._by_rows:
+            plain = bound_of(self.patterns, facts := self.plain_facts)
+            by_lp = bound_of(self.patterns, facts + self.facts) if self.facts else plain
+            self._by_rows[key] = max(plain, by_lp._replace(drivers=min(by_lp.drivers, self.most_lines)), key=_drivers)
         return max(self._by_rows[key], self.searched, key=_drivers)
 
-    def _bound_by_rows(self, least: dict[int, Least]) -> Bound:
+    @property
+    def _least(self) -> dict[int, Least]:
+        """By free group."""
+        groups = enumerate(zip(self.setting.groups, self.best.cuts, strict=True))
+        return {at: group.least(cut) for at, (group, cut) in groups if group.is_free}
+
+    @property
+    def plain_facts(self) -> list[Fact]:
+        """Those that take no LP."""
+        least = self._least
         others = {day: least[at] for day, at in self.setting.group_of.items() if at in least}
         given = {day: own for day, own in profiles_of(self.best.search.shifts).items() if day not in others}
-        plain = bound_of(self.patterns, facts := list(facts_of(self.patterns, given, others)))
-        by_lp = bound_of(self.patterns, facts + self.facts) if self.facts else plain
-        return max(plain, by_lp._replace(drivers=min(by_lp.drivers, self.most_lines)), key=_drivers)
+        return list(facts_of(self.patterns, given, others))
 
     @property
     def count_is_proven(self) -> bool:

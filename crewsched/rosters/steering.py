@@ -77,9 +77,8 @@ def with_a_price_on_duties(day: Rules, week: Rules) -> Changes:
     return {f"{path}.duty_cost": (kind.duty_cost or 0) + price for path, kind in zip(paths, day.types, strict=True)}
 
 
-def up_to(day: Rules, duties: int | None) -> Changes:
-    of_all = {"measure": "spread", "over": 0, "max_count": duties}
-    return {"quota": [*day.to_dict()["quota"], of_all]} if duties else {}
+def up_to(day: Rules, duties: int) -> Changes:
+    return {"quota": [*day.to_dict()["quota"], {"measure": "spread", "over": 0, "max_count": duties}]}
 
 
 def steered(group: Group, cut: Cut, changes: Changes, objective: str, budget: Budget) -> tuple[Cut, float]:

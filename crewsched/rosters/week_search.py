@@ -33,15 +33,24 @@ _LEAST_SHARE, _OVER_ROSTERING = 0.03, 1.5
 class WeekSearch:
     """`found` is the plan of the days' own best duties, which fitting starts from."""
 
-    def __init__(
-        self, setting: Setting, days: Days, objective: str, tell: Listener, for_days: Budget, budget: Budget
-    ) -> None:
+    def __init__(self, setting: Setting, days: Days, cuts: tuple[Cut, ...], tell: Listener, budget: Budget) -> None:
         self.setting, self.days, self.rostering_s = setting, days, 0.0
-        self._tell, self._budget = tell, budget
-        self.found = self._plan_of_days(objective, for_days, budget)
+        self._tell, self._budget, self._own_cuts = tell, budget, set(cuts)
+        self._tell(Progress(budget.elapsed, "roster", message="Giving the duties to drivers."))
+        self.found = self._rostered(cuts, budget)
         self.standing = Standing(self.found, self._tell_standing)
-        self._own_cuts = set(self.found.cuts)
         self._tell_standing()
+
+    def go_on_from(self, other: "WeekSearch", budget: Budget) -> None:
+        """One for the same days, under rules that differ only in the number of drivers."""
+        best = other.standing.best
+        self.found, self._own_cuts = (
+            Plan(self.setting, other.found.cuts, self.setting.search(other.found.cuts), other.found.lines),
+            other._own_cuts,
+        )
+        self._offer(Plan(self.setting, best.cuts, self.setting.search(best.cuts), best.lines), budget)
+        if all(cut.is_for_the_same_as(own) for cut, own in zip(best.cuts, self.standing.best.cuts, strict=True)):
+            self.standing.searched = other.standing.bound
 
     def _tell_standing(self, stage: str = "roster") -> None:
         best, bound = self.standing.best, self.standing.bound.drivers
@@ -90,12 +99,7 @@ class WeekSearch:
         """Go on with those that are unfinished."""
         if self.days.unfinished(objective) and self.has_time_for_days(budget):
             for_days = budget.less(_OVER_ROSTERING * self.rostering_s).share(share)
-            self._take(self._plan_of_days(objective, for_days, budget))
-
-    def _plan_of_days(self, objective: str, for_days: Budget, budget: Budget) -> Plan:
-        cuts = self.days.solve(objective, for_days, self._tell)
-        self._tell(Progress(budget.elapsed, "roster", message="Giving the duties to drivers."))
-        return self._rostered(cuts, budget)
+            self._take(self._rostered(self.days.solve(objective, for_days, self._tell), budget))
 
     def _take(self, found: Plan, goes_on: bool = True) -> None:
         self.found = found if goes_on else self.found
@@ -124,15 +128,19 @@ class WeekSearch:
         return self.standing.offer(plan.with_lines(lines))
 
     def steer(
-        self, changes_for: Callable[[Group], steering.Changes], objective: str, budget: Budget, goes_on: bool = True
+        self,
+        changes_for: Callable[[Group], steering.Changes | None],
+        objective: str,
+        budget: Budget,
+        goes_on: bool = True,
     ) -> float:
-        """Solve the free days under changed terms, and give a bound on their cost there. If it `goes_on`, later fits
-        start from those duties."""
+        """Solve the free days that have changes under those, and give a bound on their cost there. If it `goes_on`,
+        later fits start from those duties."""
         cuts, groups, bound_s = list(self.found.cuts), self.setting.groups, 0.0
-        firsts = {group.run: at for at, group in enumerate(groups) if group.is_free and changes_for(group)}
+        firsts = {group.run: at for at, group in enumerate(groups) if group.is_free and changes_for(group) is not None}
         for_days, workdays = budget.share(0.8), [cuts[at].schedule._workday for at in firsts.values()]
         for (run, first), share in zip(firsts.items(), shares_of_time(list(map(weight_of, workdays))), strict=True):
-            changes = changes_for(groups[first])
+            changes = changes_for(groups[first]) or {}
             self._tell_standing("solving the days again for the week")
             cut, own_s = steering.steered(groups[first], cuts[first], changes, objective, for_days.share(share))
             for at in (at for at, group in enumerate(groups) if group.run is run):

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from crewsched.core.clock import hm
-from crewsched.rules.rules import Rules
+from crewsched.rules.rules import OF_THE_WEEK, Rules
 from crewsched.rules.schema import COUNTED, seconds
 
 # No agreement has one of these keys at so few minutes.
 _LONG_KEYS, _FEW_MINUTES = ("over", "up_to", "starts_by", "min_paid", "max_paid", "max_part", "max_gap"), 14
+# Nor any time of the week at so few, as might be meant for hours.
+_NO_TIMES, _HOURS_OF_A_WEEK = ("overtime_rate", "driver_cost", "hours"), 90
 _KEYS_OF_BLOCKS = ("reliefs", "relief_time", "signing", "change_time")
 
 
@@ -22,6 +24,20 @@ def doubts_about_rules(rules: Rules, first_start_s: int, on_blocks: bool) -> Ite
     for place in () if on_blocks else rules.places:
         if unused := [key for key in _KEYS_OF_BLOCKS if getattr(place, key)]:
             yield f"Place {place.name} has {' and '.join(unused)}, which only --vehicles feed or optimise would use."
+
+
+def doubts_about_the_week(rules: Rules) -> Iterator[str]:
+    for name, entry in (each for each in _entries(rules) if each[0].partition(".")[0] in OF_THE_WEEK):
+        for key, value in entry.items():
+            if (
+                key not in _NO_TIMES
+                and isinstance(value, float)
+                and not key.endswith("_share")
+                and 0 < value <= _HOURS_OF_A_WEEK
+            ):
+                yield f'{name}.{key} is {value:g} minutes. For hours, write "{hm(value * 3600)}".'
+    if rules.roster.reduced_rest is not None and rules.roster.reduced_rest > rules.roster.min_rest:
+        yield "roster.reduced_rest is above roster.min_rest, and so does nothing. It is the shorter of the two."
 
 
 def _entries(rules: Rules) -> Iterator[tuple[str, dict[str, object]]]:

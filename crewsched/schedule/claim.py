@@ -94,7 +94,7 @@ def _of_a_week(summary: dict[str, Any]) -> Claim:
     drivers, proven = counted(count, "driver"), _proven(count, bound)
     if summary["open_duties"]:
         drivers += f" and {counted(summary['open_duties'], 'open duty', 'open duties')}"
-        proven = f"{_proven(-1, bound)} to leave none open"
+        proven = f"to leave none open, {_proven(-1, bound)}"
     if are_given := any(each.startswith("for these") for each in given):
         proven, whatever = f"{proven} {given[0]}", ""
     else:

@@ -214,7 +214,7 @@ def _cost(cost: float, found: dict[str, Any]) -> str:
 
 
 def cost_in_words(found: dict[str, Any], counted_things: str) -> str:
-    return _cost(found["cost"], found) + _cost_gap(found, counted_things)
+    return _cost(found["cost"], found) + " minutes" * (not found["currency"]) + _cost_gap(found, counted_things)
 
 
 def _cost_gap(found: dict[str, Any], counted_things: str = "duties") -> str:

@@ -19,6 +19,7 @@ from crewsched.schedule.summary import CHANGES, FORMAT_VERSION, cost_in_words, u
 if TYPE_CHECKING:
     from crewsched.schedule.solved_week import SolvedWeek
 
+_ENDINGS = {"time limit": "stopped by the time limit", "interrupted": "interrupted"}
 _COUNTS = ("trips", "duties", "lower_bound", "uncovered", "uncovered_empty_runs", "skipped")
 
 
@@ -40,7 +41,7 @@ def _liveability(lines: Sequence[Line], roster: SolvedWeek) -> dict[str, float]:
         "same_run_share": round(sum(line.has_one_run for line in lines) / count, 3),
         "mean_sign_on_change_minutes": round(sum(changes) / len(changes), 1),
         "lines_with_several_depots": sum(len({shift.depot for shift in line.shifts}) > 1 for line in lines),
-        "reduced_rests": sum(rest < seconds(rules.min_rest) for rest in rests),
+        "reduced_rests": sum(seconds(rules.shortest_rest) <= rest < seconds(rules.min_rest) for rest in rests),
     }
 
 
@@ -138,7 +139,7 @@ def lines(roster: SolvedWeek) -> list[tuple[str, str]]:
         ("Drivers", repr(roster) + f", and {spare:,} spare" * bool(spare) + f": {types}" * bool(types)),
         *([("Violations", violations_in_words(roster._violations))] if roster._violations else []),
         *([("Unmatched", unmatched_in_words(roster._unmatched))] if roster._unmatched else []),
-        *[("Open", f"{left_open} have no driver: see open_duties.csv")] * bool(found["open_duties"]),
+        *[("Open", f"{left_open}, with no driver: see open_duties.csv")] * bool(found["open_duties"]),
         *[("Changes", f"of the lines, {changes}: see changes.csv")] * bool(changes),
         *[("Bound", f"{roster.lower_bound:,}, from {found['lower_bound_proof']}")] * is_searched,
         ("Hours", f"{own['least_weekly_hours']:.1f} to {own['most_weekly_hours']:.1f} paid in a week"),
@@ -154,6 +155,7 @@ def lines(roster: SolvedWeek) -> list[tuple[str, str]]:
         ("To work", workability.objections(found)),
         *([("Exceptions", f"{found['exceptions']:,}: see each day's exceptions.csv")] * bool(found["exceptions"])),
         ("Left out", f"{'; '.join(lost)}: see each day's unscheduled.csv" if lost else "nothing"),
+        *[("Search", _ENDINGS.get(found["ended"], ""))] * (found["ended"] != "done"),
     ]
 
 
@@ -163,5 +165,6 @@ def _pay(found: dict[str, Any]) -> str:
         for name, words in (("guarantee", "of make-up to the weekly guarantee"), ("overtime", "for weekly overtime"))
         if found[f"weekly_{name}_minutes"]
     ]
+    added += [f"{found['open_paid_minutes'] / 60:,.1f} in the open duties"] * bool(found["open_duties"])
     wages = "" if found["wages"] is None else f"; wages {found['wages']:,.2f} {found['currency'] or ''}".rstrip()
     return f"{found['weekly_pay_minutes'] / 60:,.1f} hours" + f", with {' and '.join(added)}" * bool(added) + wages

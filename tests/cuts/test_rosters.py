@@ -121,3 +121,19 @@ def test_a_roster_stays_close_to_an_old_one(rotating, tmp_path):
     before = pd.read_csv(old / "roster.csv")
     still_there = before.merge(new.assignments[["date", "duty_id"]])
     assert len(before.merge(new.assignments)) >= 0.9 * len(still_there) > 0.5 * len(before)
+
+
+def test_a_lines_type_is_read_loosely_or_else_is_the_cheapest(week, days, tmp_path):
+    types = [{"name": "full-time", "guarantee": "40:00"}, {"name": "part-time", "max_weekly_paid": "20:00"}]
+    (file := tmp_path / "ours.csv").write_text(
+        LIST.replace("Run\n1,Mon-Fri,0101", "Run,Type\n1,Mon-Fri,0101,Full Time")
+    )
+    result = crewsched.import_roster(week, file, rules_of(line_type=types), days=days)
+    assert result.grid.line_type.tolist() == ["full-time", "full-time", "part-time"]
+    assert "2 lines name no type" in result.summary()["notes"][-1]
+
+
+def test_two_rows_of_one_name_stay_two_lines(week, days, tmp_path):
+    (file := tmp_path / "ours.csv").write_text(GRID.replace("=3;", "1;"))
+    result = crewsched.import_roster(week, file, days=days)
+    assert (result.drivers, result.unmatched.problem.tolist()) == (3, ["an earlier line is called '1' too"])

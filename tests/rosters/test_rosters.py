@@ -146,7 +146,7 @@ def test_a_given_number_of_drivers_leaves_the_least_work_open(tmp_path):
     result = crewsched.roster(week, rules)
     assert (result.drivers, result.lower_bound, result.status) == (1, 2, "optimal")
     assert sorted(result.open_duties.paid_minutes) == [120, 480, 480]
-    assert "1 driver and 3 open duties (at least 2 are needed to leave none open" in repr(result)
+    assert "1 driver and 3 open duties (to leave none open, at least 2 are needed" in repr(result)
     assert len(pd.read_csv(result.write(tmp_path) / "open_duties.csv")) == 3
     assert "3 duties are left open" in repr(crewsched.check_roster(week, tmp_path, rules))
     assert {each.rule for each in crewsched.check_roster(week, tmp_path).violations} == {"coverage"}
@@ -242,3 +242,16 @@ def test_the_search_ends_where_the_quotas_skip_a_number_of_lines(monkeypatch):
 def test_more_drivers_than_the_line_types_can_fill():
     types = [{"name": "full", "min_days": 4}]
     assert roster_of([("A", "8:00", "A", "12:00")], ["1111100"], roster__drivers=2, line_type=types).drivers == 1
+
+
+def test_a_quota_that_leaves_too_few_lines_is_named():
+    with pytest.raises(InputError, match="line_type full: max_count = 1: the week needs at least 2 lines"):
+        roster_of([("A", "8:00", "A", "12:00")], ["1111111"], line_type=[{"name": "full", "max_count": 1}])
+
+
+def test_a_thin_weekday_and_hours_that_are_taken_as_minutes_get_warnings():
+    warnings = roster_of([("A", "8:00", "A", "12:00")], ["0111100"], roster__guarantee=40).summary()["warnings"]
+    assert [("roster.guarantee is 40 minutes" in each, "Monday 2026-01-05 has 0" in each) for each in warnings] == [
+        (True, False),
+        (False, True),
+    ]

@@ -27,7 +27,7 @@ _OTHER_TABLES = {
     "trip_id weight": "a trip_weights.csv. Give the duty_events.csv beside it.",
     "trip_id reason": "an unscheduled.csv. Give the duty_events.csv beside it.",
     "duty_id preference": "an exceptions.csv. Give the duty_events.csv beside it.",
-    "driver_id days paid_hours": "a roster_grid.csv, which is for reading. Give the roster.csv beside it.",
+    "driver_id days paid_hours": "a roster_grid.csv, for `crewsched import`. Give the roster.csv beside it.",
     "employee_id run_id": "a TODS employee_run_dates.txt. Give the run_events.txt beside it, or a roster.csv.",
     "trip_id stop_sequence": f"a table of stop times. {EVENTS_WANTED}",
     "trip_id route_id service_id": f"a table of trips. {EVENTS_WANTED}",

@@ -64,8 +64,9 @@ def check(
             time_limit=time_limit,
         )
     warn(findings.warnings)
-    if is_edited(workbook := events_file(events).with_name("schedule.xlsx")):
-        warn([f"{workbook} was saved again, and any edits in it are not checked. `crewsched import` takes them in."])
+    folder = events if events.is_dir() else events.parent
+    for edited in filter(is_edited, (folder / name for name in ("schedule.xlsx", "roster_grid.csv"))):
+        warn([f"{edited} was saved again, and any edits in it are not checked. `crewsched import` takes them in."])
     say(repr(findings))
     if not findings.ok:
         raise Exit(VIOLATIONS)

@@ -30,6 +30,7 @@ _WORDINGS = {
 }
 _DAY_OFF = re.compile(r"|off|day off|rest( day)?|r\.?d?\.?o?\.?|d\.?o\.?|x|free|frei|[-–—_.]+|n/?a", re.IGNORECASE)
 _NO_DAY = re.compile(r"^$|.{26}|\b(hours?|hrs|pay|paid|times?|on|off)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub-?)?totals?\b|sum$", re.IGNORECASE)
 _INITIALS = {"mtwtfss": 0, "smtwtfs": 6}
 _DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _ROWS_FOR_A_TITLE = 30
@@ -63,8 +64,11 @@ def read_bids(
         cells = [unguarded(cell) for cell in row] + [""] * len(layout.sheet.rows[layout.headings])
         own = {field: cells[at] for field, at in layout.fields.items()}
         given = [(day, cells[at]) for at, day in layout.days.items()] or [(own["day"], own["run"])]
-        if row == layout.sheet.rows[layout.headings] or (not own["line"] and not any(text for _, text in given)):
+        if row == layout.sheet.rows[layout.headings] or _TOTAL.match(own["line"] or row[0]):
             continue
+        if layout.days and own["line"] in bids:
+            unmatched.append(Unmatched(number, "", f"an earlier line is called {own['line']!r} too", ""))
+            own["line"] += f" (row {number})"
         # A list names a line once, and a grid may have each line's times in a row below it.
         name, duties, problems = own["line"] or name * (not layout.days), [], []
         for when, text in given:
@@ -77,7 +81,7 @@ def read_bids(
                     problems.append(Unmatched(number, text, problem, nearest * (not nearest.startswith("Choose"))))
             if not (on or _DAY_OFF.fullmatch(text)):
                 problems.append(Unmatched(number, text, f"{when!r} is no day with service in this week", ""))
-        if name and (duties or not problems or not re.match(r"(sub)?totals?\b|sum\b", name, re.IGNORECASE)):
+        if name:
             bid = bids.setdefault(name, Bid(own.get("line_type", ""), []))
             bid.duties.extend(duty for duty in duties if duty not in bid.duties)
             unmatched += problems
@@ -92,12 +96,14 @@ def read_bids(
 
 
 def _run_in(text: str, runs: Collection[str]) -> str:
-    """A cell may have the run's times after its number, and a spreadsheet may have taken its leading zeros."""
+    """A cell may have the run's times after its number, and may leave out the letters and zeros before that."""
     words = text.split()
     for candidate in (" ".join(words[:count]) for count in range(len(words), 0, -1)):
         if candidate in runs:
             return candidate
         if len(alike := [run for run in runs if run.casefold().lstrip("0") == candidate.casefold().lstrip("0")]) == 1:
+            return alike[0]
+        if len(alike := [run for run in runs if re.sub(r"^\D*0*", "", run) == candidate.lstrip("0")]) == 1:
             return alike[0]
     return ""
 

@@ -88,4 +88,4 @@ def _no_cut(table: Headed) -> InputError:
     cells = table.sheet.rows[table.headings]
     known = [f"{cells[places[0]]!r} as {name.replace('_', ' ')}" for name, places in table.columns.items()]
     found = f"of row {table.headings}, it knows only {some(known, 6)}" if known else "no row has headings that it knows"
-    return InputError(f"{table.sheet.label}: no run cut is found in it: {found}. {WANTED}")
+    return InputError(f"{table.sheet.label}: no run cut is found in it: {found}. {WANTED} A roster needs --days.")
