@@ -60,7 +60,8 @@ TO_CHEAPEN = Cooling(400, (300.0, 20.0), (5.0, 200.0))
 
 
 class Fitting:
-    """`days` are by group, for the free ones. The `lines` are of each day's duties, by their numbers in the day."""
+    """`days` are by group, for the free ones, and those that are `held` are not annealed. The `lines` are of each day's
+    duties, by their numbers in the day."""
 
     def __init__(self, plan: Plan, patterns: Patterns, by_cost: bool) -> None:
         self.setting, self.cuts, self.patterns = plan.setting, plan.cuts, patterns
@@ -71,10 +72,23 @@ class Fitting:
         }
         self.lines, self._given = self.setting.by_duty(plan.lines, plan.counts), plan.search.shifts
         self.breach, self._turn_s = math.inf, 1e-6
+        self.held: frozenset[int] = frozenset()
 
     def fork(self) -> "Fitting":
         other = copy.copy(self)
         other.days, other.lines = dict(self.days), self.lines.copy()
+        return other
+
+    def holding_the_worst_of(self, missed: "Fitting") -> "Fitting":
+        """A day's fewest duties can be so rare that annealing, once it has left them, finds no others. The rest of the
+        week must then give way to them."""
+        lost = {
+            number: np.isinf(day.costs).mean()
+            for number, day in missed.days.items()
+            if not day.is_legal and day.staying == self.days[number].staying
+        }
+        other = self.fork()
+        other.held = frozenset([max(lost, key=lost.__getitem__)] if lost and len(self.days) > 1 else [])
         return other
 
     @property
@@ -190,6 +204,8 @@ class Fitting:
         bounds, firsts = np.tile([-np.inf, np.inf], (len(search.shifts.each), 5, 1)), self.setting.firsts(self._sizes)
         leeway(lines, search.judge(lines), self._ways(search), LADDER, bounds)
         for number, day in self.days.items():
+            if number in self.held and day.is_legal:
+                continue
             own = bounds[firsts[list(day.group.days)][:, None] + np.arange(day.duties.size)]
             on_all_days = np.stack([own[..., 0].max(axis=0), own[..., 1].min(axis=0)], axis=-1)
             self.days[number], numbers = day.annealed(on_all_days, temperature_s, penalty, to_mend)

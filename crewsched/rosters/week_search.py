@@ -190,7 +190,8 @@ class WeekSearch:
                     aim, misses = (aim + least - 1) // 2, 0
                     continue
                 if not self._allowed_near(aim + 1, aim + 1):
-                    misses, fitting = misses + 1, first
+                    first = fitting = first.holding_the_worst_of(fitting)
+                    misses += 1
                 else:
                     self._salvage(fitting, budget.share(0.2))
                     misses += not standing.best.is_legal
