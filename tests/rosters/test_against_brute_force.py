@@ -2,24 +2,55 @@
 
 import math
 import os
-from itertools import islice
 
 import pytest
 
 import crewsched
 from crewsched.rules.rules import OF_THE_WEEK, sections
-from tests.random_weeks import WEEK_VALUES, faults, optima, weeks_from
+from tests.feeds import DATE, feed_of, from_a
+from tests.random_weeks import WEEK_VALUES, Problem, faults, optima, weeks_from
 
 WEEKS = int(os.environ.get("EXAMPLES", 12))
 # These bear on no roster's legality or cost.
 FREE = {"roster.prefer", "roster.spare_share"}
-NEEDS = {
-    "roster.reduced_rest": ["roster.min_rest"],
-    "roster.max_reduced_rests": ["roster.min_rest", "roster.reduced_rest"],
-    "roster.overtime_rate": ["roster.overtime_after"],
+MON, TUE, SUN, MON_TUE, MON_TO_WED = "1000000", "0100000", "0000001", "1100000", "1110000"
+THREE_DAYS = [("8:00", "16:00", MON_TO_WED)]
+SHORT_NIGHT = [("14:00", "22:00", MON), ("8:00", "12:00", TUE)]
+# For each key: a value, trips on which it binds, and the other rules that it takes.
+BINDING = {
+    "roster.min_rest": (540, SHORT_NIGHT, {}),
+    "roster.reduced_rest": (540, SHORT_NIGHT, {}),
+    "roster.max_reduced_rests": (0, SHORT_NIGHT, {"roster.reduced_rest": 540}),
+    "roster.max_days": (2, THREE_DAYS, {}),
+    "roster.max_weekly_paid": (900, THREE_DAYS, {}),
+    "roster.max_weekly_driving": (1200, THREE_DAYS, {}),
+    "roster.weekly_rest": (7200, THREE_DAYS, {}),
+    "roster.max_days_in_a_row": (2, THREE_DAYS, {}),
+    "roster.days_off_together": (True, [("8:00", "16:00", "1010101")], {}),
+    "roster.same_run": (
+        True,
+        [("8:00", "16:00", MON_TUE), ("9:00", "11:00", MON_TUE)],
+        {"roster.max_weekly_paid": 720},
+    ),
+    "roster.rotating": (
+        True,
+        [("5:00", "7:00", MON), ("12:00", "20:00", MON), ("20:00", "24:00", SUN)],
+        {"roster.max_weekly_paid": 600},
+    ),
+    "roster.same_duties": (
+        False,
+        [("6:00", "8:00", MON_TUE), ("13:00", "15:00", MON_TUE), ("12:00", "20:00", SUN)],
+        {"roster.max_weekly_paid": 720, "pay.duty_cost": 600},
+    ),
+    "roster.guarantee": (1800, THREE_DAYS, {}),
+    "roster.overtime_after": (600, THREE_DAYS, {}),
+    "roster.overtime_rate": (3, THREE_DAYS, {"roster.overtime_after": 600}),
+    "roster.driver_cost": (200, THREE_DAYS, {}),
+    "roster.drivers": (1, SHORT_NIGHT, {}),
+    "window": ([{"hours": 48, "most": 900}], THREE_DAYS, {}),
+    "line_type": ([{"name": "part", "max_days": 2}], THREE_DAYS, {}),
+    "day": ([{"days": "mon", "set": "pay.guarantee=9:00"}], THREE_DAYS, {}),
 }
-# These keys seldom bind. Looking from here on only saves time.
-FIRST_SEEDS = {}
 pytestmark = pytest.mark.usefixtures("without_doubts")
 
 
@@ -35,20 +66,17 @@ def test_every_key_of_the_week_is_drawn():
     assert known - drawn == FREE
 
 
-def binds(key, problem):
-    name, _, own = key.partition(".")
-    off = {key: sections()[name][0].model_fields[own].default if own else []}
-    if problem.rules.roster.rotating and key != "roster.rotating":
-        return False
-    best, without = optima(problem), optima(problem._replace(rules=problem.rules.changed(off)))
-    is_known = best.drivers < math.inf
-    return is_known and (best.drivers != without.drivers if key == "roster.rotating" else best != without)
-
-
 @pytest.mark.parametrize("key", WEEK_VALUES)
 def test_a_key_changes_the_optimum_and_the_search_follows(key):
-    problems = islice(weeks_from(FIRST_SEEDS.get(key, 0), [key, *NEEDS.get(key, [])]), 500)
-    assert faults(next(problem for _, problem in problems if binds(key, problem))) == []
+    value, trips, others = BINDING[key]
+    feed = feed_of([("A", start, "A", end) for start, end, _ in trips], days=[days for *_, days in trips])
+    without = Problem(crewsched.read_week(feed, DATE), crewsched.Rules().changed(others), from_a())
+    problem = without._replace(rules=without.rules.changed({key: value}))
+    assert optima(problem).drivers < math.inf
+    assert optima(problem).by_drivers != optima(without).by_drivers
+    if key == "roster.rotating":  # Brute force leaves a rotation's cost out.
+        assert optima(problem).drivers != optima(without).drivers
+    assert faults(problem) == []
 
 
 @pytest.mark.parametrize("seed", range(WEEKS))
