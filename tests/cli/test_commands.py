@@ -136,7 +136,7 @@ def test_partition(run, tmp_path):
 
 def test_roster_and_its_check(run):
     status, out, _ = run("roster", *SMALL, "--week", "2026-01-05", "--objective", "duties")
-    assert (status, "drivers (proven minimum for these " in out) == (0, True)
+    assert (status, "drivers (proven minimum over all legal duties" in out) == (0, True)
     assert run("check", SAMPLE, "crewsched-out/roster.csv", *SMALL[1:])[0] == 0
     assert run("check", SAMPLE, "crewsched-out/roster.csv", *SMALL[1:], "--set", "roster.max_days=3")[0] == 1
 

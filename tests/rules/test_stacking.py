@@ -99,7 +99,15 @@ def test_one_layers_short_breaks_do_not_shorten_anothers_driving(write):
     with pytest.warns(UserWarning, match="preset gb-domestic takes only 30 minutes"):
         rules = Rules.load("gb-domestic+tea.toml")
     assert rules.min_break == rules.meals[0].lasts == Rules.preset("gb-domestic").min_break == 30
-    assert Rules.load("us-union+tea.toml").min_break == 10
+    write("lunch.toml", "[[break]]\nafter = 300\npatterns = [[30]]")
+    assert Rules.load("lunch.toml+tea.toml").min_break == 10
+
+
+@pytest.mark.parametrize(("other", "shortest"), [("", 540), ("min_rest = 600", 600), ("min_rest = 660", None)])
+def test_a_rest_is_reduced_no_further_than_every_layer_allows(write, other, shortest):
+    write("reducing.toml", "[roster]\nmin_rest = 660\nreduced_rest = 540\nmax_reduced_rests = 3")
+    write("other.toml", f"[roster]\n{other}")
+    assert Rules.load("reducing.toml+other.toml").roster.reduced_rest == shortest
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
