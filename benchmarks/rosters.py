@@ -16,7 +16,7 @@ from benchmarks.runner import SAMPLE, cases, day_flags, run, solved
 from benchmarks.tables import Table
 
 RELEASED = Path(__file__).parent.parent / "tests" / "promises" / "7d9371d" / "rules"
-ON_BLOCKS, COUNT_ONLY = ("--vehicles", "feed"), ("--objective", "duties")
+ON_BLOCKS = ("--vehicles", "feed")
 
 
 class Case(NamedTuple):
@@ -25,17 +25,18 @@ class Case(NamedTuple):
     by_hand: int | None = None
     seconds: int = 60
     flags: tuple = ()
+    objective: str = "duties-then-cost"
     least_seeds: int = 1
 
     @property
     def name(self):
-        return self.rules + ", as released" * bool(self.by_hand) + ", count only" * (self.flags == COUNT_ONLY)
+        return self.rules + ", as released" * bool(self.by_hand) + ", count only" * (self.objective == "duties")
 
 
 CASES = [
     Case("cairns", "gb-domestic", 77, 180),
     Case("cairns", "eu-561", 80, 180),
-    Case("cairns", "eu-561", 80, 180, COUNT_ONLY, least_seeds=5),
+    Case("cairns", "eu-561", 80, 180, objective="duties", least_seeds=5),
     Case("saskatoon", "gb-domestic", 133, 180),
     Case("kaunas", "gb-domestic", 624, 600, ("--set", "vehicles.mix_types=true")),
     *(Case("cairns", rules) for rules in ("nine-hours", "gb-domestic", "eu-561", "de-city", "japan")),
@@ -48,7 +49,7 @@ def measure(case, day, arguments, table, out):
     flags += ["--rules", RELEASED / f"{case.rules}.toml" if case.by_hand else case.rules, *case.flags]
     runs, is_legal = [], True
     for seed in range(max(arguments.seeds, case.least_seeds)):
-        search = ["--time-limit", case.seconds, "--seed", seed]
+        search = ["--objective", case.objective, "--time-limit", case.seconds, "--seed", seed]
         runs.append(solved("roster", feed, "--week", date, *flags, *search, out=out))
         is_legal &= run("check", feed, Path(out, "roster.csv"), *flags).status == 0
     found = [summary for _, summary in runs]
