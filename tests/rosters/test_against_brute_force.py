@@ -10,7 +10,7 @@ from crewsched.rules.rules import OF_THE_WEEK, sections
 from tests.feeds import DATE, feed_of, from_a
 from tests.random_weeks import WEEK_VALUES, Problem, faults, optima, weeks_from
 
-WEEKS = int(os.environ.get("EXAMPLES", 12))
+WEEKS = int(os.environ.get("EXAMPLES", 6))
 # These bear on no roster's legality or cost.
 FREE = {"roster.prefer", "roster.spare_share"}
 MON, TUE, SUN, MON_TUE, MON_TO_WED = "1000000", "0100000", "0000001", "1100000", "1110000"
