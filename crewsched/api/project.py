@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -105,7 +106,12 @@ def output_folder_of(path: Path) -> Path | None:
 def _of_file(path: Path) -> Project:
     if not os.path.isfile(path):
         raise InputError(f"{path}: there is no such project file. `crewsched init FEED` writes one.")
-    if not isinstance(given := toml_data(text_of(path), str(path)).get(PROJECT), dict):
+    return project_in(text_of(path), path, lambda: Rules.load(path))
+
+
+def project_in(text: str, path: Path, rules: Callable[[], Rules]) -> Project:
+    """Of the text of a project file at that path. Its `rules` are read once [project] is known to be sound."""
+    if not isinstance(given := toml_data(text, str(path)).get(PROJECT), dict):
         raise InputError(f"{path}: it has no [project] section. If it is a rules file, give a feed and --rules {path}.")
     try:
         keys = _Keys.model_validate(given)
@@ -117,7 +123,7 @@ def _of_file(path: Path) -> Project:
         feed=path.parent / keys.feed,
         date=keys.date,
         week=keys.week,
-        rules=Rules.load(path),
+        rules=rules(),
         operations=Operations(depots=keys.depots, vehicles=vehicles, **tables),
         **{name: getattr(keys, name) for name in _READING},
     )

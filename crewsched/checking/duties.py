@@ -24,7 +24,7 @@ def violations(workday: Workday, duties: Sequence[Duty], excused: Collection[int
     found = [violation for duty in duties for violation in duty_violations(workday, duty)]
     return [
         *found,
-        *_coverage(workday, duties, excused),
+        *coverage_violations(workday, drivers_of_tasks(workday, duties), excused),
         *quota_violations(workday, duties),
         *_shared_buses(workday, duties),
     ]
@@ -106,8 +106,16 @@ def drivers_of_tasks(workday: Workday, duties: Sequence[Duty]) -> list[list[str]
     return drivers
 
 
-def _coverage(workday: Workday, duties: Sequence[Duty], excused: Collection[int]) -> Iterator[Violation]:
-    for index, (task, drivers) in enumerate(zip(workday.tasks, drivers_of_tasks(workday, duties), strict=True)):
+def is_illegal_alone(workday: Workday, index: int) -> bool:
+    return bool(least_violations(workday, unbroken_run(workday, index)))
+
+
+def coverage_violations(
+    workday: Workday, drivers_by_task: Sequence[Sequence[str]], excused: Collection[int]
+) -> Iterator[Violation]:
+    for index, (task, drivers) in enumerate(zip(workday.tasks, drivers_by_task, strict=True)):
+        if len(drivers) == 1:
+            continue
         length = (task.end_s - task.start_s) / 60
         if not drivers and index not in excused:
             yield Violation("coverage", f"no duty has {describe(task)}", length, trip_id=task.trip_id)
@@ -116,10 +124,13 @@ def _coverage(workday: Workday, duties: Sequence[Duty], excused: Collection[int]
             yield Violation("coverage", detail, length, drivers[1], task.trip_id)
 
 
-def quota_violations(workday: Workday, duties: Sequence[Duty]) -> Iterator[Violation]:
+def quota_violations(
+    workday: Workday, duties: Sequence[Duty], measures: Sequence[dict[str, float]] | None = None
+) -> Iterator[Violation]:
+    """`measures` are those of the duties' figures, where the caller has them."""
     if not (workday.quotas or workday.means):
         return
-    measures = [figures_of_duty(workday, duty).measures for duty in duties]
+    measures = measures or [figures_of_duty(workday, duty).measures for duty in duties]
     for quota in workday.quotas:
         matching = sum(
             quota.counts(duty.duty_type, duty.depot, its) for duty, its in zip(duties, measures, strict=True)

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -68,8 +68,9 @@ def _plain(name: str) -> str:
 
 
 def line_violations(
-    lines: Mapping[str, Line], rules: Rules, dates: Sequence[dt.date], week_s: int
+    lines: Mapping[str, Line], rules: Rules, dates: Sequence[dt.date], week_s: int, only: Collection[str] | None = None
 ) -> Iterator[Violation]:
+    """Of all the lines, or `only` of some."""
     weeks, kinds, rotating = (
         list(lines.values()),
         {kind.name: kind for kind in rules.kinds_of_line},
@@ -77,6 +78,8 @@ def line_violations(
     )
     rests = rests_in(weeks, rotating, week_s)
     for at, (driver, line) in enumerate(lines.items()):
+        if only is not None and driver not in only:
+            continue
         cycle = weeks[at:] + weeks[:at] if rotating else [line]
         found = list(window_violations(cycle, rules.windows, dates, week_s))
         if line.shifts:

@@ -9,8 +9,7 @@ import numpy as np
 from crewsched.checking.duties import (
     describe,
     drivers_of_tasks,
-    least_violations,
-    unbroken_run,
+    is_illegal_alone,
     violations,
     with_bends,
     with_types,
@@ -65,7 +64,7 @@ def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tu
     excused = {
         index
         for index in _listed_as_uncovered(workday, events)
-        if not covered[index] and least_violations(workday, unbroken_run(workday, index))
+        if not covered[index] and is_illegal_alone(workday, index)
     }
     found = violations(workday, duties, excused)
     notes = [

@@ -18,6 +18,7 @@ from crewsched.cli.commands import (
     partition,
     roster,
     rules,
+    serve,
     solve,
     sweep,
     travel,
@@ -30,6 +31,7 @@ from crewsched.core.errors import InputError, InternalError
 from crewsched.core.highs import is_solving
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "serve": serve.serve,
     "init": init.init,
     "import": import_.import_,
     "compare": compare.compare,

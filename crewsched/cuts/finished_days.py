@@ -68,7 +68,7 @@ def finished_days(week: Week, sources: Any, rules: Rules, operations: Operations
         if fitting:
             at = max(fitting, key=lambda at: _nearness(known[at], date))
             if (first := read.get(key := (at, rules.on(date), known[at].has_the_trips_of(day)))) is None:
-                first = read[key] = _read(known[at], day, rules, operations)
+                first = read[key] = finished_day(*known[at], day, rules, operations)
             found[date] = replace(first, _workday=replace(first._workday, day=day))
     for source in (source for at, source in enumerate(known) if at not in used):
         raise InputError(
@@ -90,18 +90,18 @@ def _nearness(source: _Source, date: dt.date) -> tuple[bool, bool]:
     return own == date, own is not None and own.weekday() == date.weekday()
 
 
-def _read(source: _Source, day: Day, rules: Rules, operations: Operations) -> SolvedDay:
-    workday = prepare(day, *as_it_was_cut(source.given, rules, operations))
-    findings, duties = check_day(workday, source.given, None, Budget())
+def finished_day(source: Any, record: Record, day: Day, rules: Rules, operations: Operations) -> SolvedDay:
+    workday = prepare(day, *as_it_was_cut(source, rules, operations))
+    findings, duties = check_day(workday, source, None, Budget())
     uncovered = {
-        index: f"{describe(workday.tasks[index])}: " * workday.on_blocks + f"no duty of {source.record.name} has it"
+        index: f"{describe(workday.tasks[index])}: " * workday.on_blocks + f"no duty of {record.name} has it"
         for index, drivers in enumerate(drivers_of_tasks(workday, duties))
         if not drivers
     }
     warnings = [warning for warning in findings.warnings if warning not in workday.warnings]
     workday = replace(workday, bends=frozenset(rules.last_resorts) & {name for duty in duties for name in duty.bent})
     return SolvedDay(
-        workday, tuple(duties), Search.none(source.record.inputs, (), warnings), uncovered, findings.violations
+        workday, tuple(duties), Search.none(record.inputs, (), warnings), uncovered, findings.violations
     )
 
 

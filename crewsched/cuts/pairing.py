@@ -3,13 +3,15 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import count, product
 
 import networkx as nx
 
 from crewsched.cuts.counterparts import counterparts
-from crewsched.cuts.records import Leg, Record
+from crewsched.cuts.records import Leg, Record, record_of
+from crewsched.schedule.solved_day import SolvedDay
 
 # Two duties are one, changed, if they share this much of the shorter one's time on trips.
 _LEAST_SHARED = 1 / 3
@@ -70,3 +72,12 @@ def numbers_after(taken: set[str]) -> Iterator[str]:
     digits = [found[2] for found in numbered if found[1] == prefix] or ["00"]
     names = (f"{prefix}{number:0{min(map(len, digits))}}" for number in count(max(map(int, digits)) + 1))
     return (name for name in names if name not in taken)
+
+
+def renumbered(solved: SolvedDay, old: Record, frozen: set[str]) -> SolvedDay:
+    """A duty takes the number of the old one that it goes on from, and any other a number that is new."""
+    inherited = {new: was for was, new in Pairing(old, record_of(solved, [])).successors.items() if was not in frozen}
+    inherited |= {name: name for name in frozen}
+    unused = numbers_after({*old.duties, *frozen})
+    duties = (duty._replace(duty_id=inherited.get(duty.duty_id) or next(unused)) for duty in solved._duties)
+    return replace(solved, _duties=tuple(duties))

@@ -15,7 +15,7 @@ from crewsched.core.clock import hm
 from crewsched.core.errors import InputError, counted
 from crewsched.cuts.finished_days import days_in
 from crewsched.cuts.records import Record, record_of, summary_in
-from crewsched.cuts.sheets.rosters import read_bids
+from crewsched.cuts.sheets.rosters import Bid, read_bids
 from crewsched.feed.week import Week
 from crewsched.rules.rules import Rules
 from crewsched.schedule.shifts import Line, day_starts, in_order_of_names, week_of_shifts
@@ -35,13 +35,22 @@ def imported_roster(
         raise InputError(
             f"No duties are given for {', '.join(missing)}. Import that day's run cut, and add its folder with --days."
         )
+    days = {week.dates.index(date): schedule for date, schedule in schedules.items()}
+    runs = {at: {duty.duty_id for duty in own._duties} for at, own in days.items()}
+    bids, unmatched = read_bids(source, {at: own.day for at, own in days.items()}, runs, sheet)
+    roster = with_lines(week, schedules, bids, rules)
+    return replace(roster, _search=replace(roster._search, inputs=paths_among(source)), _unmatched=tuple(unmatched))
+
+
+def with_lines(
+    week: Week, schedules: Mapping[dt.date, SolvedDay], bids: Mapping[str, Bid], rules: Rules
+) -> SolvedWeek:
+    """Those days' duties on those lines, checked. A duty that its day does not have is passed over."""
     starts = day_starts(week, warnings := list[str]())
     shifts = week_of_shifts({date: (own._workday, own._duties) for date, own in schedules.items()}, week.dates, starts)
     known = {(shift.day, shift.duty_id): shift for shift in shifts}
-    days = {week.dates.index(date): schedule.day for date, schedule in schedules.items()}
-    bids, unmatched = read_bids(source, days, {at: {run for day, run in known if day == at} for at in days}, sheet)
     lines = {
-        name: Line([known[duty] for duty in sorted(bids[name].duties)], bids[name].line_type)
+        name: Line([known[duty] for duty in sorted(bids[name].duties) if duty in known], bids[name].line_type)
         for name in in_order_of_names(bids)
         if bids[name].duties or rules.roster.rotating
     }
@@ -49,17 +58,20 @@ def imported_roster(
     notes = [f"{counted(untyped, 'line names', 'lines name')} no type. Each got the cheapest that it fits."] * bool(
         untyped
     )
-    lines = with_line_types(lines, rules, week.dates)
+    search = RosterSearch(given_days=tuple(schedules), notes=tuple(notes), warnings=tuple(warnings))
+    typed = with_line_types(lines, rules, week.dates)
+    return checked(SolvedWeek(schedules, week.dates, starts[7], shifts, typed, rules, search))
+
+
+def checked(roster: SolvedWeek) -> SolvedWeek:
+    """With what its days and its lines break."""
     broken = [
         replace(violation, detail=f"{violation.detail} ({date})")
-        for date, schedule in schedules.items()
+        for date, schedule in roster.schedules.items()
         for violation in schedule._violations
     ]
-    broken += roster_violations(lines, shifts, rules, week.dates, starts[7])
-    search = RosterSearch(
-        given_days=tuple(schedules), inputs=paths_among(source), notes=tuple(notes), warnings=tuple(warnings)
-    )
-    return SolvedWeek(schedules, week.dates, starts[7], shifts, lines, rules, search, tuple(broken), tuple(unmatched))
+    broken += roster_violations(roster._lines, roster._shifts, roster._rules, roster._dates, roster._week_s)
+    return replace(roster, _violations=tuple(broken))
 
 
 @dataclass(frozen=True, eq=False)

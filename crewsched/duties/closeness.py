@@ -9,7 +9,7 @@ from crewsched.core.budget import Budget
 from crewsched.cuts.carrying import Carried, carried_over, with_changes
 from crewsched.cuts.figures import unlike
 from crewsched.cuts.old_terms import workday_like
-from crewsched.cuts.pairing import Pairing, numbers_after
+from crewsched.cuts.pairing import renumbered
 from crewsched.cuts.records import Record, record_of
 from crewsched.duties.assembly import only_a_draft
 from crewsched.duties.attempt import Attempt
@@ -78,7 +78,7 @@ def solved_close_to(
             solved = run.solve(searching)
         except QuotasMissed as refusal:
             solved = refusal.draft
-        return _renumbered(solved, old, {duty.duty_id for duty in run.kept})
+        return renumbered(solved, old, {duty.duty_id for duty in run.kept})
 
     first, notes = _CloseRun(workday, options, keep, carried, freezes=True), []
     if any(_faults(solved := result_of(first))) and first.has_frozen:
@@ -103,15 +103,6 @@ def _doubts(old: Record, workday: Workday) -> Iterator[str]:
 
 def _faults(solved: SolvedDay) -> tuple[int, int]:
     return len(solved._violations), len(solved._uncovered)
-
-
-def _renumbered(solved: SolvedDay, old: Record, frozen: set[str]) -> SolvedDay:
-    """A duty takes the number of the old one that it goes on from, and any other a number that is new."""
-    inherited = {new: was for was, new in Pairing(old, record_of(solved, [])).successors.items() if was not in frozen}
-    inherited |= {name: name for name in frozen}
-    unused = numbers_after({*old.duties, *frozen})
-    duties = (duty._replace(duty_id=inherited.get(duty.duty_id) or next(unused)) for duty in solved._duties)
-    return replace(solved, _duties=tuple(duties))
 
 
 def _note_on_other_terms(old: Record, solved: SolvedDay) -> list[str]:

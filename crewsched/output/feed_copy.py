@@ -4,6 +4,7 @@ import os
 import shutil
 import zipfile
 from pathlib import Path
+from typing import IO
 
 from crewsched.feed.archive import find_tables
 from crewsched.feed.text import Columns, read_table
@@ -12,7 +13,7 @@ from crewsched.schedule.solved_day import SolvedDay
 
 
 def write_feed_copy(
-    schedule: SolvedDay, feed: str | os.PathLike[str], renamed_blocks: dict[str, str], path: Path
+    schedule: SolvedDay, feed: str | os.PathLike[str], renamed_blocks: dict[str, str], path: Path | IO[bytes]
 ) -> None:
     """Only trips.txt changes, and in it only the day's trips. The departures of a frequency trip share one row, which
     cannot name their several blocks, so it stays as it is."""

@@ -28,6 +28,10 @@ from crewsched.schedule.tables import as_text
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(csv_bytes(frame))
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
     """For Excel: no cell can run as a formula, and a byte-order mark says UTF-8 wherever that could be misread."""
     frame = as_text(frame)
     for name in frame.select_dtypes(exclude="number"):
@@ -36,7 +40,7 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         }:
             frame[name] = frame[name].replace(unsafe)
     text = frame.to_csv(index=False, header=list(map(guarded, frame)), lineterminator="\n", float_format="%.12g")
-    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace"))
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
 
 
 def write_json(data: dict[str, Any], path: Path) -> None:

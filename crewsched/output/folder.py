@@ -125,6 +125,11 @@ def _files_read(inputs: Collection[str | Path]) -> list[Path]:
     return [file for file in (*files, *(file for each in packages for file in each.glob("*.txt"))) if file.is_file()]
 
 
+def output_files(folder: Path) -> list[str]:
+    """Those that the next run would replace."""
+    return [name for name in _earlier_files(folder, [], read_manifest(folder)) if (folder / name).is_file()]
+
+
 def _earlier_files(folder: Path, names: list[str], manifest: dict[str, str]) -> list[str]:
     """What has one of our names, or stands where a new file or its folder must go."""
     patterns = _NAMES.split()

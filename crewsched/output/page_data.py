@@ -40,14 +40,15 @@ class PageData:
         self.schedule, day = schedule, schedule.day
         self.stops, self.routes, self.headsigns = _Numbers(), _Numbers(), _Numbers()
         self.headsign_of = dict(zip(day.trips.trip_id, day.trips.trip_headsign, strict=True))
-        self.violations = violations_by_duty(schedule._violations)
+        self.colours, self.span = route_colours(schedule), day_span(schedule)
         self.points: dict[str, list[tuple[str, int]]] = {}
         for trip_id, stop, offset in timing_points(day)[["trip_id", "stop_id", "offset"]].to_numpy(object).tolist():
             self.points.setdefault(trip_id, []).append((stop, int(offset)))
 
     def whole(self) -> dict[str, Any]:
-        schedule, day, colours = self.schedule, self.schedule.day, route_colours(self.schedule)
-        duties = [self._duty(*both) for both in zip(schedule._duties, schedule._figures, strict=True)]
+        schedule, broken = self.schedule, violations_by_duty(self.schedule._violations)
+        both = zip(schedule._duties, schedule._figures, strict=True)
+        duties = [self.duty(duty, figures, broken[duty.duty_id]) for duty, figures in both]
         tasks = (schedule._workday.tasks[index] for index in sorted(schedule._uncovered) if schedule._workday.on_blocks)
         gaps = [
             (
@@ -60,18 +61,20 @@ class PageData:
             )
             for task in tasks
         ]
+        return self.legend() | {"draft": schedule.status == "draft", "duties": duties, "uncovered": gaps}
+
+    def legend(self) -> dict[str, Any]:
+        """The day, and what the numbers stand for in the duties that have been given so far."""
+        day, names = self.schedule.day, self.schedule._workday.stop_names
         return {
             "date": f"{day.date:%A} {day.date}",
-            "draft": schedule.status == "draft",
-            "span": day_span(schedule),
-            "stops": [schedule._workday.stop_names.get(stop, stop) for stop in self.stops],
-            "routes": [(day.route_names[route], colours[route]) for route in self.routes],
+            "span": self.span,
+            "stops": [names.get(stop, stop) for stop in self.stops],
+            "routes": [(day.route_names[route], self.colours[route]) for route in self.routes],
             "headsigns": list(self.headsigns),
-            "duties": duties,
-            "uncovered": gaps,
         }
 
-    def _duty(self, duty: Duty, figures: Figures) -> list[Any]:
+    def duty(self, duty: Duty, figures: Figures, violations: list[str]) -> list[Any]:
         """Its pieces are given by their first and last events."""
         gaps = [pause for pause in figures.whole.pauses if pause.is_split]
         breaks_s = figures.break_s - sum(gap.rest_s for gap in gaps)
@@ -79,7 +82,7 @@ class PageData:
         pay = [round(seconds) for seconds in figures.pay_by_component.values()]
         pieces = [(duty.events.index(piece.first), duty.events.index(piece.last)) for piece in figures.worked_pieces]
         events = [self._event(event, any(gap.start_s == event.start_s for gap in gaps)) for event in duty.events]
-        remarks = duty.bends, self.violations[duty.duty_id]
+        remarks = duty.bends, violations
         return [duty.duty_id, duty.duty_type, self.stops[duty.depot], *totals, pay, pieces, events, *remarks]
 
     def _event(self, event: Event, starts_a_gap: bool) -> list[Any]:

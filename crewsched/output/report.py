@@ -1,10 +1,13 @@
 """report.html: one file that works offline."""
 
+import re
 from functools import cache
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from crewsched.core.clock import hm
 from crewsched.output import charts
@@ -28,7 +31,14 @@ def _templates() -> jinja2.Environment:
     environment.filters["clock"] = hm
     environment.filters["hours"] = lambda hours: hm(60 * round(60 * hours)).removeprefix("0")
     environment.globals["box"] = charts
+    environment.globals["scripts"] = _scripts
     return environment
+
+
+def _scripts(*names: str) -> Markup:
+    """Modules as one plain script, as a page on disk may load none. Each must come after those that it imports."""
+    texts = ((resources.files("crewsched.output") / "page" / name).read_text(encoding="utf-8") for name in names)
+    return Markup(re.sub(r"^import .*\n|^export ", "", "\n".join(texts), flags=re.MULTILINE))
 
 
 def write_page(template: str, path: Path, **values: Any) -> None:

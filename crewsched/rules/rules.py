@@ -103,7 +103,7 @@ class Rules(Section):
         try:
             return cls.model_validate(keys_set_by(layers))
         except ValidationError as error:
-            raise InputError(f"{label}: {_explain(error.errors())}") from None
+            raise InputError(f"{label}: {explain(error.errors())}") from None
 
     def to_dict(self) -> dict[str, Any]:
         """Every key, as a rules file names it. A limit that is off is None."""
@@ -209,7 +209,7 @@ def keys_set_by(layers: list[Layer]) -> dict[str, Any]:
             Rules.model_validate(layer.data)
         except ValidationError as error:
             if faults := [fault for fault in error.errors() if not _depends_on_other_layers(fault)]:
-                raise InputError(f"{layer.label}: {_explain(faults)}") from None
+                raise InputError(f"{layer.label}: {explain(faults)}") from None
         for fault in repeated_names(layer.data):
             raise InputError(f"{layer.label}: {fault}.")
     return stacked(layers, sections())
@@ -291,7 +291,7 @@ def _unknown_key(path: list[str]) -> str:
     )
 
 
-def _explain(faults: list[Any]) -> str:
+def explain(faults: list[Any]) -> str:
     """A key that is misspelt comes first, as it may be why another is missing."""
     fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
     where = ".".join(str(part + 1) if isinstance(part, int) else part for part in fault["loc"])

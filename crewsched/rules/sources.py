@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -47,14 +47,16 @@ def layers_named(source: str) -> list[Layer]:
     return list(_Reader().named(source, Path(), ""))
 
 
-def layers_of(data: Any, label: str) -> list[Layer]:
-    return list(_Reader().with_bases(data, label, Path()))
+def layers_of(data: Any, label: str, folder: Path = Path(), text_of: Callable[[Path], str] = text_of) -> list[Layer]:
+    """Files are named from the `folder`, and read with `text_of`."""
+    return list(_Reader(text_of).with_bases(data, label, folder))
 
 
 class _Reader:
     """Reads each layer once, where it first comes."""
 
-    def __init__(self) -> None:
+    def __init__(self, text_of: Callable[[Path], str] = text_of) -> None:
+        self._text_of = text_of
         self._is_done: dict[str, bool] = {}
 
     def named(self, source: str, folder: Path, asked_by: str) -> Iterator[Layer]:
@@ -68,7 +70,7 @@ class _Reader:
                 self._is_done[identity] = False
                 if len(self._is_done) > _MOST_LAYERS:
                     raise InputError(f"{label}: there can be {_MOST_LAYERS} layers of rules. Put some in one file.")
-                text = text_of(path) if is_file else preset_text(name)
+                text = self._text_of(path) if is_file else preset_text(name)
                 yield from self.with_bases(toml_data(text, label), label, path.parent)
                 self._is_done[identity] = True
 

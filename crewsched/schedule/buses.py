@@ -1,6 +1,6 @@
 """The order of a day's duties and, where drivers keep their buses, which bus each has."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from crewsched.network.workday import Workday
 from crewsched.schedule.events import DRIVING, Duty, Event
@@ -13,17 +13,24 @@ def fleet_of(workday: Workday, events: Iterable[Event]) -> str:
     return next(iter(fleets_of(workday, events)))
 
 
+def in_order(duties: Iterable[Duty]) -> list[Duty]:
+    """By sign-on."""
+    return sorted(duties, key=lambda duty: (duty.events[0].start_s, duty.events[-1].end_s, duty.events))
+
+
 def in_order_with_buses(workday: Workday, duties: Iterable[Duty]) -> list[Duty]:
-    """By sign-on. A bus that is back can go out again with another driver."""
-    ordered = sorted(duties, key=lambda duty: (duty.events[0].start_s, duty.events[-1].end_s, duty.events))
-    if workday.on_blocks:
-        return ordered
+    ordered = in_order(duties)
+    return ordered if workday.on_blocks else list(map(_on_bus, ordered, buses_of(workday, ordered)))
+
+
+def buses_of(workday: Workday, duties: Sequence[Duty]) -> list[str]:
+    """Where drivers keep their buses. One that is back can go out again with another driver."""
     absences = [
         Absence(fleet_of(workday, duty.events), on.from_stop_id, on.end_s, off.from_stop_id, off.start_s)
-        for duty in ordered
+        for duty in duties
         for on, off in [(duty.events[0], duty.events[-1])]
     ]
-    return [_on_bus(duty, f"bus-{bus + 1}") for duty, bus in zip(ordered, fewest_buses(absences), strict=True)]
+    return [f"bus-{bus + 1}" for bus in fewest_buses(absences)]
 
 
 def _on_bus(duty: Duty, bus: str) -> Duty:

@@ -23,8 +23,9 @@ from crewsched.vehicles.operations import TABLES, Operations, prepare
 GOOD_PRACTICE = "good-practice"
 _MOST_LISTED = 6
 _DEPOT_WORDS = r"(?i)\b(?:depot|dépôt|garage|yard|bus barn|betriebshof|remise|cochera)\b|車庫|営業所"
-_NO_LAW = """# No law or agreement is named above, so a duty lasts nine hours. Name a preset, or fill these in.
-"""
+REMARKS = {"date": "The service day:", "depots": "CHECK THIS.", "rules": "No law or agreement"}
+"""How the comments begin that hold only for the value that a key is first given."""
+_NO_LAW = f"# {REMARKS['rules']} is named above, so a duty lasts nine hours. Name a preset, or fill these in.\n"
 _AGREEMENT = """
 # Your agreement goes below, as in a rules file. Its limits hold as well as those of the rules named above.
 # `crewsched rules` prints every key. Durations are minutes, or text such as "4:30".
@@ -116,7 +117,8 @@ def _on_the_day(found: Inspection, day: Day) -> list[str]:
     kinds = found.days.head(_MOST_LISTED).itertuples()
     lines = [
         "",
-        f"# The service day: a {day.date:%A} with {len(day.trips):,} trips. The feed's kinds of day are:",
+        f"# {REMARKS['date']} a {day.date:%A} with {len(day.trips):,} trips.",
+        "# The feed's kinds of day are:",
         *(_comment(f"  {kind.days}, {kind.first} to {kind.last}: {kind.trips:,} trips") for kind in kinds),
         f"date = {day.date}",
     ]
@@ -137,9 +139,8 @@ def _on_depots(found: Inspection, day: Day, depots: tuple[str, ...], is_known: b
         names = pd.Series(day.stop_names)
         likely = names[names.str.contains(_DEPOT_WORDS)].head(_MOST_LISTED)
         busiest = dict(found.terminals.head(3)[["stop_id", "name"]].to_numpy())
-        lines.append(
-            _comment(f"CHECK THIS. GTFS has no depots, and this is the most central terminal, {names[depots[0]]}.")
-        )
+        guess = f"GTFS has no depots, and this is the most central terminal, {names[depots[0]]}."
+        lines.append(_comment(f"{REMARKS['depots']} {guess}"))
         for title, stops in (("Stops named like a depot", likely.to_dict()), ("Busiest terminals", busiest)):
             lines += [_comment(f"{title}: {'; '.join(f'{stop} ({name})' for stop, name in stops.items())}")] * bool(
                 stops

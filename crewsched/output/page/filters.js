@@ -1,11 +1,17 @@
+import { blockSheet, card, view } from "./cards.js";
+import { blocks, data, duties } from "./day.js";
+import { byId, collator } from "./dom.js";
+import { Gantt } from "./gantt.js";
+import { guide } from "./guide.js";
+
 const wanted = { route: "", type: "", depot: "", search: "" };
 
 const words = (event) => [event.duty.id, event.block, event.trip, event.route, event.from, event.to];
 const mentions = (event) => words(event).some((word) => word?.toLowerCase().includes(wanted.search));
 const suits = (duty) => (!wanted.type || duty.type === wanted.type) && (!wanted.depot || duty.depot === wanted.depot);
-const matches = (events) =>
+export const matches = (events) =>
   events.some((event) => suits(event.duty) && (!wanted.route || event.route === wanted.route)) && events.some(mentions);
-const shownDuties = () => duties.filter((duty) => matches(duty.events));
+export const shownDuties = () => duties.filter((duty) => matches(duty.events));
 
 function highlight(row) {
   for (const bar of row.bars ?? []) {
@@ -14,9 +20,16 @@ function highlight(row) {
   }
 }
 
-const charts = [
-  gantt(byId("duty-chart"), duties.map((duty) => [duty.id, duty.events]), (at) => card(duties[at])),
-  gantt(byId("bus-chart"), blocks, (at) => blockSheet(blocks[at])),
+function chartOf(id, lines, paperOf) {
+  const chart = new Gantt(byId(id), data.span, { open: (row) => view(paperOf(row)), decorate: highlight });
+  chart.show(lines);
+  byId(id).addEventListener("click", (event) => event.target.closest(".row") && chart.open(event.target.closest(".row")));
+  return chart;
+}
+
+export const charts = [
+  chartOf("duty-chart", duties.map((duty) => [duty.id, duty.events]), (row) => card(row.events[0].duty)),
+  chartOf("bus-chart", blocks, (row) => blockSheet([row.name, row.events])),
 ];
 charts[0].rows.forEach((row, at) => {
   if (!duties[at].violations.length) return;
@@ -31,10 +44,7 @@ function applyFilters() {
     row.hidden = !matches(row.events);
     highlight(row);
   }
-  for (const chart of charts) {
-    const first = chart.rows.find((row) => !row.hidden);
-    for (const row of chart.rows) row.tabIndex = row === first ? 0 : -1;
-  }
+  for (const chart of charts) chart.letTabReach();
   byId("shown").value = `${shownDuties().length.toLocaleString("en")} of ${duties.length.toLocaleString("en")} duties`;
 }
 

@@ -1,3 +1,8 @@
+import { cardLink } from "./cards.js";
+import { duties } from "./day.js";
+import { byId, make } from "./dom.js";
+import { clock, length, routesOf } from "./schedule.js";
+
 function pieceLine(piece) {
   const cells = [piece[0].block, routesOf(piece).join(", "), clock(piece[0].start), piece[0].from, clock(piece.at(-1).end), piece.at(-1).to];
   return make("div", "piece-line", ...cells.map((cell) => make("span", "", cell)));
@@ -19,7 +24,7 @@ function guideRow(duty) {
   return row;
 }
 
-const guide = byId("run-guide");
+export const guide = byId("run-guide");
 guide.tBodies[0].append(...duties.map(guideRow));
 guide.classList.toggle("untyped", !duties.some((duty) => duty.type));
 guide.classList.toggle("one-depot", duties.every((duty) => duty.depot === duties[0].depot));

@@ -1,20 +1,10 @@
-// A button prints only its own papers, for the duties that the filters show. The browser's own command prints the report.
-const PAPERS = {
-  cards: () => shownDuties().map(card),
-  sheets: () => blocks.filter(([, events]) => matches(events)).map(blockSheet),
-  guide: () => [],
-  changes: () => [],
-};
-
+// A button prints only its own papers, and so does a link that ends in #print-cards or the like.
+// The browser's own command prints the report.
 for (const button of document.querySelectorAll("[data-prints]")) {
   button.addEventListener("click", () => {
     document.body.dataset.printing = button.dataset.prints;
     print();
   });
+  if (location.hash === `#print-${button.dataset.prints}`) addEventListener("load", () => button.click());
 }
-addEventListener("beforeprint", () => {
-  const chosen = document.body.dataset.printing;
-  if (!chosen) charts.forEach((chart) => chart.rows.forEach(drawBars));
-  byId("cards").replaceChildren(...PAPERS[chosen ?? "cards"]());
-});
 addEventListener("afterprint", () => delete document.body.dataset.printing);

@@ -1,52 +1,56 @@
-const data = JSON.parse(byId("data").textContent);
 const KINDS = {
   sign_on: ["Sign on", "sign"], sign_off: ["Sign off", "sign"], trip: ["Trip", "trip"],
   pull_out: ["Pull-out", "empty"], deadhead: ["Deadhead", "empty"], pull_in: ["Pull-in", "empty"],
   travel: ["Travel", "travel"], layover: ["Layover", "layover"], break: ["Break", "break"], split: ["Split", "break"],
 };
 
-const isDriving = (event) => event.style === "trip" || event.style === "empty";
-const routesOf = (events) => [...new Set(events.filter((event) => event.trip).map((trip) => trip.route))];
+export const isDriving = (event) => event.style === "trip" || event.style === "empty";
+export const routesOf = (events) => [...new Set(events.filter((event) => event.trip).map((trip) => trip.route))];
 
-const duties = data.duties.map(([id, type, depot, driving, breaks, split, paid, pay, pieces, rows, bends, violations]) => {
-  const duty = { id, type, depot: data.stops[depot], driving, breaks, split, paid, pay, bends, violations };
-  duty.events = rows.map(([kind, start, end, from, to, block, route, trip, headsign, calls]) => ({
-    duty, kind, start, end, block, trip, calls, from: data.stops[from], to: data.stops[to], headsign: data.headsigns[headsign],
-    route: data.routes[route]?.[0], colour: data.routes[route]?.[1], label: KINDS[kind][0], style: KINDS[kind][1],
-  }));
+// `day` says what the numbers in a row stand for.
+export function eventOf([kind, start, end, from, to, block, route, trip, headsign, calls], day) {
+  return {
+    kind, start, end, block, trip, calls, from: day.stops[from], to: day.stops[to], headsign: day.headsigns[headsign],
+    route: day.routes[route]?.[0], colour: day.routes[route]?.[1], label: KINDS[kind][0], style: KINDS[kind][1],
+  };
+}
+
+export function dutyOf([id, type, depot, driving, breaks, split, paid, pay, pieces, rows, bends, violations], day) {
+  const duty = { day, id, type, depot: day.stops[depot], driving, breaks, split, paid, pay, bends, violations };
+  duty.events = rows.map((row) => Object.assign(eventOf(row, day), { duty }));
   duty.pieces = pieces.map(([first, last]) => duty.events.slice(first, last + 1).filter(isDriving));
   duty.routes = routesOf(duty.events);
   duty.start = Math.floor(duty.events[0].start / 60) * 60;
   duty.end = Math.ceil(duty.events.at(-1).end / 60) * 60;
   duty.spread = duty.events.at(-1).end - duty.events[0].start;
   return duty;
-});
+}
 
 // Each block's name and driving. Where the driver changes away from the depot, the two events know the other duty.
-const blocks = (() => {
+export function blocksOf(events) {
   const found = new Map();
-  const driving = duties.flatMap((duty) => duty.events).filter(isDriving);
-  for (const event of driving.sort((a, b) => a.start - b.start || a.end - b.end)) {
+  for (const event of events.filter(isDriving).sort((a, b) => a.start - b.start || a.end - b.end)) {
     if (!found.has(event.block)) found.set(event.block, []);
     const before = found.get(event.block).at(-1);
+    event.relieves = event.relievedBy = undefined;
     if (before && before.duty !== event.duty && before.kind !== "pull_in" && event.kind !== "pull_out") {
       [before.relievedBy, event.relieves, before.leavesAgain] = [event.duty, before.duty, event.start];
     }
     found.get(event.block).push(event);
   }
   return [...found];
-})();
+}
 
 // What of a block has no driver.
-const gapsIn = (block) => data.uncovered.filter(([name]) => name === block).map(([, kind, start, end, from, to]) => ({
-  start, text: `NO DRIVER: ${KINDS[kind][0].toLowerCase()} ${clock(start)} from ${data.stops[from]} to ${data.stops[to]}, ${clock(end)}`,
+export const gapsIn = (block, day) => day.uncovered.filter(([name]) => name === block).map(([, kind, start, end, from, to]) => ({
+  start, text: `NO DRIVER: ${KINDS[kind][0].toLowerCase()} ${clock(start)} from ${day.stops[from]} to ${day.stops[to]}, ${clock(end)}`,
 }));
 
 // In whole minutes, rounded down, so that nobody is late by the card.
-function clock(seconds) {
+export function clock(seconds) {
   const minutes = Math.abs(Math.floor(seconds / 60));
   return (seconds < 0 ? "-" : "") + [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }
 
-const length = (seconds) => clock(Math.round(seconds / 60) * 60).replace(/^0/, "");
-const inMinutes = (event) => `${Math.floor(event.end / 60) - Math.floor(event.start / 60)} min`;
+export const length = (seconds) => clock(Math.round(seconds / 60) * 60).replace(/^0/, "");
+export const inMinutes = (event) => `${Math.floor(event.end / 60) - Math.floor(event.start / 60)} min`;

@@ -1,13 +1,4 @@
-const byId = (id) => document.getElementById(id);
-const collator = new Intl.Collator(undefined, { numeric: true });
-
-// Children are added as nodes or as text, never as markup.
-function make(tag, className, ...children) {
-  const element = document.createElement(tag);
-  if (className) element.className = className;
-  element.append(...children);
-  return element;
-}
+import { collator } from "./dom.js";
 
 for (const heading of document.querySelectorAll(".sortable th")) {
   heading.addEventListener("click", () => {

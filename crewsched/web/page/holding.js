@@ -1,0 +1,76 @@
+// Work that is picked up, and the duties or lines that could take it.
+
+import { make } from "../shared/dom.js";
+import { asTarget } from "./dragging.js";
+import { button, counted, keyed, redraw, say, signed } from "./parts.js";
+
+const MOST_LISTED = 40;
+
+export class Holding {
+  // `changed` is called as work is picked up or put down, and as its offers come.
+  constructor(session, noun, changed) {
+    Object.assign(this, { session, noun, changed, element: make("section", "held"), edit: null, offers: null });
+  }
+
+  // `edit` lacks only its target. `extras` are further targets, each with its words.
+  async pickUp(edit, words, extras) {
+    Object.assign(this, { edit, words, extras, offers: null });
+    this.draw();
+    const offers = await this.session.offers(edit).catch((refusal) => refusal);
+    if (this.edit !== edit) return;
+    if (offers instanceof Error) {
+      this.putDown();
+      return offers.isStale || say(offers.message, true);
+    }
+    this.offers = new Map(offers.map(([target, cost, caveat]) => [target, { cost, caveat }]));
+    this.draw();
+  }
+
+  putDown() {
+    [this.edit, this.offers] = [null, null];
+    this.draw();
+  }
+
+  drop(target) {
+    const { edit } = this;
+    if (!edit || target === edit.source) return;
+    this.session.edit({ ...edit, target });
+  }
+
+  // What a drop would do, and how good that is.
+  verdict(target) {
+    const [name, offer] = [this.extras.get(target) ?? target, this.offers?.get(target)];
+    if (!this.edit || target === undefined || target === this.edit.source) return [this.words, ""];
+    if (offer) return [`${name}: ${this.session.cost(offer.cost, signed)}${offer.caveat && `. ${offer.caveat}`}`, offer.caveat ? "caveat" : "legal"];
+    return this.offers && target !== "" ? [`${name}: would break a rule, or is locked`, "illegal"] : [name, ""];
+  }
+
+  // Lights an element up if it could take the work.
+  light(element, target) {
+    const offer = this.offers?.get(target);
+    const [verdict, cost] = offer ? [offer.caveat ? "caveat" : "legal", this.session.cost(offer.cost, signed)] : ["", ""];
+    if ((element.dataset.offer ?? "") !== verdict) element.dataset.offer = verdict;
+    if ((element.dataset.cost ?? "") !== cost) element.dataset.cost = cost;
+  }
+
+  get lit() {
+    return [...(this.offers?.keys() ?? [])].filter((target) => !this.extras.has(target));
+  }
+
+  draw() {
+    this.element.hidden = !this.edit;
+    this.changed();
+    if (!this.edit) return this.element.replaceChildren();
+    const choice = (target) => {
+      const control = keyed(`offer ${target}`, asTarget(button(this.extras.get(target) ?? target, () => this.drop(target), "offer"), target));
+      this.light(control, target);
+      control.title = this.offers?.get(target)?.caveat ?? "";
+      return control;
+    };
+    const [lit, best] = [this.lit, this.offers?.values().next().value];
+    const count = !this.offers ? "Checking who could take it…" : lit.length ? `${counted(lit.length, ...this.noun)} could take it:` : `No other ${this.noun[0]} could take it within the rules.`;
+    redraw(this.element,
+      make("h3", "", this.words), make("p", "hint", count), best?.caveat ? make("p", "warning", `Even at best: ${best.caveat}.`) : "",
+      make("div", "offers", ...lit.slice(0, MOST_LISTED).map(choice)), make("div", "offers", ...[...this.extras.keys()].map(choice)));
+  }
+}

@@ -1,0 +1,138 @@
+"""The first screen: what it shows of the project and its feed, and the changes that it makes."""
+
+from contextlib import suppress
+from itertools import takewhile
+from typing import Any
+
+import pandas as pd
+
+from crewsched.core.errors import InputError
+from crewsched.feed.day import Day
+from crewsched.network.depots import named_depots
+from crewsched.rules.phrases import in_words
+from crewsched.rules.rules import Rules, keys_set_by, sections
+from crewsched.rules.sources import preset_names, preset_text
+from crewsched.rules.stacking import stacked
+from crewsched.studies.inspection import inspect_feed
+from crewsched.studies.new_project import REMARKS
+from crewsched.web import rule_form
+from crewsched.web.hearing import hearing
+from crewsched.web.project_file import ProjectFile
+
+# A change of preset leaves these as they are.
+_PLACES = {"relief": ("places", "mid_trip"), "duty": ("break_places",), "depot": None, "place": None}
+_NOW_A_COPY = (
+    "A project can only add to a preset's limits, so the rules are now the project's own copy, with your change."
+)
+
+
+def choices() -> dict[str, Any]:
+    def about(name: str) -> str:
+        heading = takewhile(lambda line: line.startswith("#"), preset_text(name).splitlines())
+        return " ".join(line.removeprefix("# ") for line in heading)
+
+    return {"sections": rule_form.fields(), "presets": {name: about(name) for name in preset_names()}}
+
+
+def project_view(file: ProjectFile) -> dict[str, Any]:
+    """As much as can be read, so that a mistake can be mended on the page."""
+    view: dict[str, Any] = {"revision": file.revision}
+    try:
+        with hearing() as said:
+            text = file.text()
+            view["keys"] = {name: _plain(value) for name, value in file.keys(text).items()}
+            view |= {"presets": file.named_rules(text), "is_depot_a_guess": f"# {REMARKS['depots']}" in text}
+            project, layers = file.load(text), file.layers(text)
+            view |= {"form": rule_form.form_of(keys_set_by(layers)), "own": rule_form.form_of(layers[-1].data)}
+        view |= {"words": in_words(project.rules, project.operations.vehicles != "driver"), "warnings": said}
+    except InputError as error:
+        view["error"] = file.home.in_short(error)
+    return view
+
+
+def _plain(value: Any) -> Any:
+    return list(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def feed_view(file: ProjectFile) -> dict[str, Any]:
+    """Its tables have all the operators and routes, so that any can be chosen."""
+    project = file.load()
+    timetable, error, day = file.timetable(project), "", None
+    try:
+        day = file.day(project)
+    except InputError as refusal:
+        error = file.home.in_short(refusal)
+    found = inspect_feed(timetable, day and day.date, route_types="all")
+    view = {name: _rows(getattr(found, name)) for name in ("days", "operators", "routes")}
+    faults = [file.home.in_short(fault) for fault in dict.fromkeys([*found.faults, *(day.warnings if day else ())])]
+    shown = {"name": found.name, "date": str(found.date), "blocks": found.blocks, "faults": faults, "error": error}
+    return view | shown | (_of_the_day(day, project.operations.depots, project.rules) if day else {})
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{name: value if isinstance(value, int) else str(value) for name, value in row.items()} for row in table.to_dict("records")]
+
+
+def _of_the_day(day: Day, given: Any, rules: Rules) -> dict[str, Any]:
+    stops = day.stops.dropna(subset=["stop_lat", "stop_lon"])
+    ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts()
+    numbers = pd.Series(range(len(stops)), stops.index)
+    calls = pd.DataFrame({"trip": day.stop_times.trip_id.cat.codes, "stop": day.stop_times.stop_id.astype(object).map(numbers)}).dropna()
+    hops = calls.assign(next=calls.stop.shift(-1))[calls.trip == calls.trip.shift(-1)]
+    depots = []
+    for text in [given] if isinstance(given, str) else given or [depot.at for depot in rules.depots]:
+        with suppress(InputError):
+            (depot,), known = named_depots(day, [text], rules.depots)
+            name, lat, lon = known.loc[depot.stop_id, ["stop_name", "stop_lat", "stop_lon"]]
+            depots.append({"text": text, "name": name or text} | ({} if pd.isna(lat) else {"lat": lat, "lon": lon}))
+    return {
+        "about": repr(day),
+        "notes": day.notes,
+        "chosen_routes": day.trips.route_id.unique().tolist(),
+        "depots": depots,
+        "stops": [
+            (stop.Index, stop.stop_name or stop.Index, stop.stop_lat, stop.stop_lon, stop.parent_station, int(ends.get(stop.Index, 0)))
+            for stop in stops.itertuples()
+        ],
+        "hops": hops[["stop", "next"]].drop_duplicates().astype(int).to_numpy().tolist(),
+    }
+
+
+def choose_presets(file: ProjectFile, names: list[str], keeps_own: bool) -> None:
+    text = file.text()
+    with hearing():
+        own = file.layers(text)[-1].data
+        if not keeps_own:
+            kept = ((name, own[name], keys) for name, keys in _PLACES.items() if name in own)
+            own = {name: {k: v for k, v in held.items() if k in keys} if keys else held for name, held, keys in kept}
+        file.save(file.with_keys(file.with_rules(text, own), {"rules": names}))
+
+
+def change_rules(file: ProjectFile, form: rule_form.Form) -> dict[str, Any]:
+    """The project gets just the rules of the form: as a last layer on its presets if that can give them, and else
+    as a copy. Gives the `mistakes`, if any keep them from being saved, or the `notes`."""
+    data = rule_form.data_of(form)
+    if mistakes := rule_form.mistakes_in(data):
+        return {"mistakes": [each._asdict() for each in mistakes]}
+    wanted, text, notes = Rules.model_validate(data), file.text(), []
+    with hearing():
+        bases = file.layers(text)[:-1]
+        layered = file.with_rules(text, rule_form.beyond(data, stacked(bases, sections()) if bases else {}))
+        if not _gives(file, layered, wanted):
+            layered = file.changed(file.with_keys(file.with_rules(text, data), {"rules": ""}), _without_extends)
+            notes.append(_NOW_A_COPY)
+        try:
+            file.save(layered)
+        except InputError as error:
+            return {"mistakes": [rule_form.placed(file.home.in_short(error), data)._asdict()]}
+    return {"notes": notes}
+
+
+def _gives(file: ProjectFile, text: str, wanted: Rules) -> bool:
+    with suppress(InputError):
+        return file.load(text).rules == wanted
+    return False
+
+
+def _without_extends(document: Any) -> None:
+    document.pop("extends", None)
