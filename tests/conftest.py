@@ -1,4 +1,7 @@
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -52,3 +55,29 @@ def sample_schedule(sample_day):
     return crewsched.solve(
         sample_day, rules, crewsched.Operations(depots=["garage"]), method="priced", objective="duties"
     )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        assert not os.environ.get("CI"), "CI must run the browser tests"
+        pytest.skip("needs Chromium on the PATH, or its path in CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """A folder into which the package's wheel is installed."""
+    folder = tmp_path_factory.mktemp("wheel")
+    shutil.copytree(ROOT / "crewsched", folder / "source" / "crewsched", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, folder / "source")
+    install = ["-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--target", "site", "./source"]
+    subprocess.run([sys.executable, *install], cwd=folder, check=True)
+    return folder / "site"

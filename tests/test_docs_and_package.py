@@ -83,16 +83,11 @@ def test_every_public_name_exists_and_is_documented():
         assert all(getattr(module, name) and name in manual for name in module.__all__)
 
 
-def test_a_built_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
-    shutil.copytree(ROOT / "crewsched", tmp_path / "source" / "crewsched", ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / name, tmp_path / "source")
-    install = ["-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--target", "site", "./source"]
-    subprocess.run([sys.executable, *install], cwd=tmp_path, check=True)
+def test_a_built_wheel_runs_the_main_job_outside_the_checkout(installed, tmp_path):
     script = "import crewsched.cli, sys; print(crewsched.__file__); crewsched.cli.main(sys.argv[1:])"
     job = [sys.executable, "-c", script, SAMPLE, "--routes", "1", "--rules", "nine-hours", "--objective", "duties"]
     done = subprocess.run(
-        job, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "site"}, capture_output=True, text=True, check=True
+        job, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(installed)}, capture_output=True, text=True, check=True
     )
-    assert done.stdout.startswith(str(tmp_path / "site"))
+    assert done.stdout.startswith(str(installed))
     assert (tmp_path / "crewsched-out" / "report.html").is_file()

@@ -100,9 +100,7 @@ def finished_day(source: Any, record: Record, day: Day, rules: Rules, operations
     }
     warnings = [warning for warning in findings.warnings if warning not in workday.warnings]
     workday = replace(workday, bends=frozenset(rules.last_resorts) & {name for duty in duties for name in duty.bent})
-    return SolvedDay(
-        workday, tuple(duties), Search.none(record.inputs, (), warnings), uncovered, findings.violations
-    )
+    return SolvedDay(workday, tuple(duties), Search.none(record.inputs, (), warnings), uncovered, findings.violations)
 
 
 def require_legal(days: dict[dt.date, SolvedDay]) -> None:

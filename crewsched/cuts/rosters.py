@@ -42,9 +42,7 @@ def imported_roster(
     return replace(roster, _search=replace(roster._search, inputs=paths_among(source)), _unmatched=tuple(unmatched))
 
 
-def with_lines(
-    week: Week, schedules: Mapping[dt.date, SolvedDay], bids: Mapping[str, Bid], rules: Rules
-) -> SolvedWeek:
+def with_lines(week: Week, schedules: Mapping[dt.date, SolvedDay], bids: Mapping[str, Bid], rules: Rules) -> SolvedWeek:
     """Those days' duties on those lines, checked. A duty that its day does not have is passed over."""
     starts = day_starts(week, warnings := list[str]())
     shifts = week_of_shifts({date: (own._workday, own._duties) for date, own in schedules.items()}, week.dates, starts)

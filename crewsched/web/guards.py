@@ -60,7 +60,10 @@ class Guards:
             return 411, "A request must give its length."
         limit = LARGEST_UPLOAD_MB if scope["path"].startswith(UPLOADS) else LARGEST_REQUEST_MB
         if int(headers.get("content-length", 0)) > limit * 10**6:
-            return 413, f"That is over the limit of {limit} MB. Put a larger file in the folder, and use the command line."
+            return (
+                413,
+                f"That is over the limit of {limit} MB. Put a larger file in the folder, and use the command line.",
+            )
         return None
 
     def _is_token(self, text: str) -> bool:

@@ -61,7 +61,9 @@ class History:
             stream.write(json.dumps({"format_version": FORMAT_VERSION, **vars(self)}).encode())
 
     def after(self, changed: Records, undo: tuple[Edit, ...], redo: tuple[Edit, ...], is_stale: bool) -> "History":
-        return History(self.origin, secrets.token_hex(8), _version(changed, is_stale), changed, undo[-MOST_STEPS:], redo)
+        return History(
+            self.origin, secrets.token_hex(8), _version(changed, is_stale), changed, undo[-MOST_STEPS:], redo
+        )
 
     @property
     def note(self) -> str:

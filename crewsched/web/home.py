@@ -51,7 +51,12 @@ class Home:
 
     def named(self, name: str) -> Path:
         """A scenario's folder, be it there or not."""
-        if not name or len(name.encode(errors="replace")) > 3 * _LONGEST_NAME or Path(name).name != name or name[0] == ".":
+        if (
+            not name
+            or len(name.encode(errors="replace")) > 3 * _LONGEST_NAME
+            or Path(name).name != name
+            or name[0] == "."
+        ):
             raise _bad_name(name)
         return self.folder / name
 

@@ -27,7 +27,19 @@ class Revised(Order):
 
 class Keys(Revised):
     keys: dict[
-        Literal["date", "week", "routes", "route_types", "agency", "encoding", "depots", "vehicles", "travel_times", "driver_times", "blocks"],
+        Literal[
+            "date",
+            "week",
+            "routes",
+            "route_types",
+            "agency",
+            "encoding",
+            "depots",
+            "vehicles",
+            "travel_times",
+            "driver_times",
+            "blocks",
+        ],
         str | list[str],
     ]
 

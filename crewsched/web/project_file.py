@@ -51,7 +51,9 @@ class ProjectFile:
 
     def load(self, text: str | None = None) -> Project:
         given = self.text() if text is None else text
-        return self.home.holding(project_in(given, self.path, lambda: Rules._from_layers(self.layers(given), PROJECT_FILE)))
+        return self.home.holding(
+            project_in(given, self.path, lambda: Rules._from_layers(self.layers(given), PROJECT_FILE))
+        )
 
     def timetable(self, project: Project) -> Timetable:
         feed = Path(project.feed)
@@ -123,7 +125,9 @@ class ProjectFile:
 
     def use_table(self, name: str, path: Path) -> list[str]:
         """One of TABLES. Gives what there is to warn of in it."""
-        keys = {name: path.relative_to(self.home.folder).as_posix()} | ({"vehicles": "feed"} if name == "blocks" else {})
+        keys = {name: path.relative_to(self.home.folder).as_posix()} | (
+            {"vehicles": "feed"} if name == "blocks" else {}
+        )
         project = self.load(text := self.with_keys(self.text(), keys))
         workday = prepare(self.day(project), project.rules, project.operations)
         self.save(text)
@@ -138,7 +142,9 @@ class ProjectFile:
                 text = self.with_keys(self.text(), keys)
                 presets = "+".join(name for name in self.named_rules(text) if name in preset_names()) or None
                 self.save(text)
-                return ["The project's date has no service in this feed, so an ordinary weekday is taken."] * ("date" in keys)
+                return ["The project's date has no service in this feed, so an ordinary weekday is taken."] * (
+                    "date" in keys
+                )
             except InputError as error:
                 unfit = error
         draft = self.path.with_name(f".new-{PROJECT_FILE}")
@@ -159,7 +165,11 @@ class ProjectFile:
     def named_rules(self, text: str) -> list[str]:
         names = self.keys(text).get("rules") or []
         listed = names if isinstance(names, list) else [names]
-        return [part for name in listed for part in ([name] if (self.home.folder / str(name)).is_file() else str(name).split("+"))]
+        return [
+            part
+            for name in listed
+            for part in ([name] if (self.home.folder / str(name)).is_file() else str(name).split("+"))
+        ]
 
 
 def _written(entry: Mapping[str, Any]) -> dict[str, Any]:

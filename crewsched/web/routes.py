@@ -45,7 +45,10 @@ def application(workbench: Workbench, port: int, token: str) -> ASGIApp:
         app.include_router(routes(workbench, APIRouter()))
 
     def refusal(_: Request, error: Exception) -> Response:
-        status, message = 409 if isinstance(error, Stale) else 500 if isinstance(error, InternalError) else 400, str(error)
+        status, message = (
+            409 if isinstance(error, Stale) else 500 if isinstance(error, InternalError) else 400,
+            str(error),
+        )
         if isinstance(error, HTTPException):
             status, message = error.status_code, error.detail
         elif isinstance(error, OSError):

@@ -69,7 +69,9 @@ def text_of(value: Any) -> str:
     if isinstance(value, list | tuple):
         if any(isinstance(item, list | tuple) for item in value):
             return "; ".join(map(text_of, value))
-        return ", ".join('"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text for text in map(text_of, value))
+        return ", ".join(
+            '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text for text in map(text_of, value)
+        )
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "off" if value is None else str(value).removesuffix(".0" if isinstance(value, float) else "")

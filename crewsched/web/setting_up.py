@@ -70,14 +70,19 @@ def feed_view(file: ProjectFile) -> dict[str, Any]:
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [{name: value if isinstance(value, int) else str(value) for name, value in row.items()} for row in table.to_dict("records")]
+    return [
+        {name: value if isinstance(value, int) else str(value) for name, value in row.items()}
+        for row in table.to_dict("records")
+    ]
 
 
 def _of_the_day(day: Day, given: Any, rules: Rules) -> dict[str, Any]:
     stops = day.stops.dropna(subset=["stop_lat", "stop_lon"])
     ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts()
     numbers = pd.Series(range(len(stops)), stops.index)
-    calls = pd.DataFrame({"trip": day.stop_times.trip_id.cat.codes, "stop": day.stop_times.stop_id.astype(object).map(numbers)}).dropna()
+    calls = pd.DataFrame(
+        {"trip": day.stop_times.trip_id.cat.codes, "stop": day.stop_times.stop_id.astype(object).map(numbers)}
+    ).dropna()
     hops = calls.assign(next=calls.stop.shift(-1))[calls.trip == calls.trip.shift(-1)]
     depots = []
     for text in [given] if isinstance(given, str) else given or [depot.at for depot in rules.depots]:
@@ -91,7 +96,14 @@ def _of_the_day(day: Day, given: Any, rules: Rules) -> dict[str, Any]:
         "chosen_routes": day.trips.route_id.unique().tolist(),
         "depots": depots,
         "stops": [
-            (stop.Index, stop.stop_name or stop.Index, stop.stop_lat, stop.stop_lon, stop.parent_station, int(ends.get(stop.Index, 0)))
+            (
+                stop.Index,
+                stop.stop_name or stop.Index,
+                stop.stop_lat,
+                stop.stop_lon,
+                stop.parent_station,
+                int(ends.get(stop.Index, 0)),
+            )
             for stop in stops.itertuples()
         ],
         "hops": hops[["stop", "next"]].drop_duplicates().astype(int).to_numpy().tolist(),

@@ -62,7 +62,12 @@ def _duty(editor: DayEditor, page: PageData, name: str) -> dict[str, Any] | None
         return None
     broken = [f"{each.rule}: {each.detail}" for each in own.violations]
     cost = editor.workday.rules.shown_cost(own.figures.cost_s)
-    return {"row": page.duty(own.duty, own.figures, broken), "tasks": own.work.tasks, "base": own.work.base, "cost": cost}
+    return {
+        "row": page.duty(own.duty, own.figures, broken),
+        "tasks": own.work.tasks,
+        "base": own.work.base,
+        "cost": cost,
+    }
 
 
 def _fixed(editor: DayEditor, page: PageData) -> dict[str, Any]:
@@ -98,7 +103,12 @@ def _week(editor: WeekEditor) -> dict[str, Any]:
         "types": [kind.name for kind in editor.rules.line_types],
         "currency": editor.rules.cost.currency,
         "lines": [
-            {"name": name, "type": line.line_type, "shifts": cells(line.shifts), "paid_s": pay[name].in_all if name in pay else 0}
+            {
+                "name": name,
+                "type": line.line_type,
+                "shifts": cells(line.shifts),
+                "paid_s": pay[name].in_all if name in pay else 0,
+            }
             for name, line in editor.lines.items()
         ],
         "open": cells(roster._open),

@@ -96,7 +96,9 @@ def work(home: Home, order: dict[str, Any]) -> None:
     terms = {"objective": order["objective"], "time_limit": order["time_limit"], "progress": Watcher()}
     result: Schedule | Roster
     try:
-        result, locked = optimise_the_rest(home, order, terms) if order["kind"] == "rest" else (solve(home, order, terms), [])
+        result, locked = (
+            optimise_the_rest(home, order, terms) if order["kind"] == "rest" else (solve(home, order, terms), [])
+        )
     except QuotasMissed as refusal:
         result, locked = _draft_of(refusal), []
     report(stage="writing the files")

@@ -1,8 +1,6 @@
 """The report in headless Chromium."""
 
-import os
 import re
-import shutil
 
 import pytest
 
@@ -12,20 +10,6 @@ from tests.feeds import day_of, from_a
 from tests.output.conftest import MARKUP
 
 ROWS = "#duty-chart .row:visible"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if path is None:
-        assert not os.environ.get("CI"), "CI must run the browser tests"
-        pytest.skip("needs Chromium on the PATH, or its path in CHROMIUM")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
 
 
 @pytest.fixture

@@ -19,7 +19,8 @@ def serve(
         ),
     ] = None,
     port: Annotated[
-        int | None, Option(metavar="N", help="0 is any free one. Default: 8765, or any if that is taken.", min=0, max=65535)
+        int | None,
+        Option(metavar="N", help="0 is any free one. Default: 8765, or any if that is taken.", min=0, max=65535),
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:

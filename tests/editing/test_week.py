@@ -1,0 +1,46 @@
+"""Random swaps on random weeks, against the whole checker."""
+
+import os
+import random
+
+import pytest
+
+import crewsched
+from crewsched.checking.lines import line_violations
+from crewsched.editing.editor import OPEN
+from crewsched.editing.week import WeekEditor
+from tests.random_weeks import random_week
+
+pytestmark = pytest.mark.usefixtures("without_doubts")
+
+
+def editor_of(seed):
+    try:
+        return WeekEditor(crewsched.roster(*random_week(seed, ["roster.rotating"] * (seed % 3 == 0)), time_limit=2))
+    except crewsched.InputError:  # No roster is legal.
+        return editor_of(seed + 300)
+
+
+def broken_lines(editor):
+    origin = editor.origin
+    return {each.driver_id for each in line_violations(editor.lines, editor.rules, origin._dates, origin._week_s)}
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("EXAMPLES", 9))))
+def test_just_the_swaps_that_leave_the_lines_legal_are_offered_and_no_duty_is_lost(seed):
+    editor, rng = editor_of(seed), random.Random(seed)
+    for _ in range(4):
+        source = rng.choice([name for name, line in editor.lines.items() if line.shifts])
+        shift = rng.choice(editor.lines[source].shifts)
+        offered = {offer.target for offer in editor.offers(source, shift.day, shift.duty_id)}
+        for target in (name for name in (*editor.lines, OPEN) if name != source):
+            edit = editor.swap(source, shift.day, shift.duty_id, target)
+            before = editor.records(edit.records)
+            editor.put(edit.records)
+            roster = editor.result("")
+            held = [shift for line in roster._lines.values() for shift in line.shifts]
+            assert sorted([*held, *roster._open]) == sorted(editor.origin._shifts)
+            assert (target in offered) == (target != OPEN and not broken_lines(editor))
+            assert (roster.status == "draft") == bool(roster._violations)
+            editor.put(before)
+        assert editor.changed() == {}

@@ -1,0 +1,138 @@
+"""Edits are saved as they are made, in folders that the command line reads."""
+
+import io
+import json
+import zipfile
+
+import httpx
+import pandas as pd
+import pytest
+
+import crewsched
+from crewsched.cli import main
+from crewsched.web import server
+from tests.web.conftest import Desk, desk_at, serving
+
+
+def summary_of(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def status_of(*arguments):
+    with pytest.raises(SystemExit) as stopped:
+        main(list(map(str, arguments)))
+    return stopped.value.code
+
+
+def trips_by_duty(folder):
+    events = pd.read_csv(folder / "duty_events.csv").dropna(subset="trip_id")
+    return events.groupby("duty_id").trip_id.agg(tuple).to_dict()
+
+
+def test_the_files_follow_the_edits_and_come_back_when_all_are_undone(desk, folder):
+    plan = folder / "plan"
+    first = {path.name: path.read_bytes() for path in plan.iterdir() if path.suffix in (".csv", ".xlsx", ".html")}
+    totals = desk.split_a_duty("plan")["totals"]
+    desk.ask("POST", "written", {"names": ["plan"]})
+    summary = summary_of(plan)
+    assert (summary["method"], summary["status"]) == ("edited by hand", "feasible")
+    assert [summary["duties"], summary["cost"]] == pytest.approx([totals["duties"], totals["cost"]], abs=0.01)
+    assert summary["lower_bound"] == summary["duties"] - 1
+    assert status_of("check", plan) == 0
+    desk.edit("plan", kind="undo")
+    desk.ask("POST", "written", {"names": ["plan"]})
+    assert {name: (plan / name).read_bytes() for name in first} == first
+    assert desk.edit("plan", kind="redo")["totals"] == totals
+
+
+def test_an_edit_that_breaks_a_rule_makes_a_draft_as_check_sees_it(desk, folder):
+    (first, own), (second, _) = desk.open("plan")["duties"][:2]
+    view = desk.edit("plan", kind="move", source=first, tasks=own["tasks"], target=second)
+    desk.ask("POST", "written", {"names": ["plan"]})
+    project = crewsched.Project.load(folder / "plan")
+    found = crewsched.check(project.read_day(), folder / "plan" / "duty_events.csv", project.rules, project.operations)
+    assert sorted(text for _, text in view["violations"]) == sorted(map(str, found.violations)) != []
+    assert summary_of(folder / "plan")["status"] == "draft"
+
+
+def test_a_stale_tab_cannot_overwrite_newer_work(desk):
+    other = Desk(desk.client)
+    other.open("plan")
+    totals = desk.split_a_duty("plan")["totals"]
+    assert "changed elsewhere" in other.edit("plan", 409, kind="undo")
+    assert other.open("plan")["totals"] == totals
+
+
+def test_a_killed_server_loses_nothing(folder):
+    with serving(folder) as (process, address), httpx.Client(base_url=address.split("?")[0], trust_env=False) as client:
+        client.get(address)
+        with pytest.raises(crewsched.InputError, match="open in another workbench"):
+            server.run(folder, 0, print)
+        totals = Desk(client).split_a_duty("plan")["totals"]
+        process.kill()
+    with desk_at(folder) as desk:
+        view = desk.open("plan")
+    assert view["totals"] == totals
+    assert view["undo"].startswith("move")
+    assert summary_of(folder / "plan")["duties"] == totals["duties"]
+
+
+def test_a_run_from_the_command_line_replaces_a_scenario_and_its_edits_are_put_aside(desk, folder):
+    desk.split_a_duty("plan")
+    desk.ask("POST", "written", {"names": ["plan"]})
+    flags = ["--routes", "1", "--objective", "duties", "--out", folder / "plan"]
+    assert status_of(folder / "crewsched.toml", *flags) == 0
+    desk.edit("plan", 409, kind="undo")
+    assert desk.open("plan")["totals"]["duties"] == summary_of(folder / "plan")["duties"]
+    assert list((folder / "plan").glob(".edits*/history.json"))
+
+
+def test_locked_duties_stay_as_the_rest_is_optimised(desk, folder):
+    view = desk.split_a_duty("plan")
+    locked = [name for name, _ in view["duties"]]
+    desk.edit("plan", kind="lock", names=locked, is_locked=True)
+    desk.ask("POST", "search", {"kind": "rest", "name": "better", "time_limit": 3, "scenarios": ["plan"]})
+    assert desk.job_when()["error"] == ""
+    before, after = (trips_by_duty(folder / name) for name in ("plan", "better"))
+    assert all(after.get(name) == before.get(name) for name in locked)
+    assert desk.open("better")["locked"] == sorted(locked)
+    assert summary_of(folder / "better")["kept_duties"] == 2
+
+
+def test_stop_keeps_the_best_so_far(desk, folder):
+    desk.change("keys", keys={"routes": ""})
+    desk.ask("POST", "search", {"kind": "week", "name": "week", "time_limit": 600})
+    assert "is running" in desk.ask("POST", "search", {"kind": "day", "name": "day"}, 400)
+    desk.ask("DELETE", "search")
+    assert desk.job_when()["is_written"]
+    assert summary_of(folder / "week")["ended"] == "interrupted"
+    assert status_of("check", folder / "week") == 0
+
+
+def test_scenarios_are_copied_renamed_and_removed_with_their_edits(desk, folder):
+    totals = desk.split_a_duty("plan")["totals"]
+    desk.ask("POST", "scenarios/plan/copy", {"name": "Spring"})
+    assert "taken" in desk.ask("POST", "scenarios/plan/rename", {"name": "spring"}, 400)
+    desk.ask("POST", "scenarios/Spring/rename", {"name": "前橋 #2"})
+    desk.ask("DELETE", "scenarios/plan")
+    assert [each["name"] for each in desk.ask("GET", "state")["scenarios"]] == ["前橋 #2"]
+    assert desk.open("前橋 #2")["totals"] == totals
+    assert summary_of(folder / "removed" / "plan")["duties"] == totals["duties"]
+
+
+def test_downloads_have_the_last_edit(desk, tmp_path):
+    new = desk.split_a_duty("plan")["duties"][-1][0]
+    book, tods, feed = (
+        io.BytesIO(desk.client.get(f"/downloads/plan/{name}").content)
+        for name in ("schedule.xlsx", "tods.zip", "gtfs_with_blocks.zip")
+    )
+    (path := tmp_path / "feed.zip").write_bytes(feed.getvalue())
+    assert new in set(pd.read_excel(book, "Events").duty_id)
+    assert f",{new}," in zipfile.Path(tods, "run_events.txt").read_text()
+    assert len(crewsched.read_day(path).trips) > 0
+
+
+def test_damaged_edits_give_the_mend(desk, folder):
+    (folder / "plan" / ".edits").mkdir()
+    (folder / "plan" / ".edits" / "history.json").write_text("{")
+    assert "Remove .edits" in desk.ask("GET", "scenarios/plan", status=400)
