@@ -25,7 +25,8 @@ _TARGETS_MS = {"saskatoon": 150, "vilnius": 400}
 # Clicks or presses, and gives the milliseconds until the frame after that in which the text of `watched` changes.
 _TIMED = """async ([element, watched]) => {
   const began = performance.now();
-  const changed = new Promise((resolve) => new MutationObserver(resolve).observe(document.querySelector(watched), { childList: true }));
+  const line = document.querySelector(watched);
+  const changed = new Promise((resolve) => new MutationObserver(resolve).observe(line, { childList: true }));
   element.click();
   await changed;
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));

@@ -43,7 +43,8 @@ class Move:
             raise InputError("That work is there already. Drop it on another duty.")
         if target:
             _unlocked(self.editor, target)
-        ways = list(self._ways(target))
+        if not (ways := list(self._ways(target))):
+            raise InputError(f"That would only swap the whole of {self.source} for {target}. Pick up a later end.")
         changes = min(
             (self._changes(target, chains) for chains in [way for way in ways if self._may_be_legal(way)] or ways),
             key=lambda changes: (severity(_broken(changes)), self._cost_change(changes)),
@@ -83,8 +84,7 @@ class Move:
             return
         # Its end begins after the source's last task, and no later than the first task that it gets.
         first, last = bisect_left(theirs, self.left[-1]) if self.left else 0, bisect_left(theirs, self.tasks[0])
-        cuts = [at for at in range(first, last + 1) if self.left or at]
-        for at in cuts or [0]:
+        for at in (at for at in range(first, last + 1) if self.left or at):
             yield sorted({*self.left, *theirs[at:]}), sorted({*theirs[:at], *self.tasks})
 
     def _may_be_legal(self, chains: Chains) -> bool:

@@ -86,7 +86,7 @@ def _setting_up(workbench: Workbench, routes: APIRouter) -> APIRouter:
 
     @routes.put("/api/project/keys")
     def keys(order: orders.Keys) -> Json:
-        return changing(order, lambda: project.save(project.with_keys(project.text(), {**order.keys})))
+        return changing(order, lambda: project.save(project.with_keys(project.text(), order.model_dump()["keys"])))
 
     @routes.put("/api/project/presets")
     def presets(order: orders.Presets) -> Json:

@@ -79,7 +79,7 @@ def text_of(value: Any) -> str:
 
 def _value_of(text: str, shape: _Shape) -> Any:
     if shape.depth == 2:
-        return [_value_of(part, shape._replace(depth=1)) for part in text.split(";") if part.strip()]
+        return [_value_of(part, shape._replace(depth=1)) for part in text.split(";") if part.strip(", ")]
     if shape.depth == 1:
         items = next(csv.reader(io.StringIO(" ".join(text.splitlines())), skipinitialspace=True), [])
         return [_value_of(item, shape._replace(depth=0)) for item in items if item.strip()]

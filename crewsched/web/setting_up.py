@@ -62,7 +62,7 @@ def feed_view(file: ProjectFile) -> dict[str, Any]:
         day = file.day(project)
     except InputError as refusal:
         error = file.home.in_short(refusal)
-    found = inspect_feed(timetable, day and day.date, route_types="all")
+    found = inspect_feed(timetable, day.date if day else None, route_types="all")
     view = {name: _rows(getattr(found, name)) for name in ("days", "operators", "routes")}
     faults = [file.home.in_short(fault) for fault in dict.fromkeys([*found.faults, *(day.warnings if day else ())])]
     shown = {"name": found.name, "date": str(found.date), "blocks": found.blocks, "faults": faults, "error": error}

@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 
-import httpx
+import httpx2
 import pandas as pd
 import pytest
 
@@ -64,7 +64,8 @@ def test_a_stale_tab_cannot_overwrite_newer_work(desk):
 
 
 def test_a_killed_server_loses_nothing(folder):
-    with serving(folder) as (process, address), httpx.Client(base_url=address.split("?")[0], trust_env=False) as client:
+    with serving(folder) as (process, address), httpx2.Client(trust_env=False) as client:
+        client.base_url = address.split("?")[0]
         client.get(address)
         with pytest.raises(crewsched.InputError, match="open in another workbench"):
             server.run(folder, 0, print)

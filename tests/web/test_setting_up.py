@@ -25,7 +25,7 @@ def test_a_dropped_feed_makes_a_project_that_the_command_line_reads(tmp_path):
         desk.change("keys", keys={"depots": ["North=52.61,-0.87"], "routes": ["1"]})
     assert {row["short name"] for row in feed["routes"]} >= {"1", "2"}
     assert feed["hops"]
-    assert project_of(folder).operations.depots == ("North=52.61,-0.87",)
+    assert project_of(folder).operations.depots == ["North=52.61,-0.87"]
     assert set(project_of(folder).read_day().trips.route_id) == {"r1"}
 
 
