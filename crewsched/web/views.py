@@ -1,6 +1,8 @@
 """What the editor's page is told of a scenario: all of it, or what an edit has changed."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -14,7 +16,6 @@ from crewsched.schedule.shifts import Shift
 from crewsched.schedule.violation import Violation
 from crewsched.web.scenario import Scenario
 
-_MOST_LISTED = 300
 _pages = WeakKeyDictionary[DayEditor, PageData]()
 
 
@@ -25,8 +26,19 @@ def view_of(scenario: Scenario, changed: Iterable[str] | None = None) -> dict[st
     return view | steps | {"name": scenario.folder.name, "revision": history.revision}
 
 
-def _listed(violations: list[Violation]) -> list[tuple[str, str]]:
-    return [(each.driver_id or each.duty_id, str(each)) for each in violations[:_MOST_LISTED]]
+def _one_of_each(violations: Iterable[Violation]) -> list[Violation]:
+    """One wrong move can make dozens of overlaps, which would hide the rest."""
+    alike = defaultdict[tuple[str, str, str], list[Violation]](list)
+    for each in violations:
+        alike[each.driver_id, each.duty_id, each.rule].append(each)
+    return [
+        replace(first, detail=f"{first.detail}, and {len(others)} more like it") if others else first
+        for first, *others in alike.values()
+    ]
+
+
+def _listed(violations: Iterable[Violation]) -> list[tuple[str, str]]:
+    return [(each.driver_id or each.duty_id, str(each)) for each in _one_of_each(violations)]
 
 
 def _day(editor: DayEditor, changed: Iterable[str] | None) -> dict[str, Any]:
@@ -60,7 +72,7 @@ def _day(editor: DayEditor, changed: Iterable[str] | None) -> dict[str, Any]:
 def _duty(editor: DayEditor, page: PageData, name: str) -> dict[str, Any] | None:
     if (own := editor.duties.get(name)) is None:
         return None
-    broken = [f"{each.rule}: {each.detail}" for each in own.violations]
+    broken = [f"{each.rule}: {each.detail}" for each in _one_of_each(own.violations)]
     cost = editor.workday.rules.shown_cost(own.figures.cost_s)
     return {
         "row": page.duty(own.duty, own.figures, broken),
@@ -112,7 +124,7 @@ def _week(editor: WeekEditor) -> dict[str, Any]:
             for name, line in editor.lines.items()
         ],
         "open": cells(roster._open),
-        "violations": _listed(list(roster._violations)),
+        "violations": _listed(roster._violations),
         "totals": {
             "drivers": roster.drivers,
             "bound": roster.lower_bound,

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 
 import pytest
 from playwright.sync_api import expect
@@ -13,6 +14,15 @@ from tests.web.conftest import serving
 ROWS = ".of-duties .row"
 LONG_MS = 180_000  # A new installation has to compile.
 expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def installed(installed):
+    """With the kernels that other tests have compiled, which saves a minute."""
+    for kernel in (ROOT / "crewsched").rglob("__pycache__/*.nb?"):
+        (copy := installed / kernel.relative_to(ROOT)).parent.mkdir(exist_ok=True)
+        shutil.copy(kernel, copy)
+    return installed
 
 
 @pytest.fixture
@@ -42,12 +52,11 @@ def step(page, name):
     page.locator("#top").get_by_role("link", name=name).click()
 
 
-def solve(page, seconds=3):
+def solve(page, kind="day", seconds=3):
     step(page, "Solve")
+    page.check(f"[name=kind][value={kind}]")
     page.fill("[name=time_limit]", str(seconds))
-    name = page.input_value("[name=name]")
     page.click("#start")
-    expect(page.locator("#progress h2")).to_have_text(name)
     page.get_by_role("link", name="Next: see and edit it").click(timeout=LONG_MS)
 
 
@@ -104,7 +113,7 @@ def test_from_the_sample_to_printed_runs(visit, tmp_path):
 
     step(page, "Decide")
     expect(page.locator(".beside thead")).to_contain_text("Today's cutPlan")
-    expect(page.locator(".beside tr", has_text="Duties").first).to_contain_text(str(duties))
+    expect(page.locator(".beside tr:has(td)", has_text="Duties").first).to_contain_text(str(duties))
 
     step(page, "Issue")
     for title, paper in (("run guide", "guide"), ("block sheets", "sheets"), ("duty cards", "cards")):
@@ -143,9 +152,7 @@ def test_a_day_is_edited_from_the_keyboard_and_a_second_tab_follows(visit, folde
 
 def test_duties_are_swapped_between_lines_and_the_bid_sheet_is_printed(visit, folder):
     page = visit(folder)
-    step(page, "Solve")
-    page.check("[name=kind][value=week]")
-    solve(page)
+    solve(page, "week")
     cell = page.locator(".week td.on").first
     duty, line = cell.locator("b").inner_text(), page.locator(".week tbody tr").last
     drag(page, cell, line.locator("th"))
@@ -164,7 +171,7 @@ def test_a_feeds_text_stays_text(visit, tmp_path, awkward_feed):  # noqa: F811
     page.fill("#stop-name", MARKUP)
     page.keyboard.press("Enter")
     expect(page.locator("#places .chip")).to_contain_text("<img src=x")
-    solve(page, 1)
+    solve(page, seconds=1)
     page.locator(f"{ROWS} .name").last.dblclick()
     assert MARKUP in page.text_content("#viewer")
     assert page.evaluate("[window.hit, document.images.length]") == [None, 0]

@@ -19,7 +19,7 @@ export class DayScreen {
     const { view } = session;
     Object.assign(this, { session, duties: new Duties(view), types: view.types, bases: view.bases, zoom: 1 });
     Object.assign(this, { unit: view.on_blocks ? "piece" : "trip", current: null, picked: new Set(), wanted: "", onlyFaults: false });
-    this.holding = new Holding(session, ["duty", "duties"], () => this.paint());
+    this.holding = new Holding(session, ["duty", "duties"], () => this.paint(), (name) => this.duties.locked.has(name));
     this.details = make("section", "details");
     session.tools.append(...this.tools());
     session.panel.append(this.holding.element, this.details);
@@ -111,6 +111,7 @@ export class DayScreen {
       ["picked", "cut", "linked"].forEach((name, at) => bar.classList.toggle(name, Boolean(marks & (1 << at))));
       bar.classList.toggle("open", duty.id === OPEN);
       bar.classList.toggle("task", task !== undefined);
+      if (bar.event.half) bar.classList.add(bar.event.half);
     }
   }
 

@@ -33,7 +33,7 @@ export function detailsOf(duty, screen) {
   return [
     make("h3", "line-up", `Duty ${duty.id}`, lock, paper), withProps(pairs(facts), { className: "figures" }),
     make("p", "line-up", chooser("Type", types.map((name) => [name, name]), duty.type, "duty_type"), chooser("Depot", bases, duty.base, "base")),
-    ...duty.violations.map((text) => make("p", "alarm", `Breaks ${text}`)),
+    ...duty.violations.map((text) => make("p", "alarm", `✕ ${text}`)),
     ...duty.bends.map(([name, detail]) => make("p", "warning", `Exception to ${name}: ${detail}`)),
   ];
 }

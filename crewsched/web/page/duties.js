@@ -4,6 +4,18 @@ import { blocksOf, dutyOf, eventOf, isDriving } from "../shared/schedule.js";
 
 export const OPEN = "";
 
+// Tasks that overlap go in the upper and the lower half of their row, so that each can be picked up.
+function setApart(bars) {
+  if (bars.every((bar, at) => !at || bars[at - 1].end <= bar.start)) return bars;
+  const last = { upper: null, lower: null };
+  for (const bar of bars) {
+    const free = Object.keys(last).filter((half) => !last[half] || last[half].end <= bar.start);
+    bar.half = free.find((half) => last[half]?.stay === bar.task) ?? free[0] ?? "lower";
+    last[bar.half] = bar;
+  }
+  return bars;
+}
+
 export class Duties {
   constructor(view) {
     this.day = { ...view, uncovered: [] };
@@ -43,7 +55,7 @@ export class Duties {
   duty({ row, tasks, base, cost }) {
     const duty = Object.assign(dutyOf(row, this.day), { tasks, base, cost });
     const between = duty.events.filter((event) => !(event.trip || (this.onBlocks && isDriving(event))));
-    duty.bars = [...between, ...this.barsOf(duty)].sort((a, b) => a.start - b.start || a.end - b.end);
+    duty.bars = [...between, ...setApart(this.barsOf(duty))].sort((a, b) => a.start - b.start || a.end - b.end);
     return duty;
   }
 

@@ -7,6 +7,7 @@ import { place } from "./place.js";
 import { ask, inTurn, scenarioPath, state } from "./server.js";
 import { WeekScreen } from "./week.js";
 
+const MOST_LISTED = 300;
 const turn = inTurn();
 let session = null;
 let opening = "";
@@ -59,8 +60,8 @@ class Session {
     }
     this.showTotals(view.totals);
     this.screen.take(view);
-    const listed = view.violations.map(([name, text], at) => make("li", "", name ? keyed(`problem ${at}`, button(text, () => this.screen.reveal(name), "link")) : text));
-    const more = view.totals.violations - listed.length;
+    const listed = view.violations.slice(0, MOST_LISTED).map(([name, text], at) => make("li", "", name ? keyed(`problem ${at}`, button(text, () => this.screen.reveal(name), "link")) : text));
+    const more = view.violations.length - listed.length;
     redraw(this.problems, ...(listed.length ? [make("h3", "alarm", "Violations"), make("ul", "", ...listed, more ? make("li", "", `and ${number(more)} more`) : "")] : []));
   }
 

@@ -8,8 +8,8 @@ const MOST_LISTED = 40;
 
 export class Holding {
   // `changed` is called as work is picked up or put down, and as its offers come.
-  constructor(session, noun, changed) {
-    Object.assign(this, { session, noun, changed, element: make("section", "held"), edit: null, offers: null });
+  constructor(session, noun, changed, isLocked = () => false) {
+    Object.assign(this, { session, noun, changed, isLocked, element: make("section", "held"), edit: null, offers: null });
   }
 
   // `edit` lacks only its target. `extras` are further targets, each with its words.
@@ -42,7 +42,8 @@ export class Holding {
     const [name, offer] = [this.extras.get(target) ?? target, this.offers?.get(target)];
     if (!this.edit || target === undefined || target === this.edit.source) return [this.words, ""];
     if (offer) return [`${name}: ${this.session.cost(offer.cost, signed)}${offer.caveat && `. ${offer.caveat}`}`, offer.caveat ? "caveat" : "legal"];
-    return this.offers && target !== "" ? [`${name}: would break a rule, or is locked`, "illegal"] : [name, ""];
+    if (this.isLocked(target)) return [`${name} is locked`, "illegal"];
+    return this.offers && target !== "" ? [`${name}: would break a rule`, "illegal"] : [name, ""];
   }
 
   // Lights an element up if it could take the work.

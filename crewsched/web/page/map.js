@@ -8,7 +8,10 @@ export class FeedMap {
   // `choose` gets the stop that is clicked, if any, and the position.
   constructor(canvas, choose) {
     Object.assign(this, { canvas, stops: [], hops: [], marks: [], hovered: null });
-    new ResizeObserver(() => this.draw()).observe(canvas);
+    new ResizeObserver(() => {
+      if (!this.view?.isChosen) this.view = null;
+      this.draw();
+    }).observe(canvas);
     let pressed = null;
     canvas.addEventListener("pointerdown", (event) => {
       pressed = { x: event.offsetX, y: event.offsetY, hasMoved: false };
@@ -84,7 +87,7 @@ export class FeedMap {
   }
 
   pan(x, y) {
-    if (this.view) Object.assign(this.view, this.positionAt(this.width / 2 - x, this.height / 2 - y));
+    if (this.view) Object.assign(this.view, this.positionAt(this.width / 2 - x, this.height / 2 - y), { isChosen: true });
   }
 
   zoom(factor, x = this.width / 2, y = this.height / 2) {
