@@ -48,9 +48,7 @@ class History:
             steps = {name: tuple(Edit(*step) for step in saved[name]) for name in ("undo", "redo")}
             history = cls(**saved | steps) if version <= FORMAT_VERSION else None
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            raise InputError(
-                f"{folder / _HISTORY} is damaged ({error!r:.60}). Remove {EDITS}, to go on from the folder's own files."
-            ) from None
+            raise damaged(folder, error) from None
         if history is None:
             raise InputError(f"{folder}: its edits are from a newer crewsched. Upgrade to open them.")
         return history
@@ -76,6 +74,11 @@ class History:
         notes = () if has_other_edits(folder) else summary_in(folder).get("notes", ())
         found = (re.fullmatch(_NOTE.format(r"(\w+)"), str(note)) for note in notes)
         return next((each[1] for each in found if each), None)
+
+
+def damaged(folder: Path, error: Exception) -> InputError:
+    mend = f"Remove {EDITS}, to go on from the folder's own files."
+    return InputError(f"{folder / _HISTORY} is damaged ({type(error).__name__}: {error!s:.80}). {mend}")
 
 
 def _version(changed: Records, is_stale: bool) -> str:

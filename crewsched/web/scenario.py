@@ -15,7 +15,7 @@ from crewsched.output.manifest import MANIFEST
 from crewsched.output.swap import unused
 from crewsched.rules.rules import sections
 from crewsched.schedule.solved_day import SolvedDay
-from crewsched.web.history import EDITS, History, copy_output, first_files, has_other_edits, keep_first_files
+from crewsched.web.history import EDITS, History, copy_output, damaged, first_files, has_other_edits, keep_first_files
 from crewsched.web.home import INPUTS, Home
 
 
@@ -53,7 +53,10 @@ class Scenario:
             if (folder / "roster.csv").is_file()
             else DayEditor(reopened_day(first, project.read_day(), *terms))
         )
-        editor.put(history.changed)
+        try:
+            editor.put(history.changed)
+        except (KeyError, TypeError, ValueError, AttributeError) as error:
+            raise error if isinstance(error, InputError) else damaged(folder, error) from None
         return cls(folder, editor, history)
 
     def make(self, edit: Edit) -> Edit:

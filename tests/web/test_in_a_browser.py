@@ -120,7 +120,8 @@ def test_from_the_sample_to_printed_runs(visit, tmp_path):
         with page.context.expect_page() as opened:
             page.get_by_role("link", name=f"Print the {title}").click()
         assert opened.value.wait_for_function("window.printed").json_value() == paper
-    assert opened.value.locator("#cards .card").count() == duties
+    assert opened.value.pdf().startswith(b"%PDF")
+    expect(opened.value.locator("#cards h2")).to_have_count(duties)
     for title in ("Workbook", "TODS", "Feed with blocks"):
         with page.expect_download() as download:
             page.get_by_role("button", name=title).click()

@@ -134,7 +134,10 @@ def test_downloads_have_the_last_edit(desk, tmp_path):
     assert len(crewsched.read_day(path).trips) > 0
 
 
-def test_damaged_edits_give_the_mend(desk, folder):
-    (folder / "plan" / ".edits").mkdir()
-    (folder / "plan" / ".edits" / "history.json").write_text("{")
-    assert "Remove .edits" in desk.ask("GET", "scenarios/plan", status=400)
+@pytest.mark.parametrize("damage", [("{", "["), ('"base"', '"bass"'), ('"garage"', "null")])
+def test_damaged_edits_give_the_mend(desk, folder, damage):
+    desk.split_a_duty("plan")
+    desk.ask("POST", "scenarios/plan/copy", {"name": "copy"})
+    history = folder / "copy" / ".edits" / "history.json"
+    history.write_text(history.read_text().replace(*damage))
+    assert "Remove .edits" in desk.ask("GET", "scenarios/copy", status=400)
