@@ -22,12 +22,13 @@ from benchmarks.runner import cases, compile_kernels
 from benchmarks.tables import Table
 
 _TARGETS_MS = {"saskatoon": 150, "vilnius": 400}
-# Clicks or presses, and gives the milliseconds until the frame after that in which the text of `watched` changes.
-_TIMED = """async ([element, watched]) => {
-  const began = performance.now();
-  const line = document.querySelector(watched);
-  const changed = new Promise((resolve) => new MutationObserver(resolve).observe(line, { childList: true }));
-  element.click();
+# Gives an element some events, and then the milliseconds until a frame shows new text, that fits a pattern, in another.
+_TIMED = """async (element, [events, watched, pattern]) => {
+  const [began, part] = [performance.now(), document.querySelector(watched)];
+  const changed = new Promise((resolve) => {
+    new MutationObserver(() => part.textContent.match(pattern) && resolve()).observe(part, { childList: true });
+  });
+  for (const name of events) element.dispatchEvent(new PointerEvent(name, { bubbles: true }));
   await changed;
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   return performance.now() - began;
@@ -53,7 +54,7 @@ def served_page(browser, folder):
         try:
             with browser.new_context(viewport={"width": 1920, "height": 1080}) as context:
                 context.set_default_timeout(600_000)
-                context.add_init_script("window.print = () => (window.printed = true)")
+                context.add_init_script("window.print = () => (document.body.dataset.printed = true)")
                 (page := context.new_page()).goto(server.stdout.readline())
                 yield page
         finally:
@@ -74,7 +75,7 @@ def seconds_to_printed_cards(page, feed, case):
     page.get_by_role("link", name="Print it as it is").click()
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Print the duty cards").click()
-    opened.value.wait_for_function("window.printed")
+    opened.value.locator("body[data-printed]").wait_for(state="attached")
     opened.value.pdf()
     opened.value.close()
     return time.perf_counter() - began
@@ -85,13 +86,9 @@ def random_edit(page, rng):
     up, and to make the edit."""
     rows = page.locator(".of-duties .row")
     (row := rows.nth(rng.randrange(rows.count()))).focus()
-    row.locator("i.task").first.dispatch_event("pointerdown", {"button": 0})
-    began = time.perf_counter()
-    page.locator("body").dispatch_event("pointerup")
-    page.wait_for_function("document.querySelector('.held').textContent.includes('could take it')")
-    page.wait_for_function("!document.querySelector('.held').textContent.includes('Checking')")
-    offers_ms = 1000 * (time.perf_counter() - began)
-    return offers_ms, page.evaluate(_TIMED, [page.locator(".offer").first.element_handle(), ".last"])
+    picking_up = [["pointerdown", "pointerup"], ".held", "(duty|duties) could take it"]
+    offers_ms = row.locator("i.task").last.evaluate(_TIMED, picking_up)
+    return offers_ms, page.locator(".offer").first.evaluate(_TIMED, [["click"], ".last", "."])
 
 
 def spread_of(values):

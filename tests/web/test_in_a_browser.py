@@ -32,7 +32,7 @@ def visit(browser, installed):
     context.on("weberror", lambda error: errors.append(error.error))
     context.on("console", lambda message: "status of 409" in message.text or errors.append(message.text))
     context.on("request", lambda request: requests.append(request.url))
-    context.add_init_script("window.print = () => (window.printed = document.body.dataset.printing)")
+    context.add_init_script("window.print = () => (document.body.dataset.printed = document.body.dataset.printing)")
 
     def visit(folder):
         ends.append(server := serving(folder, installed))
@@ -119,7 +119,7 @@ def test_from_the_sample_to_printed_runs(visit, tmp_path):
     for title, paper in (("run guide", "guide"), ("block sheets", "sheets"), ("duty cards", "cards")):
         with page.context.expect_page() as opened:
             page.get_by_role("link", name=f"Print the {title}").click()
-        assert opened.value.wait_for_function("window.printed").json_value() == paper
+        expect(opened.value.locator("body")).to_have_attribute("data-printed", paper)
     assert opened.value.pdf().startswith(b"%PDF")
     expect(opened.value.locator("#cards h2")).to_have_count(duties)
     for title in ("Workbook", "TODS", "Feed with blocks"):
@@ -162,7 +162,7 @@ def test_duties_are_swapped_between_lines_and_the_bid_sheet_is_printed(visit, fo
     step(page, "Issue")
     with page.context.expect_page() as opened:
         page.get_by_role("link", name="Print the bid sheet").click()
-    assert opened.value.wait_for_function("window.printed").json_value() == "roster"
+    expect(opened.value.locator("body")).to_have_attribute("data-printed", "roster")
 
 
 def test_a_feeds_text_stays_text(visit, tmp_path, awkward_feed):  # noqa: F811

@@ -20,7 +20,7 @@ function showTip(bar) {
 
 const areSame = (some, others) => some.length === others.length && some.every((each, at) => each === others[at]);
 
-// A row for each line of events. Rows get their bars as they scroll into view, so that a thousand duties open at once.
+// A row for each line of events. Rows have their bars only while near the view, so that a thousand duties scroll smoothly.
 // Enter calls `open` with a row, `decorate` has each row as it is drawn, and `point` each bar that the keys come to.
 export class Gantt {
   constructor(element, [start, end], { open, decorate, point = () => {} }) {
@@ -32,8 +32,8 @@ export class Gantt {
     element.replaceChildren(make("div", "head", make("div", "axis", make("span", "name"), this.hours)));
     this.trackWidth = this.hours.offsetWidth;
     this.watcher = new IntersectionObserver(
-      (entries) => entries.forEach((entry) => entry.isIntersecting && this.draw(entry.target)),
-      { root: element, rootMargin: "600px" },
+      (entries) => entries.forEach((entry) => (entry.isIntersecting ? this.draw(entry.target) : this.clear(entry.target))),
+      { root: element, rootMargin: "400px" },
     );
     element.addEventListener("mouseover", (event) => (event.target.event && !event.buttons ? showTip(event.target) : hideTip()));
     for (const name of ["mouseleave", "focusout"]) element.addEventListener(name, hideTip);
@@ -86,6 +86,12 @@ export class Gantt {
     row.lastChild.append(...row.bars, ...takeovers.map((event) => this.place(make("i", "relief"), event.start, event.start)));
     this.fitLabels(row);
     this.decorate(row);
+  }
+
+  clear(row) {
+    if (!row.bars || row === document.activeElement) return;
+    row.bars = undefined;
+    row.lastChild.replaceChildren();
   }
 
   // A name that is cut short could be taken for another route's, so it shows whole or not at all.

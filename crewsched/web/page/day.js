@@ -130,6 +130,7 @@ export class DayScreen {
     const middle = (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth;
     this.zoom = Math.max(1, Math.min(MOST_ZOOM, this.zoom * factor));
     this.session.board.style.setProperty("--zoom", this.zoom);
+    this.session.board.classList.toggle("zoomed", this.zoom > 1);
     const share = this.current?.start === undefined ? middle : (this.current.start - this.charts[0].start) / (this.charts[0].end - this.charts[0].start);
     frame.scrollLeft = share * frame.scrollWidth - frame.clientWidth / 2;
   }
