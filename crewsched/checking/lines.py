@@ -33,7 +33,7 @@ def roster_violations(
     ]
     if may_be_open and len(lines) > (most := rules.roster.drivers or 0):
         found.append(missed("drivers", "the number of lines", len(lines), most, count=True))
-    return [*found, *line_violations(lines, rules, dates, week_s), *_quota_violations(lines, rules)]
+    return [*found, *line_violations(lines, rules, dates, week_s), *line_quota_violations(lines, rules)]
 
 
 def with_line_types(lines: Mapping[str, Line], rules: Rules, dates: Sequence[dt.date]) -> dict[str, Line]:
@@ -92,7 +92,7 @@ def line_violations(
         yield from (replace(violation, driver_id=driver) for violation in found)
 
 
-def _quota_violations(lines: Mapping[str, Line], rules: Rules) -> Iterator[Violation]:
+def line_quota_violations(lines: Mapping[str, Line], rules: Rules) -> Iterator[Violation]:
     """A rotation's week off is of no type."""
     counts = Counter(line.line_type for line in lines.values() if line.shifts)
     for quota in line_quotas(rules.line_types):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 from crewsched.checking.duties import (
@@ -34,6 +35,8 @@ class Work(NamedTuple):
 
 
 class Judged(NamedTuple):
+    """`measures` are those of its figures, kept for the quotas."""
+
     work: Work
     duty: Duty
     violations: list[Violation]
@@ -55,10 +58,13 @@ class DayEditor:
             if tasks := tasks_in(duty, self.workday):
                 self._set(duty.duty_id, self.judged(duty.duty_id, self._work_of(duty, tasks)))
         self._first = {name: each.work for name, each in self.duties.items()}
-        self.excused = {index for index in origin._uncovered if self._is_excused(index)}
+        self._once_legal = {task for each in self.duties.values() if not each.violations for task in each.work.tasks}
+        self._is_illegal_alone = cache(partial(is_illegal_alone, self.workday))
 
-    def _is_excused(self, index: int) -> bool:
-        return not self.origin._violations and is_illegal_alone(self.workday, index)
+    @property
+    def excused(self) -> set[int]:
+        """Open tasks that are no violation: those that are illegal alone, unless a legal duty had them at first."""
+        return {task for task in self.open_tasks if task not in self._once_legal and self._is_illegal_alone(task)}
 
     def _work_of(self, duty: Duty, tasks: Iterable[int]) -> Work:
         bases, types = [base.stop_id for base in self.workday.bases], list(self.workday.types)
@@ -165,15 +171,14 @@ class DayEditor:
             cost_bound_s=found.cost_bound_s * (by_cost or count == len(origin._duties)),
         )
 
+    def why_open(self, task: int) -> str:
+        which = f"{describe(self.workday.tasks[task])}: " * self.workday.on_blocks
+        return self.origin._uncovered.get(task, f"{which}no duty has it")
+
     def result(self, note: str) -> SolvedDay:
         workday, broken = self.workday, tuple(self.violations())
         search = Search.none((), (), self.origin._search.warnings) if broken else self.search()
-        uncovered = {
-            index: self.origin._uncovered[index]
-            if index in self.excused
-            else f"{describe(workday.tasks[index])}: " * workday.on_blocks + "no duty has it"
-            for index in self.open_tasks
-        }
+        uncovered = {task: self.why_open(task) for task in self.open_tasks}
         duties = in_order_with_buses(workday, (each.duty for each in self.duties.values()))
         return SolvedDay(workday, tuple(duties), replace(search, notes=(note,)), uncovered, broken)
 

@@ -1,10 +1,9 @@
 """What the editors of a day and of a week have in common."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
-from crewsched.schedule.solved_day import SolvedDay
-from crewsched.schedule.solved_week import SolvedWeek
+from crewsched.schedule.violation import Violation
 
 Records = dict[str, Any]
 """Some duties or lines by name, as plain data that can be saved. One that is not there is None."""
@@ -30,12 +29,7 @@ class Offer(NamedTuple):
     caveat: str = ""
 
 
-class Editor(Protocol):
-    def records(self, names: Iterable[str]) -> Records: ...
-
-    def put(self, records: Records) -> None: ...
-
-    def changed(self) -> Records:
-        """Those that differ from the result that it was opened with."""
-
-    def result(self, note: str) -> SolvedDay | SolvedWeek: ...
+def worse(before: Iterable[Violation], after: Iterable[Violation]) -> list[str]:
+    """The rules that are missed by more than they were."""
+    missed = {each.rule: each.amount or 0 for each in before}
+    return [each.rule for each in after if (each.amount or 0) > missed.get(each.rule, 0)]

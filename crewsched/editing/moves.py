@@ -10,7 +10,7 @@ from crewsched.core.clock import hm
 from crewsched.core.errors import InputError, counted, did_you_mean
 from crewsched.cuts.pairing import numbers_after
 from crewsched.editing.day import DayEditor, Judged
-from crewsched.editing.editor import MARKS, OPEN, Edit, Offer
+from crewsched.editing.editor import MARKS, OPEN, Edit, Offer, worse
 from crewsched.rules.schema import seconds
 from crewsched.schedule.violation import Violation
 
@@ -57,7 +57,7 @@ class Move:
     def offers(self) -> list[Offer]:
         """Cheapest first. Where ends are swapped, both duties must be legal."""
         others = [name for name in self.editor.duties if name != self.source and name not in self.editor.locked]
-        missed = {each.rule: each.amount or 0 for each in self.editor.missed_quotas({})}
+        missed = self.editor.missed_quotas({})
         found = []
         for target in (*others, None):
             name = self._name(target)
@@ -111,12 +111,11 @@ class Move:
         )
         return float(self.editor.workday.rules.shown_cost(change_s))
 
-    def _caveat(self, changes: Changes, missed: dict[str, float]) -> str:
+    def _caveat(self, changes: Changes, missed: list[Violation]) -> str:
         for violation in _broken(changes):
             return f"{violation.duty_id} would break {violation.rule}: {violation.detail}"
-        for violation in self.editor.missed_quotas(changes):
-            if (violation.amount or 0) > missed.get(violation.rule, 0):
-                return f"The day would miss {violation.rule}"
+        for rule in worse(missed, self.editor.missed_quotas(changes)):
+            return f"The day would miss {rule}"
         last_resorts = self.editor.workday.rules.last_resorts
         for name, each in changes.items():
             before = self.editor.duties[name].duty.bent if name in self.editor.duties else ()

@@ -1,12 +1,15 @@
 """An output folder as the result that it was, with what its search proved."""
 
 import datetime as dt
+import json
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from crewsched.checking.reading.duties import read_task_table, read_weights
 from crewsched.checking.reading.saved_summary import was_given
+from crewsched.checking.reading.saved_terms import MADE_WITH
 from crewsched.checking.saved_roster import saved_lines
 from crewsched.cuts.finished_days import finished_day, finished_days
 from crewsched.cuts.records import record_of, summary_in
@@ -35,7 +38,8 @@ def reopened_week(folder: Path, week: Week, rules: Rules, operations: Operations
         for name, line in saved_lines(folder / "roster.csv", week.dates, []).items()
     }
     roster, summary = with_lines(week, days, bids, rules), summary_in(folder)
-    if not _still_holds(summary, roster):
+    is_unchanged = all(_has_the_timetable(folder / date.isoformat(), own.day) for date, own in days.items())
+    if not (is_unchanged and _was_searched_for(summary, roster)):
         return roster
     search = RosterSearch(
         lower_bound=summary["lower_bound"],
@@ -56,7 +60,7 @@ def _unproven(schedule: SolvedDay) -> SolvedDay:
 
 def _with_proof(schedule: SolvedDay, folder: Path) -> SolvedDay:
     summary, workday = summary_in(folder), schedule._workday
-    if not _still_holds(summary, schedule):
+    if not (_has_the_timetable(folder, schedule.day) and _was_searched_for(summary, schedule)):
         return _unproven(schedule)
     weights = folder / "trip_weights.csv"
     search = replace(
@@ -79,10 +83,16 @@ def _with_proof(schedule: SolvedDay, folder: Path) -> SolvedDay:
     return replace(schedule, _workday=workday, _search=search, _uncovered=reasons)
 
 
-def _still_holds(summary: dict[str, Any], result: SolvedDay | SolvedWeek) -> bool:
-    """Whether a search made the folder, and its duties still come to the same on the feed as it is now. A folder of
-    the first release does not say on what conditions its bound holds."""
-    if result._violations or summary.get("method", IMPORTED) == IMPORTED or "exceptions" not in summary:
+def _has_the_timetable(folder: Path, day: Day) -> bool:
+    """A feed that was corrected since may allow duties that the search did not know of."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return bool(json.loads((folder / MADE_WITH).read_bytes())["timetable"] == day._fingerprint)
+    return False
+
+
+def _was_searched_for(summary: dict[str, Any], result: SolvedDay | SolvedWeek) -> bool:
+    """Whether the summary is that of a search, and of this result."""
+    if result._violations or summary.get("method", IMPORTED) == IMPORTED:
         return False
     return all(summary.get(name) == result._summary[name] for name in ("trips", "uncovered", "duties", "cost"))
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from crewsched.checking.lines import line_violations
+from crewsched.checking.lines import line_quota_violations, line_violations
 from crewsched.core.errors import InputError, did_you_mean
 from crewsched.cuts.rosters import checked
-from crewsched.editing.editor import EDITED, OPEN, Edit, Offer, Records
+from crewsched.editing.editor import EDITED, OPEN, Edit, Offer, Records, worse
 from crewsched.schedule.shifts import Line, Shift, weekly_pay
 from crewsched.schedule.solved_week import RosterSearch, SolvedWeek
 
@@ -65,8 +65,15 @@ class WeekEditor:
             dates, week_s = self.origin._dates, self.origin._week_s
             if not any(line_violations(lines, self.rules, dates, week_s, self._within_reach(changes))):
                 change_s = sum(self._cost_s(line) - self._cost_s(self.lines[name]) for name, line in changes.items())
-                found.append(Offer(target, self.rules.shown_cost(change_s)))
-        return sorted(found, key=lambda offer: offer.cost_change)
+                found.append(Offer(target, self.rules.shown_cost(change_s), self._caveat(changes)))
+        return sorted(found, key=lambda offer: (bool(offer.caveat), offer.cost_change))
+
+    def _caveat(self, changes: dict[str, Line]) -> str:
+        """A line that gives its last duty away, or takes a first, changes the counts of the types."""
+        if all(bool(line.shifts) == bool(self.lines[name].shifts) for name, line in changes.items()):
+            return ""
+        before, after = (line_quota_violations(lines, self.rules) for lines in (self.lines, self.lines | changes))
+        return next((f"The week would miss {rule}" for rule in worse(before, after)), "")
 
     def _within_reach(self, changed: Iterable[str]) -> set[str]:
         if not self.rules.roster.rotating:

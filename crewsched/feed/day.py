@@ -1,6 +1,8 @@
 """One service day's trips."""
 
 import datetime as dt
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -63,6 +65,13 @@ class Day:
         return f"<p>{self!r}</p>{shown.to_html(max_rows=10, index=False)}"
 
     @cached_property
+    def _fingerprint(self) -> str:
+        """Changes with anything in the feed that could change a result."""
+        routes = self.routes.reset_index()[["route_id", "route_type"]]
+        tables = [self.trips, self.skipped, self.stops.reset_index(), routes, self.stop_times]
+        return fingerprint_of([*tables, pd.DataFrame(self.links) if self.links else None])
+
+    @cached_property
     def stop_names(self) -> dict[str, str]:
         return {stop: name or stop for stop, name in self.stops.stop_name.items()}
 
@@ -70,6 +79,11 @@ class Day:
     def route_names(self) -> dict[str, str]:
         named = {route.Index: route.route_short_name or route.route_long_name for route in self.routes.itertuples()}
         return {route: named.get(route) or route for route in self.trips.route_id.unique()}
+
+
+def fingerprint_of(tables: Iterable[pd.DataFrame | None]) -> str:
+    hashes = [None if table is None else int(pd.util.hash_pandas_object(table, index=False).sum()) for table in tables]
+    return hashlib.sha256(repr(hashes).encode()).hexdigest()[:16]
 
 
 def read_day(

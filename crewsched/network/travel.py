@@ -154,4 +154,6 @@ def read_user_table(
         return from_frame(source, name, columns)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{name}: a {type(source).__name__} is not a table. Give the path of a file, or a DataFrame.")
+    if os.fspath(source).lower().endswith((".xlsx", ".xls", ".ods")):
+        raise InputError(f"{os.fspath(source)}: this table must be CSV. Save its sheet as CSV, and give that.")
     return read_table(File.on_disk(os.fspath(source)), columns, warnings)

@@ -23,7 +23,8 @@ def made_with(workday: Workday, folder: str | Path) -> dict[str, Any]:
         paths.append(day.source.resolve().as_posix())
     choices = {name: texts for name, texts in day.selection._asdict().items() if texts}
     tables = {name: _columns(source, name) for name, source in workday.tables.items()}
-    return {"feed": paths, **choices, "encoding": day.encoding, "depots": list(workday.depots_given), "tables": tables}
+    feed = {"feed": paths, "timetable": day._fingerprint, **choices, "encoding": day.encoding}
+    return feed | {"depots": list(workday.depots_given), "tables": tables}
 
 
 def _columns(source: Any, name: str) -> dict[str, list[str]] | None:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from crewsched.api.results import Schedule
 from crewsched.core.errors import InputError
-from crewsched.feed.day import Day
+from crewsched.feed.day import Day, fingerprint_of
 from crewsched.feed.text import Columns
 from crewsched.network.travel import read_user_table
 from crewsched.network.travel_times import travel_times_table
@@ -24,7 +24,7 @@ from crewsched.output.files import write_csv
 from crewsched.output.folder import replacing
 from crewsched.rules.rules import Rules, parse_setting, require_key
 from crewsched.schedule import workability
-from crewsched.vehicles.operations import Operations
+from crewsched.vehicles.operations import TABLES, Operations
 
 FIGURES = ["duties", "lower_bound", "status", "cost", "paid_minutes", "buses", "trips", "uncovered"]
 _OF_WORKABILITY = [*workability.COUNTS, "pieces", "bus_changes", "route_changes", "longest_wait_minutes"]
@@ -44,20 +44,7 @@ class Scenario(NamedTuple):
     def key(self) -> str:
         """Changes with anything that could change the result, and with nothing else."""
         day, operations = self.day, self.operations
-        tables = [
-            day.trips,
-            day.skipped,
-            day.stops.reset_index(),
-            day.routes.reset_index()[["route_id", "route_type"]],
-            day.stop_times,
-            pd.DataFrame(day.links) if day.links else None,
-            operations.travel_times,
-            operations.driver_times,
-            operations.blocks,
-        ]
-        hashes = [
-            None if table is None else int(pd.util.hash_pandas_object(table, index=False).sum()) for table in tables
-        ]
+        hashes = [day._fingerprint, fingerprint_of(getattr(operations, name) for name in TABLES)]
         options = {name: value for name, value in self.options.items() if name != "threads"}
         parts = [str(day.date), hashes, self.rules.to_dict(), list(operations.depots), operations.vehicles, options]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:12]

@@ -15,6 +15,7 @@ from typing import Any
 
 from crewsched.core.errors import InputError
 from crewsched.cuts.records import summary_in
+from crewsched.cuts.rosters import is_a_roster
 from crewsched.editing.editor import MARKS, Edit, Records
 from crewsched.output.folder import output_files
 from crewsched.output.manifest import SUMMARY, fingerprint, is_edited
@@ -58,9 +59,9 @@ class History:
         with saving(folder / _HISTORY) as stream:
             stream.write(json.dumps({"format_version": FORMAT_VERSION, **vars(self)}).encode())
 
-    def after(self, changed: Records, undo: tuple[Edit, ...], redo: tuple[Edit, ...], is_stale: bool) -> "History":
+    def after(self, changed: Records, undo: tuple[Edit, ...], redo: tuple[Edit, ...], must_rewrite: bool) -> "History":
         return History(
-            self.origin, secrets.token_hex(8), _version(changed, is_stale), changed, undo[-MOST_STEPS:], redo
+            self.origin, secrets.token_hex(8), _version(changed, must_rewrite), changed, undo[-MOST_STEPS:], redo
         )
 
     @property
@@ -81,14 +82,16 @@ def damaged(folder: Path, error: Exception) -> InputError:
     return InputError(f"{folder / _HISTORY} is damaged ({type(error).__name__}: {error!s:.80}). {mend}")
 
 
-def _version(changed: Records, is_stale: bool) -> str:
-    """First files that were edited by other means are stale, and must be written again whatever has changed."""
+def _version(changed: Records, must_rewrite: bool) -> str:
+    """First files that were edited by other means must be written again, whatever has changed."""
     content: dict[str, Any] = {name: record for name, record in changed.items() if name != MARKS}
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8] if content or is_stale else ""
+    return (
+        hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8] if content or must_rewrite else ""
+    )
 
 
 def main_file(folder: Path) -> Path:
-    return folder / ("roster.csv" if (folder / "roster.csv").is_file() else "duty_events.csv")
+    return folder / ("roster.csv" if is_a_roster(folder) else "duty_events.csv")
 
 
 def has_other_edits(folder: Path) -> bool:
@@ -101,7 +104,7 @@ def fingerprint_of(folder: Path) -> str:
 
 
 def first_files(folder: Path) -> Path:
-    """Where they are: in the folder itself, until it is first written over."""
+    """Where they are: in the folder itself, until the first edit. So a reader never has them written over."""
     return folder / _FIRST_FILES if (folder / _FIRST_FILES).is_dir() else folder
 
 

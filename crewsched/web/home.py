@@ -55,6 +55,7 @@ class Home:
             not name
             or len(name.encode(errors="replace")) > 3 * _LONGEST_NAME
             or Path(name).name != name
+            or "\0" in name
             or name[0] == "."
         ):
             raise _bad_name(name)

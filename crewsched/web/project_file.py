@@ -19,12 +19,30 @@ from crewsched.network.depots import named_depots
 from crewsched.network.sites import Sites
 from crewsched.output.swap import unused
 from crewsched.rules.rules import Rules, sections
-from crewsched.rules.sources import PROJECT, Layer, layers_of, preset_names, toml_data
+from crewsched.rules.sources import PROJECT, Layer, layers_of, toml_data
 from crewsched.studies.new_project import REMARKS, init_project
 from crewsched.vehicles.operations import Operations, prepare
 from crewsched.web.home import Home, Stale, saving
 
 Change = Callable[[tomlkit.TOMLDocument], None]
+# The keys, or whole sections, that name a feed's stops.
+_PLACES = {"relief": {"places", "mid_trip"}, "duty": {"break_places"}, "split": {"places"}}
+_SECTIONS_OF_PLACES = {"depot", "place"}
+
+
+class Unfit(InputError):
+    """A sound feed that lacks something that the project names."""
+
+
+def by_whether_of_places(rules: Mapping[str, Any]) -> dict[bool, dict[str, Any]]:
+    parts: dict[bool, dict[str, Any]] = {True: {}, False: {}}
+    for name in (name for name in sections() if name in rules):
+        if isinstance(rules[name], list):
+            parts[name in _SECTIONS_OF_PLACES][name] = rules[name]
+            continue
+        for key, value in rules[name].items():
+            parts[key in _PLACES.get(name, ())].setdefault(name, {})[key] = value
+    return parts
 
 
 class ProjectFile:
@@ -113,13 +131,12 @@ class ProjectFile:
             for name in (name for name in sections() if before.get(name) != own.get(name)):
                 if not own.get(name):
                     document.pop(name, None)
+                elif isinstance(own[name], list) and before.get(name):
+                    _update_entries(document[name], before[name], own[name])
                 elif isinstance(own[name], list):
                     document[name] = [_written(entry) for entry in own[name]]
                 else:
-                    table, was = document.setdefault(name, tomlkit.table()), before.get(name, {})
-                    for key in was.keys() - own[name].keys():
-                        del table[key]
-                    table.update(_written({k: v for k, v in own[name].items() if k not in was or was[k] != v}))
+                    _update(document.setdefault(name, tomlkit.table()), before.get(name, {}), own[name])
 
         return self.changed(text, change)
 
@@ -133,43 +150,71 @@ class ProjectFile:
         self.save(text)
         return [warning for warning in workday.warnings if warning not in workday.day.warnings]
 
-    def use_feed(self, feed: Path, rules: str | None = None, depots: Sequence[str] = ()) -> list[str]:
-        """The project keeps its other settings if they fit the feed. If not, a new file is begun with its presets."""
-        named, notes = {"feed": feed.relative_to(self.home.folder).as_posix()}, []
-        presets, unfit = rules, None
-        for keys in (named, named | {"date": "", "week": ""}) if self.path.exists() and not rules else ():
-            try:
-                text = self.with_keys(self.text(), keys)
-                presets = "+".join(name for name in self.named_rules(text) if name in preset_names()) or None
-                self.save(text)
-                return ["The project's date has no service in this feed, so an ordinary weekday is taken."] * (
-                    "date" in keys
-                )
-            except InputError as error:
-                unfit = error
+    def use_feed(self, feed: Path) -> list[str]:
+        """With all the project's other settings, but for a date that the feed does not have."""
+        named = {"feed": feed.relative_to(self.home.folder).as_posix()}
+        with suppress(InputError):
+            self.save(self.with_keys(self.text(), named))
+            return []
+        try:
+            self.save(self.with_keys(self.text(), named | {"date": "", "week": ""}))
+        except InputError as error:
+            read_timetable(feed, None)  # A bad feed is not the project's fault.
+            raise Unfit(f"The project's settings do not fit {feed.name}. {error}") from None
+        return ["The project's date has no service in this feed, so an ordinary weekday is taken."]
+
+    def begin(self, feed: Path, rules: str | None = None, depots: Sequence[str] = ()) -> list[str]:
+        """A new file. Any old one is put aside, and its rules are carried over, but for those of places."""
         draft = self.path.with_name(f".new-{PROJECT_FILE}")
         draft.unlink(missing_ok=True)
-        init_project(feed, draft, rules=presets, operations=Operations(depots=depots))
-        if self.path.exists():
-            aside = unused(self.home.folder, "replaced")
-            aside.mkdir()
-            self.path.replace(aside / PROJECT_FILE)
-            why = f" The old settings do not fit it: {unfit}" if unfit else ""
-            notes.append(f"A new project file is begun for this feed, and the old one is in {aside.name}.{why}")
+        init_project(feed, draft, rules=rules, operations=Operations(depots=depots))
+        if not self.path.exists():
+            draft.replace(self.path)
+            return []
+        (aside := unused(self.home.folder, "replaced")).mkdir()
+        self.path.replace(aside / PROJECT_FILE)
         draft.replace(self.path)
-        return notes
+        try:
+            old = self.home.text_of(aside / PROJECT_FILE)
+            text = self.with_rules(self.text(), by_whether_of_places(self.layers(old)[-1].data)[False])
+            bases = toml_data(old, PROJECT_FILE).get("extends") or []
+            self.save(self.with_keys(text, {"rules": [*_as_list(bases), *self.named_rules(old)]}))
+        except InputError as error:
+            return [f"The old rules could not be kept ({error}). The old project file is in {aside.name}."]
+        return [f"The rules are kept. Choose the day and the places again. The old project file is in {aside.name}."]
 
     def keys(self, text: str) -> dict[str, Any]:
         return dict(toml_data(text, PROJECT_FILE).get(PROJECT, {}))
 
     def named_rules(self, text: str) -> list[str]:
-        names = self.keys(text).get("rules") or []
-        listed = names if isinstance(names, list) else [names]
+        listed = _as_list(self.keys(text).get("rules") or [])
         return [
             part
             for name in listed
             for part in ([name] if (self.home.folder / str(name)).is_file() else str(name).split("+"))
         ]
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _update(table: Any, was: Mapping[str, Any], now: Mapping[str, Any]) -> None:
+    for key in was.keys() - now.keys():
+        del table[key]
+    table.update(_written({key: value for key, value in now.items() if key not in was or was[key] != value}))
+
+
+def _update_entries(tables: Any, was: list[Any], now: list[Any]) -> None:
+    """Those that go are the first that differ, and new ones come last."""
+    kept = list(was)
+    while len(kept) > len(now):
+        at = next((at for at, entry in enumerate(now) if entry != kept[at]), len(now))
+        del kept[at], tables[at]
+    for table, old, new in zip(tables, kept, now, strict=False):
+        _update(table, old, new)
+    for entry in now[len(kept) :]:
+        tables.append(_written(entry))
 
 
 def _written(entry: Mapping[str, Any]) -> dict[str, Any]:

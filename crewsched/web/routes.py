@@ -22,11 +22,13 @@ from crewsched.web import issuing, orders, setting_up
 from crewsched.web.guards import LARGEST_UPLOAD_MB, REPORT_POLICY, UPLOADS, Guards
 from crewsched.web.hearing import hearing
 from crewsched.web.home import INPUTS, Stale, saving
+from crewsched.web.project_file import Unfit
 from crewsched.web.scenario import Scenario
 from crewsched.web.views import view_of
 from crewsched.web.workbench import UPLOAD_KINDS, Workbench
 
 _PAGES = {"page": "crewsched.web", "shared": "crewsched.output"}
+_STATUSES: dict[type[Exception], int] = {Stale: 409, Unfit: 422, InternalError: 500}
 _MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 
 
@@ -45,10 +47,7 @@ def application(workbench: Workbench, port: int, token: str) -> ASGIApp:
         app.include_router(routes(workbench, APIRouter()))
 
     def refusal(_: Request, error: Exception) -> Response:
-        status, message = (
-            409 if isinstance(error, Stale) else 500 if isinstance(error, InternalError) else 400,
-            str(error),
-        )
+        status, message = _STATUSES.get(type(error), 400), str(error)
         if isinstance(error, HTTPException):
             status, message = error.status_code, error.detail
         elif isinstance(error, OSError):

@@ -86,8 +86,8 @@ def _value_of(text: str, shape: _Shape) -> Any:
     text = text.strip()
     if shape.kind is bool:
         return {"yes": True, "no": False}.get(text, text)
-    if shape.kind is not str and re.fullmatch(r"-?\d{1,15}(\.\d+)?", text, re.ASCII):
-        return float(text) if "." in text else int(text)
+    if shape.kind is not str and re.fullmatch(r"-?\d{1,15}(\.\d+)?(e-\d\d?)?", text, re.ASCII):
+        return int(text) if text.lstrip("-").isdigit() else float(text)
     return text
 
 

@@ -6,13 +6,13 @@ from crewsched.api.project import Project, is_output_folder, of_output_folder
 from crewsched.api.results import Roster, Schedule, as_roster, as_schedule
 from crewsched.core.errors import InputError
 from crewsched.cuts.records import summary_in
+from crewsched.cuts.rosters import is_a_roster
 from crewsched.editing.day import DayEditor
 from crewsched.editing.editor import Edit
 from crewsched.editing.reopening import reopened_day, reopened_week
 from crewsched.editing.week import WeekEditor
 from crewsched.output.folder import FEED_COPY, replacing
 from crewsched.output.manifest import MANIFEST
-from crewsched.output.swap import unused
 from crewsched.rules.rules import sections
 from crewsched.schedule.solved_day import SolvedDay
 from crewsched.web.history import EDITS, History, copy_output, damaged, first_files, has_other_edits, keep_first_files
@@ -41,16 +41,16 @@ def terms_of(home: Home, folder: Path) -> Project:
 class Scenario:
     def __init__(self, folder: Path, editor: DayEditor | WeekEditor, history: History) -> None:
         self.folder, self.editor, self.history = folder, editor, history
-        self._is_stale = has_other_edits(first_files(folder))
+        self._has_other_edits = has_other_edits(first_files(folder))
 
     @classmethod
     def open(cls, home: Home, name: str) -> "Scenario":
         folder = output_folder(home, name)
-        history, project = history_of(folder), terms_of(home, folder)
+        history, project = History.of(folder), terms_of(home, folder)
         first, terms = first_files(folder), (project.rules, project.operations)
         editor = (
             WeekEditor(reopened_week(first, project.read_week(), *terms))
-            if (folder / "roster.csv").is_file()
+            if is_a_roster(folder)
             else DayEditor(reopened_day(first, project.read_day(), *terms))
         )
         try:
@@ -78,7 +78,8 @@ class Scenario:
         before = self.editor.records(edit.records)
         try:
             self.editor.put(edit.records)
-            history = self.history.after(self.editor.changed(), undo, redo, self._is_stale)
+            history = self.history.after(self.editor.changed(), undo, redo, self._has_other_edits)
+            keep_first_files(self.folder)
             history.save(self.folder)
         except BaseException:
             self.editor.put(before)
@@ -95,9 +96,9 @@ class Scenario:
         folder = self.folder
         if self.history.version_in(folder) in (self.history.version, None):
             return
-        if not (folder / EDITS).is_dir():
+        if not (folder / EDITS).is_dir():  # It was changed in a spreadsheet.
+            keep_first_files(folder)
             self.history.save(folder)
-        keep_first_files(folder)
         if not self.history.version:
             with replacing(folder) as new:
                 copy_output(first_files(folder), new)
@@ -106,14 +107,6 @@ class Scenario:
             result.write(folder, feed=result.day.source)
         else:
             result.write(folder)
-
-
-def history_of(folder: Path) -> History:
-    """If another run has replaced the folder's files, its edits are of no more use, and are put aside."""
-    if (history := History.of(folder)).version_in(folder) is not None:
-        return history
-    (folder / EDITS).replace(unused(folder, EDITS))
-    return History.of(folder)
 
 
 def _nothing_to(step: str) -> tuple[Edit, ...]:

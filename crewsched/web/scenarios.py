@@ -13,21 +13,22 @@ from crewsched.core.errors import InputError
 from crewsched.cuts.records import summary_in
 from crewsched.output.folder import require_writable
 from crewsched.output.manifest import SUMMARY
+from crewsched.output.swap import unused
 from crewsched.schedule.claim import claim_of
 from crewsched.web.hearing import hearing
-from crewsched.web.history import EDITS, main_file
+from crewsched.web.history import EDITS, History, main_file
 from crewsched.web.home import REMOVED, Home
 from crewsched.web.jobs import Job
-from crewsched.web.scenario import Scenario, history_of, output_folder
+from crewsched.web.scenario import Scenario, output_folder
 
 # The files are written once there has been no edit for so long.
 _PAUSE_S = 2.0
 _MOST_OPEN = 3
-Stamp = tuple[tuple[int, int], ...]
+Stamp = list[tuple[int, int]]
 
 
 class Scenarios:
-    """Whatever changes a folder's files holds `_files`, and takes it before any scenario's own lock."""
+    """Whatever opens a folder or changes its files holds `_files`, and takes it before any scenario's own lock."""
 
     def __init__(self, home: Home, tell: Callable[[str], None]) -> None:
         self.home, self.tell = home, tell
@@ -62,7 +63,7 @@ class Scenarios:
         if known and known[0] == stamp:
             return known
         summary = summary_in(self.home.inside(folder))
-        figures = {key: summary.get(key) for key in ("status", "date", "week", "duties", "drivers", "paid_minutes")}
+        figures = {key: summary.get(key) for key in ("status", "date", "week", "uncovered", "paid_minutes")}
         try:
             claim = claim_of(summary).phrase
         except KeyError:  # The first release's summaries do not have all of its conditions.
@@ -73,29 +74,47 @@ class Scenarios:
 
     def _revision(self, name: str) -> str | None:
         """Of one that is open. It is blank if another run has replaced the files."""
-        if not (known := self._open.get(name)):
+        if name not in self._open:
             return None
-        return known[0].history.revision if self._is_current(name, *known) else ""
+        return scenario.history.revision if (scenario := self._still_open(name)) else ""
 
-    def _is_current(self, name: str, scenario: Scenario, stamp: Stamp) -> bool:
+    def _still_open(self, name: str) -> Scenario | None:
+        """Unless another run has replaced its files. They are read only when their stamp is new."""
+        scenario, stamp = self._open.get(name, (None, []))
+        if scenario is None or name == self._being_written:
+            return scenario
         try:
-            now = stamp if name == self._being_written else _stamp_of(scenario.folder)
-            if now != stamp and scenario.history.version_in(scenario.folder) is None:
-                return False
+            if (now := _stamp_of(scenario.folder)) != stamp:
+                if scenario.history.version_in(scenario.folder) is None:
+                    return None
+                stamp[:] = now
         except OSError:
-            return name == self._being_written
-        self._open.update({name: (scenario, now)} if now != stamp and name in self._open else {})
-        return True
+            return None
+        return scenario
 
     @contextmanager
     def opened(self, name: str) -> Iterator[Scenario]:
         with self._locks[name]:
-            if not ((known := self._open.get(name)) and self._is_current(name, *known)):
-                stamp = _stamp_of(output_folder(self.home, name))
-                known = self._open[name] = Scenario.open(self.home, name), stamp
-                for oldest in [other for other in self._open if other != name][: 1 - _MOST_OPEN]:
-                    self._open.pop(oldest, None)
-            yield known[0]
+            if scenario := self._still_open(name):
+                yield scenario
+                return
+        with self._files, self._locks[name]:
+            yield self._still_open(name) or self._opened_afresh(name)
+
+    def _opened_afresh(self, name: str) -> Scenario:
+        stamp = _stamp_of(self._without_outdated_edits(name))
+        self._open[name] = (scenario := Scenario.open(self.home, name)), stamp
+        for oldest in [other for other in self._open if other != name][: 1 - _MOST_OPEN]:
+            self._open.pop(oldest, None)
+        return scenario
+
+    def _without_outdated_edits(self, name: str) -> Path:
+        """Its folder. If another run has replaced the files, the edits are of no more use, and are put aside."""
+        folder = output_folder(self.home, name)
+        if History.of(folder).version_in(folder) is None:
+            (folder / EDITS).replace(aside := unused(folder, EDITS))
+            self.tell(f"{name} was replaced outside the workbench. Its earlier edits are put aside in {aside}.")
+        return folder
 
     def write_later(self, name: str) -> None:
         """In a process of its own, which does not slow the next edits."""
@@ -116,7 +135,7 @@ class Scenarios:
 
     def _is_behind(self, name: str) -> bool:
         with self._locks[name]:
-            history = history_of(folder := output_folder(self.home, name))
+            history = History.of(folder := self._without_outdated_edits(name))
             return history.version_in(folder) != history.version
 
     @contextmanager
@@ -170,4 +189,4 @@ class Scenarios:
 
 def _stamp_of(folder: Path) -> Stamp:
     stats = (path.stat() for path in (folder / SUMMARY, main_file(folder)))
-    return tuple((each.st_mtime_ns, each.st_size) for each in stats)
+    return [(each.st_mtime_ns, each.st_size) for each in stats]

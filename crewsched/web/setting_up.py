@@ -17,10 +17,8 @@ from crewsched.studies.inspection import inspect_feed
 from crewsched.studies.new_project import REMARKS
 from crewsched.web import rule_form
 from crewsched.web.hearing import hearing
-from crewsched.web.project_file import ProjectFile
+from crewsched.web.project_file import ProjectFile, by_whether_of_places
 
-# A change of preset leaves these as they are.
-_PLACES = {"relief": ("places", "mid_trip"), "duty": ("break_places",), "depot": None, "place": None}
 _NOW_A_COPY = (
     "A project can only add to a preset's limits, so the rules are now the project's own copy, with your change."
 )
@@ -89,7 +87,10 @@ def _of_the_day(day: Day, given: Any, rules: Rules) -> dict[str, Any]:
         with suppress(InputError):
             (depot,), known = named_depots(day, [text], rules.depots)
             name, lat, lon = known.loc[depot.stop_id, ["stop_name", "stop_lat", "stop_lon"]]
-            depots.append({"text": text, "name": name or text} | ({} if pd.isna(lat) else {"lat": lat, "lon": lon}))
+            depots.append(
+                {"text": text, "id": depot.stop_id, "name": name or text}
+                | ({} if pd.isna(lat) else {"lat": lat, "lon": lon})
+            )
     return {
         "about": repr(day),
         "notes": day.notes,
@@ -114,10 +115,8 @@ def choose_presets(file: ProjectFile, names: list[str], keeps_own: bool) -> None
     text = file.text()
     with hearing():
         own = file.layers(text)[-1].data
-        if not keeps_own:
-            kept = ((name, own[name], keys) for name, keys in _PLACES.items() if name in own)
-            own = {name: {k: v for k, v in held.items() if k in keys} if keys else held for name, held, keys in kept}
-        file.save(file.with_keys(file.with_rules(text, own), {"rules": names}))
+        kept = own if keeps_own else by_whether_of_places(own)[True]
+        file.save(file.with_keys(file.with_rules(text, kept), {"rules": names}))
 
 
 def change_rules(file: ProjectFile, form: rule_form.Form) -> dict[str, Any]:
@@ -126,18 +125,32 @@ def change_rules(file: ProjectFile, form: rule_form.Form) -> dict[str, Any]:
     data = rule_form.data_of(form)
     if mistakes := rule_form.mistakes_in(data):
         return {"mistakes": [each._asdict() for each in mistakes]}
-    wanted, text, notes = Rules.model_validate(data), file.text(), []
+    text, typed, notes = file.text(), rule_form.form_of(data), []
     with hearing():
-        bases = file.layers(text)[:-1]
-        layered = file.with_rules(text, rule_form.beyond(data, stacked(bases, sections()) if bases else {}))
-        if not _gives(file, layered, wanted):
+        *bases, own = layers = file.layers(text)
+        shown = rule_form.form_of(keys_set_by(layers))
+        untouched = {name for name in typed if typed[name] == shown[name]}
+        added = rule_form.beyond(data, stacked(bases, sections()) if bases else {})
+        layered = file.with_rules(text, {name: (own.data if name in untouched else added).get(name) for name in typed})
+        # A general limit reaches into the types that have their own, which the form still has as they were.
+        differing = _sections_not_as_typed(file, layered, typed)
+        if changes_others := bool(differing) and differing <= untouched & {"duty_type", "line_type", "place"}:
+            notes.append("The types and places that have that limit of their own have followed it.")
+        elif not _gives(file, layered, Rules.model_validate(data)):
             layered = file.changed(file.with_keys(file.with_rules(text, data), {"rules": ""}), _without_extends)
             notes.append(_NOW_A_COPY)
         try:
             file.save(layered)
         except InputError as error:
             return {"mistakes": [rule_form.placed(file.home.in_short(error), data)._asdict()]}
-    return {"notes": notes}
+    return {"notes": notes, "changes_others": changes_others}
+
+
+def _sections_not_as_typed(file: ProjectFile, text: str, typed: rule_form.Form) -> set[str]:
+    with suppress(InputError):
+        form = rule_form.form_of(keys_set_by(file.layers(text)))
+        return {name for name in typed if form[name] != typed[name]}
+    return set(typed)
 
 
 def _gives(file: ProjectFile, text: str, wanted: Rules) -> bool:

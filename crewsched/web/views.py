@@ -16,6 +16,7 @@ from crewsched.schedule.shifts import Shift
 from crewsched.schedule.violation import Violation
 from crewsched.web.scenario import Scenario
 
+_MOST_REASONS = 3
 _pages = WeakKeyDictionary[DayEditor, PageData]()
 
 
@@ -54,9 +55,11 @@ def _day(editor: DayEditor, changed: Iterable[str] | None) -> dict[str, Any]:
         "cuts": sorted(editor.cuts),
         "open": editor.open_tasks,
         "violations": _listed(violations),
+        "reasons": [editor.why_open(task) for task in sorted(editor.excused)[:_MOST_REASONS]],
         "totals": {
             "duties": len(duties),
-            "bound": editor.search().lower_bound,
+            "bound": 0 if violations else editor.search().lower_bound,
+            "uncovered": len({workday.tasks[task].trip_id for task in editor.open_tasks} - {""}),
             "paid_s": sum(each.figures.paid_s for each in editor.duties.values()),
             "cost": workday.rules.shown_cost(sum(each.figures.cost_s for each in editor.duties.values())),
             "violations": len(violations),
@@ -131,5 +134,6 @@ def _week(editor: WeekEditor) -> dict[str, Any]:
             "paid_s": 60 * summary["weekly_pay_minutes"],
             "cost": summary["cost"],
             "violations": summary["violations"],
+            "uncovered": summary["uncovered"],
         },
     }

@@ -1,6 +1,7 @@
 """All that one server holds: its project, its scenarios and its search."""
 
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from crewsched.web.jobs import Job
 from crewsched.web.project_file import ProjectFile
 from crewsched.web.scenarios import Scenarios
 
-UPLOAD_KINDS = ("feed", "cut", *TABLES)
+UPLOAD_KINDS = ("feed", "next_feed", "cut", *TABLES)
 _PRESENT = "Today's cut"
 
 
@@ -45,7 +46,7 @@ class Workbench:
         with self.project.lock:
             self.project.require_revision(revision)
             feed = Town().write(self.home.unused("sample_gtfs", INPUTS))
-            return {"notes": self.project.use_feed(feed, "us-union", ["garage"])}
+            return {"notes": self.project.begin(feed, "us-union", ["garage"])}
 
     def take(self, kind: str, path: Path, revision: str) -> dict[str, Any]:
         """An upload. One that is of no use is not kept."""
@@ -54,7 +55,11 @@ class Workbench:
                 return self.import_cut(path, _PRESENT)
             with self.project.lock, hearing():
                 self.project.require_revision(revision)
-                notes = self.project.use_feed(path) if kind == "feed" else self.project.use_table(kind, path)
+                of_feeds: dict[str, Callable[[Path], list[str]]] = {
+                    "feed": self.project.begin,
+                    "next_feed": self.project.use_feed,
+                }
+                notes = of_feeds[kind](path) if kind in of_feeds else self.project.use_table(kind, path)
             return {"notes": list(map(self.home.in_short, notes))}
         except InputError:
             path.unlink()

@@ -18,6 +18,7 @@ from crewsched.core.budget import Progress
 from crewsched.core.errors import InputError, InternalError
 from crewsched.cuts.pairing import renumbered
 from crewsched.cuts.records import record_of
+from crewsched.cuts.rosters import is_a_roster
 from crewsched.editing.day import DayEditor
 from crewsched.editing.moves import lock
 from crewsched.schedule.solved_day import QuotasMissed
@@ -64,7 +65,7 @@ def solve(home: Home, order: dict[str, Any], terms: dict[str, Any]) -> Schedule 
     problem = project.rules, project.operations
     if order["kind"] == "day":
         return crewsched.solve(project.read_day(), *problem, close_to=next(iter(old), None), **terms)
-    rosters, days = ([each for each in old if (each / "roster.csv").is_file() == wanted] for wanted in (True, False))
+    rosters, days = ([each for each in old if is_a_roster(each) == wanted] for wanted in (True, False))
     return crewsched.roster(project.read_week(), *problem, days=days, close_to=next(iter(rosters), None), **terms)
 
 

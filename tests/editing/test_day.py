@@ -4,6 +4,7 @@ import os
 import random
 from contextlib import suppress
 
+import pandas as pd
 import pytest
 
 import crewsched
@@ -49,7 +50,9 @@ def random_walk(seed):
 def test_after_each_edit_the_verdict_is_the_whole_checkers_and_no_task_is_lost(seed):
     for editor, _ in random_walk(seed):
         result = editor.result("")
-        assert sorted(map(str, editor.violations())) == sorted(map(str, violations(editor.workday, result._duties)))
+        assert sorted(map(str, editor.violations())) == sorted(
+            map(str, violations(editor.workday, result._duties, editor.excused))
+        )
         held = [task for duty in editor.duties.values() for task in duty.work.tasks]
         assert sorted([*held, *result._uncovered]) == list(range(len(editor.workday.tasks)))
 
@@ -127,3 +130,13 @@ def test_a_piece_is_cut_only_at_a_relief_point():
     assert editor.cuts == {at["t2"]}
     with pytest.raises(crewsched.InputError, match="no relief at B at 07:00"):
         moves.cut(editor, at["t1"])
+
+
+def test_only_a_trip_that_no_duty_could_take_may_be_left_open():
+    day = day_of(("A", "6:00", "A", "19:00"), ("A", "7:00", "A", "8:00"))
+    cut = pd.DataFrame({"run": ["1", "2"], "trip_id": ["t0", "t1"]})
+    editor = DayEditor(crewsched.import_cut(day, cut, crewsched.Rules(), from_a()))
+    editor.put(moves.Move(editor, "1", [0]).edit(OPEN).records)
+    assert (editor.violations(), editor.result("").summary()["uncovered"]) == ([], 1)
+    editor.put(moves.Move(editor, "2", [1]).edit(OPEN).records)
+    assert [violation.trip_id for violation in editor.violations()] == ["t1"]

@@ -9,6 +9,7 @@ import crewsched
 from crewsched.checking.lines import line_violations
 from crewsched.editing.editor import OPEN
 from crewsched.editing.week import WeekEditor
+from tests.feeds import feed_of, from_a, rules_of
 from tests.random_weeks import random_week
 
 pytestmark = pytest.mark.usefixtures("without_doubts")
@@ -32,7 +33,7 @@ def test_just_the_swaps_that_leave_the_lines_legal_are_offered_and_no_duty_is_lo
     for _ in range(4):
         source = rng.choice([name for name, line in editor.lines.items() if line.shifts])
         shift = rng.choice(editor.lines[source].shifts)
-        offered = {offer.target for offer in editor.offers(source, shift.day, shift.duty_id)}
+        offered = {offer.target: offer for offer in editor.offers(source, shift.day, shift.duty_id)}
         for target in (name for name in (*editor.lines, OPEN) if name != source):
             edit = editor.swap(source, shift.day, shift.duty_id, target)
             before = editor.records(edit.records)
@@ -41,6 +42,16 @@ def test_just_the_swaps_that_leave_the_lines_legal_are_offered_and_no_duty_is_lo
             held = [shift for line in roster._lines.values() for shift in line.shifts]
             assert sorted([*held, *roster._open]) == sorted(editor.origin._shifts)
             assert (target in offered) == (target != OPEN and not broken_lines(editor))
-            assert (roster.status == "draft") == bool(roster._violations)
+            if target in offered:
+                assert bool(offered[target].caveat) == bool(roster._violations)
             editor.put(before)
         assert editor.changed() == {}
+
+
+def test_a_swap_that_would_miss_a_quota_says_so():
+    feed = feed_of([("A", "8:00", "A", "16:00"), ("A", "9:00", "A", "11:00")], days=["1000000", "0100000"])
+    rules = rules_of(line_type=[{"name": "full", "min_count": 2}])
+    editor = WeekEditor(crewsched.roster(crewsched.read_week(feed, "2026-01-05"), rules, from_a()))
+    name, line = next(iter(editor.lines.items()))
+    [offer] = editor.offers(name, line.shifts[0].day, line.shifts[0].duty_id)
+    assert "min_count = 2" in offer.caveat

@@ -59,9 +59,11 @@ class Desk:
         return view
 
     def split_a_duty(self, name):
-        """The first duty's last task goes to a new one."""
-        duty, own = self.open(name)["duties"][0]
-        return self.edit(name, kind="move", source=duty, tasks=own["tasks"][-1:], target=None)
+        """The first duty's last trip, and what follows it, goes to a new one."""
+        view = self.open(name)
+        duty, own = view["duties"][0]
+        last = max(task for task in own["tasks"] if view["tasks"][task][0] == "trip")
+        return self.edit(name, kind="move", source=duty, tasks=[last], swaps=True, target=None)
 
     def job_when(self, is_ready=lambda job: not job["is_running"]):
         while not is_ready(job := self.ask("GET", "state")["job"]):

@@ -11,6 +11,8 @@ import pytest
 import crewsched
 from crewsched.cli import main
 from crewsched.web import server
+from crewsched.web.home import Home
+from crewsched.web.scenario import Scenario
 from tests.web.conftest import Desk, desk_at, serving
 
 
@@ -56,6 +58,22 @@ def test_an_edit_that_breaks_a_rule_makes_a_draft_as_check_sees_it(desk, folder)
     assert summary_of(folder / "plan")["status"] == "draft"
 
 
+def test_a_proof_is_not_carried_over_to_a_feed_that_has_changed(desk, folder):
+    stops = folder / "gtfs" / "stops.txt"
+    table = pd.read_csv(stops, dtype=str, index_col="stop_id")
+    table.loc["s1-2", "stop_lat"] = "52.7"
+    table.to_csv(stops)
+    assert desk.split_a_duty("plan")["totals"]["bound"] == 0
+
+
+def test_a_scenario_that_is_opened_as_its_files_are_written_keeps_its_edits(desk, folder, monkeypatch):
+    totals, home = desk.split_a_duty("plan")["totals"], Home(folder)
+    writer, read_day = Scenario.open(home, "plan"), crewsched.Project.read_day
+    monkeypatch.setattr(crewsched.Project, "read_day", lambda project: (writer.write(), read_day(project))[1])
+    assert Scenario.open(home, "plan").editor.changed() == writer.editor.changed() != {}
+    assert summary_of(folder / "plan")["duties"] == totals["duties"]
+
+
 def test_a_stale_tab_cannot_overwrite_newer_work(desk):
     other = Desk(desk.client)
     other.open("plan")
@@ -84,9 +102,11 @@ def test_a_run_from_the_command_line_replaces_a_scenario_and_its_edits_are_put_a
     desk.ask("POST", "written", {"names": ["plan"]})
     flags = ["--routes", "1", "--objective", "duties", "--out", folder / "plan"]
     assert status_of(folder / "crewsched.toml", *flags) == 0
+    assert desk.ask("GET", "state")["scenarios"][0]["revision"] == ""
     desk.edit("plan", 409, kind="undo")
+    assert "put aside" in desk.ask("GET", "state")["notices"][-1]
     assert desk.open("plan")["totals"]["duties"] == summary_of(folder / "plan")["duties"]
-    assert list((folder / "plan").glob(".edits*/history.json"))
+    assert list((folder / "plan").glob(".edits-*/history.json"))
 
 
 def test_locked_duties_stay_as_the_rest_is_optimised(desk, folder):
@@ -96,7 +116,7 @@ def test_locked_duties_stay_as_the_rest_is_optimised(desk, folder):
     desk.ask("POST", "search", {"kind": "rest", "name": "better", "time_limit": 3, "scenarios": ["plan"]})
     assert desk.job_when()["error"] == ""
     before, after = (trips_by_duty(folder / name) for name in ("plan", "better"))
-    assert all(after.get(name) == before.get(name) for name in locked)
+    assert all(after[name] == before[name] for name in locked)
     assert desk.open("better")["locked"] == sorted(locked)
     assert summary_of(folder / "better")["kept_duties"] == 2
 
@@ -129,9 +149,9 @@ def test_downloads_have_the_last_edit(desk, tmp_path):
         for name in ("schedule.xlsx", "tods.zip", "gtfs_with_blocks.zip")
     )
     (path := tmp_path / "feed.zip").write_bytes(feed.getvalue())
-    assert new in set(pd.read_excel(book, "Events").duty_id)
+    assert new in set(pd.read_excel(book, "Events", engine="openpyxl").duty_id)
     assert f",{new}," in zipfile.Path(tods, "run_events.txt").read_text()
-    assert len(crewsched.read_day(path).trips) > 0
+    assert len(crewsched.read_day(path).trips) == 68
 
 
 @pytest.mark.parametrize("damage", [("{", "["), ('"base"', '"bass"'), ('"garage"', "null")])

@@ -14,8 +14,9 @@ def project_of(folder):
     return crewsched.Project.load(folder / "crewsched.toml")
 
 
-def sample_zip(tmp_path):
-    return zipped(tmp_path / "feed.zip", {path.name: path.read_bytes() for path in SAMPLE.iterdir()}).read_bytes()
+def sample_zip(tmp_path, old=b"", new=b""):
+    files = {path.name: path.read_bytes().replace(old, new) for path in SAMPLE.iterdir()}
+    return zipped(tmp_path / "feed.zip", files).read_bytes()
 
 
 def test_a_dropped_feed_makes_a_project_that_the_command_line_reads(tmp_path):
@@ -33,7 +34,7 @@ def test_a_dropped_feed_makes_a_project_that_the_command_line_reads(tmp_path):
 def test_a_bad_feed_gets_the_command_lines_message_and_changes_nothing(desk, folder, tmp_path, files):
     with pytest.raises(crewsched.InputError) as refusal:
         crewsched.read_day(path := zipped(tmp_path / "bad.zip", files))
-    said = desk.upload("feed", "bad.zip", path.read_bytes(), 400)
+    said = desk.upload("next_feed", "bad.zip", path.read_bytes(), 400)
     assert said == str(refusal.value).replace(str(tmp_path), "inputs")
     assert (folder / "crewsched.toml").read_text() == PROJECT
     assert not list((folder / "inputs").iterdir())
@@ -57,6 +58,43 @@ def changed_form(desk, section, **texts):
 def test_a_change_of_rules_keeps_the_presets_and_the_comments(desk, folder):
     changed_form(desk, "duty", max_spread="11:30")
     assert (folder / "crewsched.toml").read_text() == f'{PROJECT}max_spread = "11:30"\n'
+
+
+def test_a_change_to_one_entry_keeps_the_comments_of_all(desk, folder):
+    entries = "\n[[meal]] # Lunch.\nlasts = 45 # Old.\nover = 300\n\n[[meal]]\nlasts = 30 # Tea.\nover = 600\n"
+    (folder / "crewsched.toml").write_text(PROJECT + entries)
+    form = desk.ask("GET", "project")["form"]
+    form["meal"][-2]["over"] = "310"
+    desk.change("rules", form=form)
+    assert (folder / "crewsched.toml").read_text() == PROJECT + entries.replace("300", "310")
+    del form["meal"][-2]
+    desk.change("rules", form=form)
+    assert [meal.lasts for meal in project_of(folder).rules.meals][-1:] == [30]
+    assert "# Tea." in (folder / "crewsched.toml").read_text()
+
+
+def test_a_tighter_general_limit_holds_for_a_presets_types_too(desk, folder):
+    desk.change("presets", names=["us-union"], keeps_own=True)
+    assert changed_form(desk, "duty", max_spread="9:30")["changes_others"]
+    assert {kind.max_spread for kind in project_of(folder).rules.duty_types} <= {570, None}
+    changed_form(desk, "duty", max_spread="12:00")
+    assert project_of(folder).rules.duty_types[0].max_spread == 600
+    assert desk.ask("GET", "project")["presets"] == ["us-union"]
+
+
+def test_a_feed_that_lacks_a_place_changes_nothing_until_the_user_begins_again(desk, folder, tmp_path):
+    changed_form(desk, "relief", places="s1-5")
+    before, feed = (folder / "crewsched.toml").read_text(), sample_zip(tmp_path, b"s1-5", b"new")
+    assert "no stop 's1-5'" in desk.upload("next_feed", "next.zip", feed, 422)
+    assert (folder / "crewsched.toml").read_text() == before
+    rules = project_of(folder).rules.changed({"relief.places": None})
+    desk.upload("feed", "next.zip", feed)
+    assert project_of(folder).rules == rules
+    assert (folder / "replaced-1" / "crewsched.toml").read_text() == before
+
+
+def test_travel_times_in_a_workbook_give_the_mend(desk):
+    assert "Save its sheet as CSV" in desk.upload("travel_times", "times.xlsx", b"PK", 400)
 
 
 def test_to_loosen_a_presets_limit_makes_a_copy_of_its_rules(desk, folder):

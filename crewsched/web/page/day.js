@@ -117,7 +117,9 @@ export class DayScreen {
 
   narrow(choice) {
     Object.assign(this, choice);
-    const mentions = (event) => [event.duty.id, event.block, event.trip, event.route, event.from, event.to].some((word) => word?.toLowerCase().includes(this.wanted));
+    const isRoute = this.duties.day.routes.some(([name]) => name.toLowerCase() === this.wanted);
+    const isWanted = (word = "") => (isRoute ? word.toLowerCase() === this.wanted : word.toLowerCase().includes(this.wanted));
+    const mentions = (event) => [event.duty.id, event.block, event.trip, event.route, event.from, event.to].some(isWanted);
     const isAtFault = ({ duty }) => duty.id === OPEN || duty.violations.length > 0;
     for (const chart of this.charts) {
       for (const row of chart.rows) row.hidden = (this.wanted !== "" && !row.events.some(mentions)) || (this.onlyFaults && !row.events.some(isAtFault));

@@ -49,7 +49,7 @@ export function helpFor(hasChosen) {
 export async function optimiseTheRest(screen) {
   const [{ name }, locked] = [screen.session.view, screen.duties.locked.size];
   const kept = locked ? `The ${counted(locked, "locked duty", "locked duties")} will stay, and the others are cut again.` : "No duty is locked, so all are cut again.";
-  const fields = [["Name", { value: freeName(name.replace(/ \d+$/, ""), state.scenarios) }], ["Time limit in seconds", { type: "number", value: 30, min: 0 }]];
+  const fields = [["Name", { value: freeName(name, state.scenarios) }], ["Time limit in seconds", { type: "number", value: 30, min: 0 }]];
   const given = await question("Optimise the rest", `${kept} The result is a new scenario, under this one's rules.`, "Optimise", fields);
   if (given) await trying(() => search({ kind: "rest", name: given[0], time_limit: Number(given[1]), scenarios: [name] }).then(() => go("solve")), "Starting");
 }

@@ -62,7 +62,11 @@ class Session {
     this.screen.take(view);
     const listed = view.violations.slice(0, MOST_LISTED).map(([name, text], at) => make("li", "", name ? keyed(`problem ${at}`, button(text, () => this.screen.reveal(name), "link")) : text));
     const more = view.violations.length - listed.length;
-    redraw(this.problems, ...(listed.length ? [make("h3", "alarm", "Violations"), make("ul", "", ...listed, more ? make("li", "", `and ${number(more)} more`) : "")] : []));
+    const list = (title, items, ...rest) => (items.length ? [make("h3", "alarm", title), make("ul", "", ...items), ...rest] : []);
+    const mend = make("p", "", "Look at the relief points, the depots and the rules under Set up, and solve again. Each trip's reason is in the workbook.");
+    redraw(this.problems,
+      ...list("Violations", listed, more ? make("p", "", `and ${number(more)} more`) : ""),
+      ...list("Work that no legal duty could take", (view.reasons ?? []).map((text) => make("li", "", text)), mend));
   }
 
   showTotals(totals) {
@@ -72,6 +76,7 @@ class Session {
       tile(number(totals[counted]), `${counted}${since(counted)}`), totals.bound ? tile(number(totals.bound), "at least are needed") : "",
       tile(number(totals.paid_s / 3600, 1), `paid hours${since("paid_s", 3600, 1)}`), tile(this.cost(totals.cost), `cost${since("cost")}`),
       tile(number(totals.violations), totals.violations === 1 ? "violation" : "violations", totals.violations > 0),
+      totals.uncovered ? tile(number(totals.uncovered), `${totals.uncovered === 1 ? "trip has" : "trips have"} no driver`, true) : "",
       totals.exceptions ? tile(number(totals.exceptions), "against good practice") : "");
   }
 }

@@ -9,7 +9,7 @@ const MOST_LISTED = 40;
 export class Holding {
   // `changed` is called as work is picked up or put down, and as its offers come.
   constructor(session, noun, changed, isLocked = () => false) {
-    Object.assign(this, { session, noun, changed, isLocked, element: make("section", "held"), edit: null, offers: null });
+    Object.assign(this, { session, noun, changed, isLocked, element: make("section", "held"), catch: make("p", "warning"), edit: null, offers: null });
   }
 
   // `edit` lacks only its target. `extras` are further targets, each with its words.
@@ -58,6 +58,11 @@ export class Holding {
     return [...(this.offers?.keys() ?? [])].filter((target) => !this.extras.has(target));
   }
 
+  showCatch(target) {
+    const caveat = this.offers?.get(target)?.caveat;
+    if (caveat) this.catch.textContent = `Amber has a catch. ${this.extras.get(target) ?? target}: ${caveat}.`;
+  }
+
   draw() {
     this.element.hidden = !this.edit;
     this.changed();
@@ -65,13 +70,16 @@ export class Holding {
     const choice = (target) => {
       const control = keyed(`offer ${target}`, asTarget(button(this.extras.get(target) ?? target, () => this.drop(target), "offer"), target));
       this.light(control, target);
-      control.title = this.offers?.get(target)?.caveat ?? "";
+      for (const name of ["pointerenter", "focus"]) control.addEventListener(name, () => this.showCatch(target));
       return control;
     };
-    const [lit, best] = [this.lit, this.offers?.values().next().value];
+    const { lit } = this;
+    const amber = [...(this.offers ?? [])].find(([, offer]) => offer.caveat);
     const count = !this.offers ? "Checking who could take it…" : lit.length ? `${counted(lit.length, ...this.noun)} could take it:` : `No other ${this.noun[0]} could take it within the rules.`;
     redraw(this.element,
-      make("h3", "", this.words), make("p", "hint", count), best?.caveat ? make("p", "warning", `Even at best: ${best.caveat}.`) : "",
-      make("div", "offers", ...lit.slice(0, MOST_LISTED).map(choice)), make("div", "offers", ...[...this.extras.keys()].map(choice)));
+      make("h3", "", this.words), make("p", "hint", count),
+      make("div", "offers", ...lit.slice(0, MOST_LISTED).map(choice)), make("div", "offers", ...[...this.extras.keys()].map(choice)),
+      amber ? this.catch : "");
+    if (amber) this.showCatch(amber[0]);
   }
 }

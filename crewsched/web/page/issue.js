@@ -1,14 +1,14 @@
 // Step 5: papers to print, and files to download.
 
 import { byId, make } from "../shared/dom.js";
-import { button, trying, withProps } from "./parts.js";
+import { button, counted, trying, withProps } from "./parts.js";
 import { place } from "./place.js";
 import { ask, refresh, state } from "./server.js";
 
 const PAPERS = [
   ["guide", "Run guide", "Every duty's pieces and pay, for the office and the notice board."],
-  ["cards", "Duty cards", "A page for each driver, with signs, timing points and reliefs."],
-  ["sheets", "Block sheets", "A page for each bus."],
+  ["cards", "Duty cards", "One for each duty, with signs, timing points and reliefs."],
+  ["sheets", "Block sheets", "One for each bus."],
 ];
 const FILES = [
   ["schedule.xlsx", "Workbook", "All the tables, for Excel."],
@@ -35,7 +35,7 @@ export async function show() {
   await refresh();
 }
 
-function partsFor({ name, week, date, status, claim, dates }) {
+function partsFor({ name, week, date, status, claim, dates, uncovered }) {
   const report = (...day) => addressOf("reports", name, ...day, "report.html");
   const whole = card(paperLink("Open the report", report(), "button"), week ? "The week's figures and its rules." : "Charts, figures and why there can be no fewer. Filter there to print only some duties.");
   const papers = week
@@ -48,6 +48,7 @@ function partsFor({ name, week, date, status, claim, dates }) {
   return [
     make("h1", "", `${name}: ${week ? `the week from ${week}` : date}`), make("p", "verdict", claim),
     status === "draft" ? make("p", "note alarm", "This breaks rules, so its papers are marked DRAFT. Edit lists what to mend before it is issued.") : "",
+    uncovered ? make("p", "note alarm", `${counted(uncovered, "trip has", "trips have")} no driver, and will be on no card. The report lists them.`) : "",
     make("h2", "", "Print"), make("div", "cards", ...papers, whole), days.length ? make("ul", "days", ...days) : "",
     make("h2", "", "Download"), make("div", "cards", ...files),
     make("p", "hint", `These and more tables are in the folder ${name} of ${state.folder}.`),

@@ -46,7 +46,7 @@ export class FeedMap {
   }
 
   show(stops, hops, marks) {
-    if (stops.length !== this.stops.length || hops.length !== this.hops.length) this.view = null;
+    if (hops.length !== this.hops.length) this.view = null;
     Object.assign(this, { stops, hops, marks });
     this.draw();
   }

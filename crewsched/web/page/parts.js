@@ -25,6 +25,7 @@ export function say(texts, isAlarm = false) {
   if (isAlarm) message.role = "alert";
   else setTimeout(() => message.matches(":hover") || message.remove(), SHOWN_MS * lines.length);
   clearAlarms();
+  [...byId("messages").children].find((old) => old.textContent === message.textContent)?.remove();
   byId("messages").append(message);
 }
 
@@ -105,7 +106,8 @@ export function question(title, text, action, fields = []) {
 }
 
 // A name that no scenario has.
-export function freeName(stem, scenarios) {
+export function freeName(like, scenarios) {
+  const stem = like.replace(/ \d{1,2}$/, "");
   const taken = new Set(scenarios.map((each) => each.name.toLowerCase()));
   for (let count = 1; ; count++) {
     const name = count > 1 ? `${stem} ${count}` : stem;

@@ -48,7 +48,7 @@ function toggleDepot(text) {
 
 async function choose(stop, { lat, lon }) {
   const kind = chosenIn("placing");
-  if (stop) return kind === "depot" ? toggleDepot(stop.id) : toggle(kind, idsAt(stop));
+  if (stop) return kind === "depot" ? toggleDepot(stop.text ?? stop.id) : toggle(kind, idsAt(stop));
   if (kind !== "depot") return say("That must be at a stop. Click nearer to one.");
   const position = `${lat.toFixed(5)},${lon.toFixed(5)}`;
   const named = await question("A depot here", `There is no stop at ${position}, so give it a name.`, "Add the depot", [["Name", { value: "Depot" }]]);
@@ -76,12 +76,22 @@ function listEntry(kind) {
 
 const inFull = (stop) => `${stop.name} (${stop.id})`;
 
+// Part of a name will do, if only one name has it.
+function stopCalled(text) {
+  const wanted = text.toLowerCase();
+  const alike = [...stops.values()].filter((stop) => inFull(stop).toLowerCase().includes(wanted));
+  const exact = alike.find((stop) => [inFull(stop), stop.name].some((name) => name.toLowerCase() === wanted));
+  return stops.get(text) ?? exact ?? (alike.every((stop) => stop.name === alike[0].name) ? alike[0] : null);
+}
+
 export function showPlaces() {
   const { feed } = project;
   const all = (feed.stops ?? []).map(([id, name, lat, lon, station, ends]) => ({ id, name, lat, lon, station, ends }));
+  const depots = (feed.depots ?? []).filter((depot) => "lat" in depot);
+  all.push(...depots.filter((depot) => !all.some((stop) => stop.id === depot.id)).map((depot) => ({ ...depot, ends: 0 })));
   stops = new Map(all.map((stop) => [stop.id, stop]));
   const marks = Object.keys(LISTS).flatMap((kind) => listed(kind).filter((id) => stops.has(id)).map((id) => ({ ...stops.get(id), kind })));
-  map.show(all, feed.hops ?? [], [...(feed.depots ?? []).filter((depot) => "lat" in depot).map((depot) => ({ ...depot, kind: "depot" })), ...marks]);
+  map.show(all, feed.hops ?? [], [...depots.map((depot) => ({ ...depot, kind: "depot" })), ...marks]);
   byId("stop-names").replaceChildren(...all.toSorted((a, b) => b.ends - a.ends).map((stop) => new Option("", inFull(stop))));
   const entries = [["■ Depots", depotEntry()], ...Object.entries(LISTS).map(([kind, list]) => [list.title, listEntry(kind)])];
   redraw(byId("places"), ...entries.flatMap(([title, content]) => [make("dt", "", title), make("dd", "", ...content)]));
@@ -90,10 +100,10 @@ export function showPlaces() {
 byId("find-stop").addEventListener("submit", (event) => {
   event.preventDefault();
   const text = byId("stop-name").value.trim();
-  const stop = stops.get(text) ?? [...stops.values()].find((each) => [inFull(each), each.name].some((name) => name.toLowerCase() === text.toLowerCase()));
+  const stop = text && stopCalled(text);
   byId("stop-name").value = "";
   if (stop) choose(stop, stop);
   else if (text && chosenIn("placing") === "depot") toggleDepot(text);
-  else if (text) say(`There is no stop called ${text}. Choose one from the list that opens as you type.`, true);
+  else if (text) say(`No one stop is called ${text}. Choose one from the list that opens as you type.`, true);
 });
 [...byId("map-zoom").children].forEach((control, at) => control.addEventListener("click", () => map.zoom(at ? 1 / 1.6 : 1.6)));

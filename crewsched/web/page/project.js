@@ -1,7 +1,7 @@
 // The project file and its feed, as the page knows them.
 
 import { make } from "../shared/dom.js";
-import { number, say, trying, withProps } from "./parts.js";
+import { number, question, say, trying, withProps } from "./parts.js";
 import { ask, inTurn, refresh, state } from "./server.js";
 
 // `drawn` counts the changes, so that a screen knows when to draw again.
@@ -70,7 +70,12 @@ function upload(kind, file) {
     await file.slice(0, 1).arrayBuffer().catch(() => {
       throw new Error(`${file.name} is a folder, or cannot be read. Zip a feed's files, and drop the zip.`);
     });
-    return ask("PUT", `uploads/${kind}?${new URLSearchParams({ name: file.name, revision })}`, file);
+    const send = (as) => ask("PUT", `uploads/${as}?${new URLSearchParams({ name: file.name, revision })}`, file);
+    return send(kind).catch(async (refusal) => {
+      if (!refusal.isUnfit) throw refusal;
+      const text = `${refusal.message} Cancel, to mend that first and keep all else. Or begin again with your rules alone, and no day, places or files.`;
+      return (await question("This feed lacks something", text, "Begin again")) ? send("feed") : {};
+    });
   }, `Reading ${file.name}`);
 }
 

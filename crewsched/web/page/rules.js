@@ -1,7 +1,7 @@
 // The form of rules, made from the schema. It is saved at each change that leaves no mistake in it.
 
 import { byId, make } from "../shared/dom.js";
-import { button, keyed, sentence, withProps } from "./parts.js";
+import { button, keyed, redraw, sentence, withProps } from "./parts.js";
 import { change, project } from "./project.js";
 
 const inWords = (name) => sentence(name.replaceAll("_", " "));
@@ -23,9 +23,13 @@ export function showRules() {
 }
 
 async function save() {
-  const answer = await change("rules", () => ({ form }), (said) => (saved = JSON.stringify(said.project.form)));
-  if (answer) showMistakes(answer.mistakes ?? []);
+  await change("rules", () => ({ form }), (said) => {
+    saved = said.changes_others ? "" : JSON.stringify(said.project.form);
+    showMistakes(said.mistakes ?? []);
+  });
 }
+
+export const hasMistakes = () => Boolean(document.querySelector("#rule-form .mistake"));
 
 function showMistakes(mistakes) {
   for (const old of document.querySelectorAll("#rule-section .mistake")) old.remove();
@@ -59,7 +63,9 @@ function control(field, entry) {
 function fieldsOf(section, entry, place) {
   const fields = section.fields.map((field) => {
     const input = keyed(keyOf([...place, field.key]), control(field, entry));
-    const row = make("div", "field", make("label", "", make("b", "", inWords(field.key)), input, make("span", "hint", field.about)));
+    const types = section.name === "duty" ? form.duty_type.filter((type) => type[field.key]).map((type) => type.name) : [];
+    const about = make("span", "hint", field.about, types.length ? make("span", "warning", `. These types have their own: ${types.join(", ")}`) : "");
+    const row = make("div", "field", make("label", "", make("b", "", inWords(field.key)), input, about));
     row.dataset.place = input.dataset.key;
     const words = `${section.name} ${field.key} ${inWords(field.key)} ${field.about}`.toLowerCase();
     return withProps(row, { words, isSet: () => Boolean(entry[field.key]) || field.default === null || unfolded.has(keyOf(place)) });
@@ -102,7 +108,7 @@ function sectionOf(section) {
 }
 
 function draw() {
-  byId("rule-form").replaceChildren(...project.choices.sections.map(sectionOf));
+  redraw(byId("rule-form"), ...project.choices.sections.map(sectionOf));
   filter();
 }
 

@@ -7,7 +7,7 @@ export class Refusal extends Error {
   constructor(message, status) {
     super(message);
     this.isStale = status === 409;
-    this.isCutOff = status === 0 || status === 401;
+    this.isUnfit = status === 422;
   }
 }
 

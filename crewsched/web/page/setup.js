@@ -44,7 +44,10 @@ function showDay(feed) {
   byId("all-modes").checked = listOf("route_types").includes("all");
   const chosen = new Set(feed.chosen_routes);
   showChoice("operators", "agency", feed.operators, "agency_id", ["name", "routes", "trips"], (row) => isAmong("agency", row.agency_id, row.name));
-  showChoice("routes", "routes", feed.routes.filter((row) => row.trips), "route_id", ["short name", "long name", "mode", "trips"], (row) => chosen.has(row.route_id));
+  // A route that does not run today stays in, if its like are.
+  const modes = new Set(feed.routes.filter((row) => chosen.has(row.route_id)).map((row) => row.mode));
+  const isChosen = (row) => (row.trips ? chosen.has(row.route_id) : modes.has(row.mode) && isAmong("routes", row.route_id, row["short name"]));
+  showChoice("routes", "routes", feed.routes, "route_id", ["short name", "long name", "mode", "trips"], isChosen);
   const faults = byId("faults");
   faults.firstChild.textContent = feed.faults.length ? `${counted(feed.faults.length, "warning")} about the feed` : "No warnings about the feed";
   faults.classList.toggle("warns", feed.faults.length > 0);
@@ -102,12 +105,13 @@ function showFiles() {
     const inUse = make("p", "", `In use: ${keys[kind]} `, button("Stop using it", () => setKeys({ [kind]: "" }), "link"));
     return make("div", "", dropZone(kind, title, about), keys[kind] ? inUse : "");
   });
-  const feed = dropZone("feed", "Another feed", "For the next timetable. Scenarios keep the feed that they were made from.");
+  const feed = dropZone("next_feed", "Another feed", "For the next timetable. Scenarios keep the feed that they were made from.");
   byId("files").replaceChildren(cutZone(), ...tables, feed);
 }
 
 byId("sample").addEventListener("click", useSample);
 byId("date").addEventListener("change", ({ target }) => target.value >= "1900" && setKeys({ date: target.value, week: "" }));
+byId("date").addEventListener("blur", ({ target }) => (target.value = project.feed?.date ?? ""));
 byId("all-modes").addEventListener("change", ({ target }) => setKeys({ route_types: target.checked ? "all" : "" }));
 byId("vehicles").addEventListener("change", ({ target }) => setKeys({ vehicles: target.value, ...(target.value === "feed" ? {} : { blocks: "" }) }));
 byId("preset").addEventListener("change", ({ target }) => choosePresets(target.value ? target.value.split("+") : []));

@@ -14,7 +14,7 @@ const countOf = (step) => step.drivers ?? step.duties;
 
 export function inShort() {
   const { job } = state;
-  if (!job?.is_running) return state.project ? "All changes are saved" : "";
+  if (!job?.is_running) return "";
   const last = counts(job).at(-1);
   return `Solving ${job.order.name}${last ? `: ${number(countOf(last))}, at least ${number(last.lower_bound)}` : "…"}`;
 }
@@ -71,8 +71,8 @@ function showProgress(job) {
   const seconds = (job.steps.at(-1)?.seconds ?? 0) + (job.is_running && job.steps.length && !isCompiling ? job.silent_seconds : 0);
   const tiles = make("ul", "tiles",
     tile(last ? number(countOf(last)) : "–", noun), tile(last ? number(last.lower_bound) : "–", "at least are needed"),
-    tile(cost ? number(cost) : "–", "cost"), tile(number(seconds), `of ${number(job.order.time_limit)} seconds`),
-    ...(last?.unmet ? [tile("!", last.unmet, true)] : []));
+    cost || job.is_running ? tile(cost ? number(cost) : "–", "cost") : "", tile(number(seconds), `of ${number(job.order.time_limit)} seconds`),
+    ...(last?.unmet ? [tile("!", last.unmet.replace("uncovered", "trips or empty runs uncovered"), true)] : []));
   const outcome = job.error ? make("p", "note alarm", job.error) : make("p", "verdict", job.claim ? make("strong", "", job.claim) : `${sentence(job.stage)}…`);
   section.children[1].replaceChildren(tiles, outcome);
   section.children[3].replaceChildren(steps.length > 1 ? chart(steps, seconds, noun) : "", make("ul", "hint", ...job.messages.map((text) => make("li", "", text))));
