@@ -82,13 +82,15 @@ def seconds_to_printed_cards(page, feed, case):
 
 
 def random_edit(page, rng):
-    """A piece goes to the cheapest duty that can take it, or else to a new one. Gives how long it took to light those
-    up, and to make the edit."""
+    """A piece goes to the cheapest duty that can take it, or else to a new one. Gives how long it took to find all
+    those, and to make the edit."""
     rows = page.locator(".of-duties .row")
     (row := rows.nth(rng.randrange(rows.count()))).focus()
     picking_up = [["pointerdown", "pointerup"], ".held", "(duty|duties) could take it"]
     offers_ms = row.locator("i.task").last.evaluate(_TIMED, picking_up)
-    return offers_ms, page.locator(".offer").first.evaluate(_TIMED, [["click"], ".last", "."])
+    offers = page.locator(".offers:not(.extras) .offer")
+    target = offers.first if offers.count() else page.get_by_role("button", name="A new duty")
+    return offers_ms, target.evaluate(_TIMED, [["click"], ".last", "."])
 
 
 def spread_of(values):

@@ -54,18 +54,24 @@ class Move:
         records = {name: self.editor.record_of(each) for name, each in changes.items()}
         return Edit(self._label(target), records)
 
-    def offers(self) -> list[Offer]:
-        """Cheapest first. Where ends are swapped, both duties must be legal."""
-        others = [name for name in self.editor.duties if name != self.source and name not in self.editor.locked]
-        missed = self.editor.missed_quotas({})
-        found = []
-        for target in (*others, None):
-            name = self._name(target)
-            tried = (self._changes(target, way) for way in self._ways(target) if self._may_be_legal(way))
-            if legal := [each for each in tried if not _broken(each if self.swaps and target else {name: each[name]})]:
-                best = min(legal, key=self._cost_change)
-                found.append(Offer(target, self._cost_change(best), self._caveat(best, missed)))
-        return sorted(found, key=lambda offer: (bool(offer.caveat), offer.cost_change))
+    def offer(self, target: str | None) -> Offer | None:
+        """If that duty could take the work and stay legal. Where ends are swapped, both duties must."""
+        if (
+            target == self.source
+            or target in self.editor.locked
+            or not (target is None or target in self.editor.duties)
+        ):
+            return None
+        name = self._name(target)
+        tried = (self._changes(target, way) for way in self._ways(target) if self._may_be_legal(way))
+        if legal := [each for each in tried if not _broken(each if self.swaps and target else {name: each[name]})]:
+            best = min(legal, key=self._cost_change)
+            return Offer(target, self._cost_change(best), self._caveat(best))
+        return None
+
+    @cached_property
+    def _missed_quotas(self) -> list[Violation]:
+        return self.editor.missed_quotas({})
 
     def _name(self, target: str | None) -> str:
         return self._new_name if target is None else target
@@ -111,10 +117,10 @@ class Move:
         )
         return float(self.editor.workday.rules.shown_cost(change_s))
 
-    def _caveat(self, changes: Changes, missed: list[Violation]) -> str:
+    def _caveat(self, changes: Changes) -> str:
         for violation in _broken(changes):
             return f"{violation.duty_id} would break {violation.rule}: {violation.detail}"
-        for rule in worse(missed, self.editor.missed_quotas(changes)):
+        for rule in worse(self._missed_quotas, self.editor.missed_quotas(changes)):
             return f"The day would miss {rule}"
         last_resorts = self.editor.workday.rules.last_resorts
         for name, each in changes.items():

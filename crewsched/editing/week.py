@@ -56,17 +56,18 @@ class WeekEditor:
             raise InputError(f"There is no line type {line_type!r}. {did_you_mean(line_type, known)}")
         return Edit(f"change the type of {name}", {name: _record_of(self._line(name)._replace(line_type=line_type))})
 
-    def offers(self, source: str, day: int, duty: str) -> list[Offer]:
-        """The lines with which a swap leaves both legal, and in a rotation their neighbours. Cheapest first."""
-        shift, found = self._held(source, day, duty), []
-        for target in (name for name in self.lines if name != source):
-            changes = self._swapped(source, shift, target)
-            lines = self.lines | changes if self.rules.roster.rotating else changes
-            dates, week_s = self.origin._dates, self.origin._week_s
-            if not any(line_violations(lines, self.rules, dates, week_s, self._within_reach(changes))):
-                change_s = sum(self._cost_s(line) - self._cost_s(self.lines[name]) for name, line in changes.items())
-                found.append(Offer(target, self.rules.shown_cost(change_s), self._caveat(changes)))
-        return sorted(found, key=lambda offer: (bool(offer.caveat), offer.cost_change))
+    def offer(self, source: str, day: int, duty: str, target: str | None) -> Offer | None:
+        """If a swap with that line leaves both legal, and in a rotation their neighbours."""
+        shift = self._held(source, day, duty)
+        if target == source or target is None or target not in self.lines:
+            return None
+        changes = self._swapped(source, shift, target)
+        lines = self.lines | changes if self.rules.roster.rotating else changes
+        dates, week_s = self.origin._dates, self.origin._week_s
+        if any(line_violations(lines, self.rules, dates, week_s, self._within_reach(changes))):
+            return None
+        change_s = sum(self._cost_s(line) - self._cost_s(self.lines[name]) for name, line in changes.items())
+        return Offer(target, self.rules.shown_cost(change_s), self._caveat(changes))
 
     def _caveat(self, changes: dict[str, Line]) -> str:
         """A line that gives its last duty away, or takes a first, changes the counts of the types."""
@@ -100,10 +101,13 @@ class WeekEditor:
 
     def _held(self, source: str, day: int, duty: str) -> Shift:
         shift = self._shift(day, duty)
-        holders = [name for name, line in self.lines.items() if shift in line.shifts] or [OPEN]
-        if source not in holders:
+        is_there = shift in self._line(source).shifts if source else shift in self._open_shifts()
+        if not is_there:
             raise InputError("That duty is no longer there. Pick it up again.")
         return shift
+
+    def _open_shifts(self) -> set[Shift]:
+        return set(self._shifts.values()).difference(*(line.shifts for line in self.lines.values()))
 
     def _shift(self, day: int, duty: str) -> Shift:
         if (day, duty) not in self._shifts:

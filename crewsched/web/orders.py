@@ -1,5 +1,8 @@
 """The shapes of what the page sends."""
 
+import time
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -13,6 +16,9 @@ from crewsched.editing.week import WeekEditor
 from crewsched.web.scenario import Scenario
 
 Texts = dict[str, str]
+Judge = Callable[[str | None], Offer | None]
+# In a city, checking every duty that might take some work needs seconds. An edit waits no longer than this for it.
+_OFFERS_S = 0.05
 
 
 class Order(BaseModel):
@@ -87,8 +93,8 @@ class Move(Order):
     def _of(self, scenario: Scenario) -> moves.Move:
         return moves.Move(_editor(scenario, DayEditor), self.source, self.tasks, self.swaps)
 
-    def offers(self, scenario: Scenario) -> list[Offer]:
-        return self._of(scenario).offers()
+    def judge(self, scenario: Scenario) -> Judge:
+        return self._of(scenario).offer
 
     def make(self, scenario: Scenario) -> Edit:
         return scenario.make(self._of(scenario).edit(self.target))
@@ -128,8 +134,8 @@ class Swap(Order):
     duty: str
     target: str = ""
 
-    def offers(self, scenario: Scenario) -> list[Offer]:
-        return list(_editor(scenario, WeekEditor).offers(self.source, self.day, self.duty))
+    def judge(self, scenario: Scenario) -> Judge:
+        return partial(_editor(scenario, WeekEditor).offer, self.source, self.day, self.duty)
 
     def make(self, scenario: Scenario) -> Edit:
         return scenario.make(_editor(scenario, WeekEditor).swap(self.source, self.day, self.duty, self.target))
@@ -157,3 +163,13 @@ class Editing(Revised):
 
 class Holding(Revised):
     edit: Annotated[Move | Swap, Field(discriminator="kind")]
+    targets: list[str | None]
+
+    def offers(self, scenario: Scenario) -> list[Offer | None]:
+        """For as many of the targets as there is time for. The page asks again for the others."""
+        judge, until, found = self.edit.judge(scenario), time.monotonic() + _OFFERS_S, list[Offer | None]()
+        for target in self.targets:
+            found.append(judge(target))
+            if time.monotonic() > until:
+                break
+        return found

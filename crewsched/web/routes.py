@@ -179,7 +179,7 @@ def _editing(workbench: Workbench, routes: APIRouter) -> APIRouter:
     @routes.post("/api/scenarios/{name}/offers")
     def offers(name: str, order: orders.Holding) -> Json:
         with as_last_seen(name, order) as scenario:
-            return Json(order.edit.offers(scenario))
+            return Json(order.offers(scenario))
 
     @routes.post("/api/scenarios/{name}/edits")
     def edit(name: str, order: orders.Editing) -> Json:

@@ -34,12 +34,16 @@ def random_move(editor, rng):
     return moves.Move(editor, source, own[first : first + rng.choice([1, 1, 2, 3])], swaps=rng.random() < 0.3)
 
 
+def offers_of(move):
+    return list(filter(None, map(move.offer, [*move.editor.duties, None])))
+
+
 def random_walk(seed):
     """An editor after each of some edits, most of which are legal."""
     editor, rng = with_no_duties(*random_problem(seed, trips=10)), random.Random(seed)
     for _ in range(14):
         move = random_move(editor, rng)
-        legal = [offer.target for offer in move.offers()]
+        legal = [offer.target for offer in offers_of(move)]
         target = rng.choice(legal if legal and rng.random() < 0.8 else [*editor.duties, None, OPEN])
         with suppress(crewsched.InputError):  # It would change nothing.
             editor.put(move.edit(target).records)
@@ -81,7 +85,7 @@ def could_take(editor, move, target):
 def test_just_the_duties_that_could_take_some_work_are_offered_at_the_true_cost(seed):
     for editor, rng in random_walk(seed):
         move = random_move(editor, rng)
-        offers, cost = move.offers(), editor.result("").cost
+        offers, cost = offers_of(move), editor.result("").cost
         others = [name for name in (*editor.duties, None) if name != move.source]
         assert {offer.target for offer in offers} == {name for name in others if could_take(editor, move, name)}
         for offer in offers[:2]:
@@ -116,7 +120,7 @@ def test_the_proof_stands_only_while_the_edited_schedule_meets_it(editor):
 def test_a_locked_duty_neither_gives_nor_takes(editor):
     first, second = editor.duties
     editor.put(moves.lock(editor, [first], True).records)
-    assert first not in [offer.target for offer in moves.Move(editor, second, [3]).offers()]
+    assert first not in [offer.target for offer in offers_of(moves.Move(editor, second, [3]))]
     for step in (lambda: moves.Move(editor, first, [0]), lambda: moves.Move(editor, second, [3]).edit(first)):
         with pytest.raises(crewsched.InputError, match="Unlock it first"):
             step()

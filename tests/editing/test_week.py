@@ -22,6 +22,10 @@ def editor_of(seed):
         return editor_of(seed + 300)
 
 
+def offers_for(editor, source, shift):
+    return {name: offer for name in editor.lines if (offer := editor.offer(source, shift.day, shift.duty_id, name))}
+
+
 def broken_lines(editor):
     origin = editor.origin
     return {each.driver_id for each in line_violations(editor.lines, editor.rules, origin._dates, origin._week_s)}
@@ -33,7 +37,7 @@ def test_just_the_swaps_that_leave_the_lines_legal_are_offered_and_no_duty_is_lo
     for _ in range(4):
         source = rng.choice([name for name, line in editor.lines.items() if line.shifts])
         shift = rng.choice(editor.lines[source].shifts)
-        offered = {offer.target: offer for offer in editor.offers(source, shift.day, shift.duty_id)}
+        offered = offers_for(editor, source, shift)
         for target in (name for name in (*editor.lines, OPEN) if name != source):
             edit = editor.swap(source, shift.day, shift.duty_id, target)
             before = editor.records(edit.records)
@@ -53,5 +57,5 @@ def test_a_swap_that_would_miss_a_quota_says_so():
     rules = rules_of(line_type=[{"name": "full", "min_count": 2}])
     editor = WeekEditor(crewsched.roster(crewsched.read_week(feed, "2026-01-05"), rules, from_a()))
     name, line = next(iter(editor.lines.items()))
-    [offer] = editor.offers(name, line.shifts[0].day, line.shifts[0].duty_id)
+    [offer] = offers_for(editor, name, line.shifts[0]).values()
     assert "min_count = 2" in offer.caveat

@@ -74,6 +74,16 @@ def test_a_scenario_that_is_opened_as_its_files_are_written_keeps_its_edits(desk
     assert summary_of(folder / "plan")["duties"] == totals["duties"]
 
 
+def test_offers_come_a_few_at_a_time(desk, monkeypatch):
+    view = desk.open("plan")
+    name, own = view["duties"][0]
+    held = {"kind": "move", "source": name, "tasks": own["tasks"]}
+    order = {"revision": view["revision"], "edit": held, "targets": [None, name, "gone"]}
+    for seconds, expected in ((60, [[None, 0, ""], None, None]), (-1, [[None, 0, ""]])):
+        monkeypatch.setattr("crewsched.web.orders._OFFERS_S", seconds)
+        assert desk.ask("POST", "scenarios/plan/offers", order) == expected
+
+
 def test_a_stale_tab_cannot_overwrite_newer_work(desk):
     other = Desk(desk.client)
     other.open("plan")

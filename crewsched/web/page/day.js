@@ -192,7 +192,7 @@ export class DayScreen {
     const what = swaps ? "The end" : trips ? counted(trips, "trip") : own[0].label;
     const words = `${what} of ${current.duty.id || "the open work"}, ${clock(own[0].start)} to ${clock(own.at(-1).end)}`;
     const extras = new Map([[NEW, "A new duty"], ...(current.duty.id === OPEN ? [] : [[OPEN, "No driver"]])]);
-    holding.pickUp({ kind: "move", source: current.duty.id, tasks, swaps }, words, extras);
+    holding.pickUp({ kind: "move", source: current.duty.id, tasks, swaps }, words, extras, this.charts[0].rows);
     return true;
   }
 

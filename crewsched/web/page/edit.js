@@ -31,8 +31,8 @@ class Session {
     return this.currency ? `${show(value, 2)} ${this.currency}` : `${show(value)} min`;
   }
 
-  offers(edit) {
-    return ask("POST", `${scenarioPath(this.view.name)}/offers`, { revision: this.view.revision, edit });
+  offers(edit, targets) {
+    return ask("POST", `${scenarioPath(this.view.name)}/offers`, { revision: this.view.revision, edit, targets });
   }
 
   edit(edit) {
@@ -47,7 +47,7 @@ class Session {
         this.take(view);
       } catch (refusal) {
         if (refusal.isStale) await open(this.view.name);
-        else this.screen.draw();
+        else this.screen.take({ ...this.view, duties: [] });
         say(refusal.message, true);
       }
     });

@@ -6,23 +6,37 @@ import { button, counted, keyed, redraw, say, signed } from "./parts.js";
 
 const MOST_LISTED = 40;
 
+function inViewFirst(rows) {
+  const { top, bottom } = rows[0].closest(".gantt, .scroll").getBoundingClientRect();
+  const away = new Map(rows.map((row) => [row.target, row.hidden ? Infinity : Math.abs(row.getBoundingClientRect().top - (top + bottom) / 2)]));
+  return [...away.keys()].sort((a, b) => away.get(a) - away.get(b));
+}
+
 export class Holding {
   // `changed` is called as work is picked up or put down, and as its offers come.
   constructor(session, noun, changed, isLocked = () => false) {
     Object.assign(this, { session, noun, changed, isLocked, element: make("section", "held"), catch: make("p", "warning"), edit: null, offers: null });
   }
 
-  // `edit` lacks only its target. `extras` are further targets, each with its words.
-  async pickUp(edit, words, extras) {
-    Object.assign(this, { edit, words, extras, offers: null });
+  // `edit` lacks only its target. `extras` are further targets, each with its words. The `rows` that are in view are
+  // checked first, and light up as the others' turn comes.
+  async pickUp(edit, words, extras, rows) {
+    Object.assign(this, { edit, words, extras, offers: new Map(), unchecked: new Set([...extras.keys(), ...inViewFirst(rows)]) });
     this.draw();
-    const offers = await this.session.offers(edit).catch((refusal) => refusal);
-    if (this.edit !== edit) return;
-    if (offers instanceof Error) {
-      this.putDown();
-      return offers.isStale || say(offers.message, true);
+    while (this.unchecked.size) {
+      const targets = [...this.unchecked];
+      const answers = await this.session.offers(edit, targets).catch((refusal) => refusal);
+      if (this.edit !== edit) return;
+      if (answers instanceof Error) {
+        this.putDown();
+        return answers.isStale || say(answers.message, true);
+      }
+      for (const target of targets.slice(0, answers.length)) this.unchecked.delete(target);
+      for (const [target, cost, caveat] of answers.filter(Boolean)) this.offers.set(target, { cost, caveat });
+      for (const control of this.element.querySelectorAll(".offer")) this.light(control, control.target);
+      if (this.unchecked.size) this.changed();
     }
-    this.offers = new Map(offers.map(([target, cost, caveat]) => [target, { cost, caveat }]));
+    this.offers = new Map([...this.offers].sort(([, a], [, b]) => Boolean(a.caveat) - Boolean(b.caveat) || a.cost - b.cost));
     this.draw();
   }
 
@@ -34,6 +48,7 @@ export class Holding {
   drop(target) {
     const { edit } = this;
     if (!edit || target === edit.source) return;
+    this.edit = { ...edit }; // So that no more offers are asked for.
     this.session.edit({ ...edit, target });
   }
 
@@ -43,7 +58,7 @@ export class Holding {
     if (!this.edit || target === undefined || target === this.edit.source) return [this.words, ""];
     if (offer) return [`${name}: ${this.session.cost(offer.cost, signed)}${offer.caveat && `. ${offer.caveat}`}`, offer.caveat ? "caveat" : "legal"];
     if (this.isLocked(target)) return [`${name} is locked`, "illegal"];
-    return this.offers && target !== "" ? [`${name}: would break a rule`, "illegal"] : [name, ""];
+    return !this.unchecked.has(target) && target !== "" ? [`${name}: would break a rule`, "illegal"] : [name, ""];
   }
 
   // Lights an element up if it could take the work.
@@ -75,10 +90,10 @@ export class Holding {
     };
     const { lit } = this;
     const amber = [...(this.offers ?? [])].find(([, offer]) => offer.caveat);
-    const count = !this.offers ? "Checking who could take it…" : lit.length ? `${counted(lit.length, ...this.noun)} could take it:` : `No other ${this.noun[0]} could take it within the rules.`;
+    const count = this.unchecked.size ? "Checking who could take it…" : lit.length ? `${counted(lit.length, ...this.noun)} could take it:` : `No other ${this.noun[0]} could take it within the rules.`;
     redraw(this.element,
-      make("h3", "", this.words), make("p", "hint", count),
-      make("div", "offers", ...lit.slice(0, MOST_LISTED).map(choice)), make("div", "offers", ...[...this.extras.keys()].map(choice)),
+      make("h3", "", this.words), make("div", "offers extras", ...[...this.extras.keys()].map(choice)),
+      make("p", "hint", count), make("div", "offers", ...lit.slice(0, MOST_LISTED).map(choice)),
       amber ? this.catch : "");
     if (amber) this.showCatch(amber[0]);
   }

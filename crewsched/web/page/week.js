@@ -75,7 +75,7 @@ export class WeekScreen {
   pickUp({ source, duty, place: [, day] }) {
     if (!duty) return this.holding.putDown();
     const extras = new Map(source === OPEN ? [] : [[OPEN, "Leave it open"]]);
-    this.holding.pickUp({ kind: "swap", source, day, duty }, `${duty} on ${this.view.dates[day]}, of ${source || "the open work"}`, extras);
+    this.holding.pickUp({ kind: "swap", source, day, duty }, `${duty} on ${this.view.dates[day]}, of ${source || "the open work"}`, extras, this.rows);
     return true;
   }
 
