@@ -22,8 +22,9 @@ from crewsched.web import issuing, orders, setting_up
 from crewsched.web.guards import LARGEST_UPLOAD_MB, REPORT_POLICY, UPLOADS, Guards
 from crewsched.web.hearing import hearing
 from crewsched.web.home import INPUTS, Stale, saving
-from crewsched.web.project_file import Unfit
+from crewsched.web.project_text import with_keys
 from crewsched.web.scenario import Scenario
+from crewsched.web.uploads import Unfit
 from crewsched.web.views import view_of
 from crewsched.web.workbench import UPLOAD_KINDS, Workbench
 
@@ -85,7 +86,7 @@ def _setting_up(workbench: Workbench, routes: APIRouter) -> APIRouter:
 
     @routes.put("/api/project/keys")
     def keys(order: orders.Keys) -> Json:
-        return changing(order, lambda: project.save(project.with_keys(project.text(), order.model_dump()["keys"])))
+        return changing(order, lambda: project.save(with_keys(project.text(), order.model_dump()["keys"])))
 
     @routes.put("/api/project/presets")
     def presets(order: orders.Presets) -> Json:

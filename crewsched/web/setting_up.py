@@ -17,7 +17,8 @@ from crewsched.studies.inspection import inspect_feed
 from crewsched.studies.new_project import REMARKS
 from crewsched.web import rule_form
 from crewsched.web.hearing import hearing
-from crewsched.web.project_file import ProjectFile, by_whether_of_places
+from crewsched.web.project_file import ProjectFile
+from crewsched.web.project_text import by_whether_of_places, changed, with_keys, with_rules
 
 _NOW_A_COPY = (
     "A project can only add to a preset's limits, so the rules are now the project's own copy, with your change."
@@ -116,7 +117,7 @@ def choose_presets(file: ProjectFile, names: list[str], keeps_own: bool) -> None
     with hearing():
         own = file.layers(text)[-1].data
         kept = own if keeps_own else by_whether_of_places(own)[True]
-        file.save(file.with_keys(file.with_rules(text, kept), {"rules": names}))
+        file.save(with_keys(with_rules(text, kept), {"rules": names}))
 
 
 def change_rules(file: ProjectFile, form: rule_form.Form) -> dict[str, Any]:
@@ -131,13 +132,13 @@ def change_rules(file: ProjectFile, form: rule_form.Form) -> dict[str, Any]:
         shown = rule_form.form_of(keys_set_by(layers))
         untouched = {name for name in typed if typed[name] == shown[name]}
         added = rule_form.beyond(data, stacked(bases, sections()) if bases else {})
-        layered = file.with_rules(text, {name: (own.data if name in untouched else added).get(name) for name in typed})
+        layered = with_rules(text, {name: (own.data if name in untouched else added).get(name) for name in typed})
         # A general limit reaches into the types that have their own, which the form still has as they were.
         differing = _sections_not_as_typed(file, layered, typed)
         if changes_others := bool(differing) and differing <= untouched & {"duty_type", "line_type", "place"}:
             notes.append("The types and places that have that limit of their own have followed it.")
         elif not _gives(file, layered, Rules.model_validate(data)):
-            layered = file.changed(file.with_keys(file.with_rules(text, data), {"rules": ""}), _without_extends)
+            layered = changed(with_keys(with_rules(text, data), {"rules": ""}), _without_extends)
             notes.append(_NOW_A_COPY)
         try:
             file.save(layered)

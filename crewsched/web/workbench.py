@@ -14,8 +14,10 @@ from crewsched.web.home import INPUTS, Home
 from crewsched.web.jobs import Job
 from crewsched.web.project_file import ProjectFile
 from crewsched.web.scenarios import Scenarios
+from crewsched.web.uploads import begin, use_feed, use_table
 
-UPLOAD_KINDS = ("feed", "next_feed", "cut", *TABLES)
+_FEEDS: dict[str, Callable[[ProjectFile, Path], list[str]]] = {"feed": begin, "next_feed": use_feed}
+UPLOAD_KINDS = (*_FEEDS, "cut", *TABLES)
 _PRESENT = "Today's cut"
 
 
@@ -46,7 +48,7 @@ class Workbench:
         with self.project.lock:
             self.project.require_revision(revision)
             feed = Town().write(self.home.unused("sample_gtfs", INPUTS))
-            return {"notes": self.project.begin(feed, "us-union", ["garage"])}
+            return {"notes": begin(self.project, feed, "us-union", ["garage"])}
 
     def take(self, kind: str, path: Path, revision: str) -> dict[str, Any]:
         """An upload. One that is of no use is not kept."""
@@ -55,11 +57,7 @@ class Workbench:
                 return self.import_cut(path, _PRESENT)
             with self.project.lock, hearing():
                 self.project.require_revision(revision)
-                of_feeds: dict[str, Callable[[Path], list[str]]] = {
-                    "feed": self.project.begin,
-                    "next_feed": self.project.use_feed,
-                }
-                notes = of_feeds[kind](path) if kind in of_feeds else self.project.use_table(kind, path)
+                notes = _FEEDS[kind](self.project, path) if kind in _FEEDS else use_table(self.project, kind, path)
             return {"notes": list(map(self.home.in_short, notes))}
         except InputError:
             path.unlink()
