@@ -24,6 +24,7 @@ READ_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError
 _CORE_TABLES = {"stops", "routes", "trips", "stop_times"}
 _TIMETABLE = {*_CORE_TABLES, "calendar", "calendar_dates", "frequencies"}
 _ENCRYPTED = 0x1
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)

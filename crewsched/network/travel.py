@@ -3,6 +3,7 @@
 import os
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from copy import copy
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +14,7 @@ import pandas as pd
 
 from crewsched.core.arrays import Array
 from crewsched.core.errors import InputError
-from crewsched.feed.archive import File
+from crewsched.feed.archive import WORKBOOK_SIGNATURES, File
 from crewsched.feed.text import Columns, from_frame, read_table
 from crewsched.network.geometry import metres_between, stations_of
 from crewsched.network.own_times import OwnTimes, Pair
@@ -154,6 +155,15 @@ def read_user_table(
         return from_frame(source, name, columns)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{name}: a {type(source).__name__} is not a table. Give the path of a file, or a DataFrame.")
-    if os.fspath(source).lower().endswith((".xlsx", ".xls", ".ods")):
-        raise InputError(f"{os.fspath(source)}: this table must be CSV. Save its sheet as CSV, and give that.")
-    return read_table(File.on_disk(os.fspath(source)), columns, warnings)
+    file = File.on_disk(path := os.fspath(source))
+    if _is_a_workbook(path):
+        raise InputError(f"{path}: this table must be CSV. Save its sheet as CSV, and give that.")
+    return read_table(file, columns, warnings)
+
+
+def _is_a_workbook(path: str) -> bool:
+    """By its first bytes too, as some systems give their text exports such a name."""
+    if path.lower().endswith((".xlsx", ".xls", ".ods")):
+        with suppress(OSError), open(path, "rb") as stream:
+            return stream.read(4) in WORKBOOK_SIGNATURES
+    return False

@@ -12,12 +12,11 @@ import pandas as pd
 
 from crewsched.core.clock import hms
 from crewsched.core.errors import InputError
-from crewsched.feed.archive import READ_ERRORS, File
+from crewsched.feed.archive import READ_ERRORS, WORKBOOK_SIGNATURES, File
 from crewsched.feed.encoding import WESTERN_FALLBACK, declared_encoding, guess_encoding
 from crewsched.feed.rows import DELIMITERS, PADDING
 
 LARGEST_BYTES = 200 * 2**20
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SNIFFED_LINES = 60
 # As a program writes the whole numbers of a column that has blanks. A shorter one may be a time.
 _WHOLE_WITH_A_POINT = re.compile(r"\d{3,}\.0")
@@ -39,7 +38,7 @@ def sheets_in(file: File) -> list[Sheet]:
             data = stream.read()
     except READ_ERRORS as error:
         raise file.damaged(error) from None
-    if data.startswith(_WORKBOOK_SIGNATURES):
+    if data.startswith(WORKBOOK_SIGNATURES):
         return _of_workbook(file, data)
     return [Sheet(file.label, "", _numbered(_delimited(file, _decoded(data))))]
 
