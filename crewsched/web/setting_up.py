@@ -41,12 +41,16 @@ def project_view(file: ProjectFile) -> dict[str, Any]:
             text = file.text()
             view["keys"] = {name: _plain(value) for name, value in file.keys(text).items()}
             view |= {"presets": file.named_rules(text), "is_depot_a_guess": f"# {REMARKS['depots']}" in text}
-            project, layers = file.load(text), file.layers(text)
-            view |= {"form": rule_form.form_of(keys_set_by(layers)), "own": rule_form.form_of(layers[-1].data)}
+            project = file.load(text)
+            view["form"] = _form_of(file, text)
         view |= {"words": in_words(project.rules, project.operations.vehicles != "driver"), "warnings": said}
     except InputError as error:
         view["error"] = file.home.in_short(error)
     return view
+
+
+def _form_of(file: ProjectFile, text: str) -> rule_form.Form:
+    return rule_form.form_of(keys_set_by(file.layers(text)))
 
 
 def _plain(value: Any) -> Any:
@@ -83,20 +87,11 @@ def _of_the_day(day: Day, given: Any, rules: Rules) -> dict[str, Any]:
         {"trip": day.stop_times.trip_id.cat.codes, "stop": day.stop_times.stop_id.astype(object).map(numbers)}
     ).dropna()
     hops = calls.assign(next=calls.stop.shift(-1))[calls.trip == calls.trip.shift(-1)]
-    depots = []
-    for text in [given] if isinstance(given, str) else given or [depot.at for depot in rules.depots]:
-        with suppress(InputError):
-            (depot,), known = named_depots(day, [text], rules.depots)
-            name, lat, lon = known.loc[depot.stop_id, ["stop_name", "stop_lat", "stop_lon"]]
-            depots.append(
-                {"text": text, "id": depot.stop_id, "name": name or text}
-                | ({} if pd.isna(lat) else {"lat": lat, "lon": lon})
-            )
     return {
         "about": repr(day),
         "notes": day.notes,
         "chosen_routes": day.trips.route_id.unique().tolist(),
-        "depots": depots,
+        "depots": _depots(day, given, rules),
         "stops": [
             (
                 stop.Index,
@@ -110,6 +105,18 @@ def _of_the_day(day: Day, given: Any, rules: Rules) -> dict[str, Any]:
         ],
         "hops": hops[["stop", "next"]].drop_duplicates().astype(int).to_numpy().tolist(),
     }
+
+
+def _depots(day: Day, given: Any, rules: Rules) -> list[dict[str, Any]]:
+    """Those that can be found. One that is at no stop is numbered after those before it."""
+    found: list[dict[str, Any]] = []
+    for text in [given] if isinstance(given, str) else given or [depot.at for depot in rules.depots]:
+        with suppress(InputError):
+            (*_, depot), stops = named_depots(day, [*(each["text"] for each in found), text], rules.depots)
+            name, lat, lon = stops.loc[depot.stop_id, ["stop_name", "stop_lat", "stop_lon"]]
+            position = {} if pd.isna(lat) else {"lat": lat, "lon": lon}
+            found.append({"text": text, "id": depot.stop_id, "name": name or text} | position)
+    return found
 
 
 def choose_presets(file: ProjectFile, names: list[str], keeps_own: bool) -> None:
@@ -128,8 +135,7 @@ def change_rules(file: ProjectFile, form: rule_form.Form) -> dict[str, Any]:
         return {"mistakes": [each._asdict() for each in mistakes]}
     text, typed, notes = file.text(), rule_form.form_of(data), []
     with hearing():
-        *bases, own = layers = file.layers(text)
-        shown = rule_form.form_of(keys_set_by(layers))
+        (*bases, own), shown = file.layers(text), _form_of(file, text)
         untouched = {name for name in typed if typed[name] == shown[name]}
         added = rule_form.beyond(data, stacked(bases, sections()) if bases else {})
         layered = with_rules(text, {name: (own.data if name in untouched else added).get(name) for name in typed})
@@ -149,7 +155,7 @@ def change_rules(file: ProjectFile, form: rule_form.Form) -> dict[str, Any]:
 
 def _sections_not_as_typed(file: ProjectFile, text: str, typed: rule_form.Form) -> set[str]:
     with suppress(InputError):
-        form = rule_form.form_of(keys_set_by(file.layers(text)))
+        form = _form_of(file, text)
         return {name for name in typed if form[name] != typed[name]}
     return set(typed)
 

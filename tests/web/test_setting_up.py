@@ -94,7 +94,14 @@ def test_a_feed_that_lacks_a_place_changes_nothing_until_the_user_begins_again(d
 
 
 def test_travel_times_in_a_workbook_give_the_mend(desk):
-    assert "Save its sheet as CSV" in desk.upload("travel_times", "times.xlsx", b"PK", 400)
+    assert "Save its sheet as CSV" in desk.upload("travel_times", "times.xlsx", b"PK\x03\x04", 400)
+    assert desk.upload("travel_times", "text.xls", b"from_stop_id,to_stop_id,minutes\ngarage,s1-5,9\n")["notes"] == []
+
+
+def test_depots_at_no_stop_have_the_ids_that_the_rules_know_them_by(desk):
+    desk.change("keys", keys={"depots": ["North=52.65,-0.95", "garage", "South=52.55,-0.9"]})
+    found = {depot["name"]: depot["id"] for depot in desk.ask("GET", "feed")["depots"]}
+    assert found == {"North": "depot-1", "Eldermouth Garage": "garage", "South": "depot-2"}
 
 
 def test_to_loosen_a_presets_limit_makes_a_copy_of_its_rules(desk, folder):

@@ -3,7 +3,7 @@
 const LOOK_EVERY_MS = 1000;
 const GONE = "The workbench does not answer. All your work is saved: start `crewsched serve` again, and open its new address.";
 
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(message, status) {
     super(message);
     this.isStale = status === 409;
