@@ -70,7 +70,8 @@ class Workshop:
 
 class Relaxation:
     """Duals are those of covering (0 or more), which converge sooner, until `free_duals`. If some task is not legal
-    alone they are free from the start, but by spells only where covering fails: they lead its few rounds astray."""
+    alone they are free from the start, but by spells only where covering fails: they lead its few rounds astray.
+    It `is_tangled` if many tasks are not."""
 
     def __init__(self, model: Model, goal: Goal, duals: Array, workshop: Workshop, age: int = 0) -> None:
         self.model, self.goal, self.workshop, self.age = model.priced(goal.price), goal, workshop, age
@@ -94,7 +95,8 @@ class Relaxation:
         self.centre: Array | None = None
         self.diving = self.steady = self.is_freed = False
         self.seen_gain = np.inf
-        if workshop.covering_fails or alone.sum() < _MOSTLY_ALONE * model.size:
+        self.is_tangled = bool(alone.sum() < _MOSTLY_ALONE * model.size)
+        if workshop.covering_fails or self.is_tangled:
             self.free_duals()
         if not simple:
             self.add(singles)

@@ -23,7 +23,7 @@ from crewsched.duties.pricing.sketches import is_priced_by_spells
 from crewsched.partition.columns import Columns
 
 # Of the time left, so that each step leaves some for the next.
-_DIVE_SHARE, _ANNEALING_SHARE = 0.8, 0.6
+_DIVE_SHARE, _ANNEALING_SHARE, _ANCHOR_SHARE = 0.8, 0.6, 0.3
 # With less time left than this many of the last dive, all of it goes to the bound.
 _ROOM_FOR_A_DIVE = 1.5
 # A cap within this share of the bound on the count is tight, and the LP starts with this price on each duty.
@@ -38,6 +38,8 @@ _TRIES, _TRIES_AT_AN_AIM = 12, 3
 _WORTH_MENDING = 0.02
 # Where cost comes first, dives aim at the count that has this much of a duty to spare, each in turn.
 _TO_SPARE = (0.2, -0.5)
+# A count that a dive misses by so many duties is not aimed at again.
+_FAR_MISS = 2
 
 
 class CostSearch:
@@ -48,6 +50,7 @@ class CostSearch:
         self.limits = best.model.priced(1).limits
         self.is_plain = all(map(spread_decides, self.limits))
         self._dive_took, self._settled, self._has_missed_the_cap = 0.0, 0, False
+        self._least_aim = 0
         is_roomy = best.duties.size >= best.duties_bound + _ROOMY_CAP and best.model.size < _LARGE_DAY
         self._dearer = _DEARER_IF_ROOMY if is_roomy else _FIRST_DEARER
 
@@ -97,6 +100,14 @@ class CostSearch:
         root.settle(self._settled, partial(self.is_close, root), budget.share(share))
         self._settled += 1
 
+    def bound_alone(self, budget: Budget) -> None:
+        """The root LP, with no dive."""
+        root = self.new_root(budget.share(_ANCHOR_SHARE))
+        for effort in range(2):
+            if not (budget.spent or self.is_close(root)):
+                root.settle(effort, partial(self.is_close, root), budget)
+        root.give_bound()
+
     def dive_and_improve(self, root: Root, effort: int, budget: Budget) -> None:
         """Improve the dive's schedule and, if that does not overtake it, the incumbent."""
         best, lp, began, done = self.best, root.lp, budget.elapsed, partial(self.is_close, root)
@@ -104,7 +115,10 @@ class CostSearch:
             lp = with_dearer_duties(lp, self._dearer)
         pace = pace_for(lp, effort + (not self.is_plain and not lp.pricer.by_spells))
         tries = _TRIES_AT_AN_AIM if lp.goal.most_duties is None else _TRIES
-        duties = best_dive(self._aimed(lp, effort), pace, tries, budget.share(_DIVE_SHARE)) or Columns.blank()
+        aimed = self._aimed(lp, effort)
+        duties = best_dive(aimed, pace, tries, budget.share(_DIVE_SHARE)) or Columns.blank()
+        if aimed is not lp and duties.size >= (aimed.goal.most_duties or 0) + _FAR_MISS:
+            self._least_aim = (aimed.goal.most_duties or 0) + 1
         if duties.size and len(duties.rows) < best.model.size - best.left_out.sum():
             root.lp.free_duals()
         duties = polished(best, duties, self.workshop.rng, budget, AFTER_A_DIVE)
@@ -121,7 +135,11 @@ class CostSearch:
         if not is_to_be_mended and self.anneal(duties, budget.share(_ANNEALING_SHARE), after_a_dive=True):
             duties = best.duties
         self._dive_took = budget.elapsed - began
-        if lp.pricer.by_spells and not best.model.is_small and budget.left > _ROOM_FOR_A_DIVE * self._dive_took:
+        if (
+            lp.pricer.by_spells
+            and (lp.is_tangled or not best.model.is_small)
+            and budget.left > _ROOM_FOR_A_DIVE * self._dive_took
+        ):
             return  # Another dive is likelier to gain than neighbourhoods are.
         if not np.isclose(improve(best, lp, duties, effort, done, budget).cost.sum(), best.cost_s):
             improve(best, lp, best.duties, effort, done, budget)
@@ -133,7 +151,8 @@ class CostSearch:
         if lp.goal.most_duties is not None or not lp.pricer.by_spells:
             return lp
         capped = lp.without(Columns.blank())
-        capped.aim_at(whole_duties(lp.master.values.sum() + _TO_SPARE[effort % len(_TO_SPARE)]))
+        aim = whole_duties(lp.master.values.sum() + _TO_SPARE[effort % len(_TO_SPARE)])
+        capped.aim_at(max(aim, self._least_aim))
         return capped
 
     def is_close(self, root: Root) -> bool:
