@@ -13,7 +13,7 @@ from itertools import count
 
 import crewsched
 from benchmarks.tables import Table
-from crewsched.vehicles.operations import prepare
+from crewsched.blocking.planning import planned
 from tests import oracle
 from tests.random_days import PAIRS, random_problem
 
@@ -23,7 +23,7 @@ _TRIPS, _MOST_TASKS = 10, 12
 def outcomes(seed):
     """What became of one day, as the names of the table's rows."""
     drawn = (random_problem(f"{seed} {attempt}", PAIRS[seed % len(PAIRS)], _TRIPS, days=10**9) for attempt in count())
-    problem, workday = next((each, day) for each in drawn if len((day := prepare(*each)).tasks) <= _MOST_TASKS)
+    problem, workday = next((each, day) for each in drawn if len((day := planned(*each)).tasks) <= _MOST_TASKS)
     by_cost = seed % 5 == 0
     objective, method = "cost" if by_cost else "duties-then-cost", "certified" if seed % 4 == 0 else "priced"
     try:

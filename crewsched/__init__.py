@@ -9,13 +9,12 @@ from crewsched import partition
 from crewsched.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from crewsched.api.checks import check, check_roster
     from crewsched.api.cuts import Comparison, compare, import_cut, import_roster
     from crewsched.api.project import Project
     from crewsched.api.results import Roster, Schedule
     from crewsched.api.solving import roster, solve
     from crewsched.checking.findings import Findings
-    from crewsched.checking.saved_day import check
-    from crewsched.checking.saved_roster import check_roster
     from crewsched.core.budget import Progress
     from crewsched.core.errors import InputError
     from crewsched.duties.listing.pipeline import DutyList, connection_graph, duty_matrix, list_duties
@@ -37,13 +36,12 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
+        "api.checks": "check check_roster",
         "api.cuts": "Comparison compare import_cut import_roster",
         "api.project": "Project",
         "api.results": "Roster Schedule",
         "api.solving": "roster solve",
         "checking.findings": "Findings",
-        "checking.saved_day": "check",
-        "checking.saved_roster": "check_roster",
         "schedule.violation": "Violation",
         "core.budget": "Progress",
         "core.errors": "InputError",

@@ -8,6 +8,7 @@ from itertools import combinations, count, product
 from typing import NamedTuple
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.checking.lines import line_violations, roster_violations, with_line_types
 from crewsched.rules.quotas import line_quotas
 from crewsched.schedule.events import Duty, events_of
@@ -108,7 +109,7 @@ def random_week(seed, keys=()):
         left -= mask.count("1")
     week = crewsched.read_week(feed_of(trips, days=days), rng.choice(["2026-01-05", "2026-01-08", "2026-03-23"]))
     problem = Problem(week, rules, from_a(vehicles=rng.choice([None, "optimise"]) if len(trips) < 4 else None))
-    tasks = [len(workday.tasks) for workday in workdays_of(*problem).values()]
+    tasks = [len(workday.tasks) for workday in workdays_of(*problem, planned).values()]
     return problem if sum(tasks) <= most and max(tasks) <= _MOST_IN_A_DAY else random_week(rng.random(), keys)
 
 
@@ -145,7 +146,7 @@ def _cuts_of(workday, legal, uncovered):
 def optima(problem, uncovered=None):
     """For all the tasks but those that are `uncovered`, by date."""
     week, rules, operations = problem
-    workdays, starts = workdays_of(week, rules, operations), day_starts(week, [])
+    workdays, starts = workdays_of(week, rules, operations, planned), day_starts(week, [])
     timetables, groups = timetables_of(workdays), {}
     for date, workday in workdays.items():
         groups.setdefault((workday.tasks, workday.rules) if rules.roster.same_duties else date, []).append(date)

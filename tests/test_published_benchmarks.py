@@ -32,10 +32,15 @@ def test_the_smallest_austrian_instance_gets_its_proven_optimum(shared):
     assert (schedule.cost, schedule.status) == (14_417, "optimal")
 
 
-def test_leidens_checker_accepts_our_duties_at_our_cost(shared, tmp_path):
+@pytest.mark.parametrize(
+    ("feed", "blocks"), [("leiden-1-2.zip", "thesis/leiden-1-2.blocks.tsv"), ("terschelling/terschelling.zip", None)]
+)
+def test_leidens_checker_accepts_our_schedule_with_our_figures(shared, tmp_path, feed, blocks):
     folder = shared / "benchmarks" / "leiden"
-    feed = folder / "leiden-1-2.zip"
-    problem = leiden.problem_of(feed, folder / "thesis" / "leiden-1-2.blocks.tsv")
+    problem = leiden.problem_of(folder / feed, blocks and folder / blocks, leiden.BUSES[(folder / feed).stem])
     (schedule := crewsched.solve(*problem, objective="cost", time_limit=12)).write(tmp_path)
-    found = judged(shared, "leiden", feed, tmp_path / "duty_events.csv", tmp_path / "blocks.csv")
+    found = judged(shared, "leiden", folder / feed, tmp_path / "duty_events.csv", tmp_path / "blocks.csv")
+    summary = schedule.summary()
     assert found["crew_cost"] == pytest.approx(schedule.cost, abs=0.01)
+    assert (found["buses"], found["km"]) == (summary["buses"], pytest.approx(summary["km"], abs=0.1))
+    assert found["lowest_charge_share"] == pytest.approx(summary["batteries"]["lowest_share"], abs=2e-4)

@@ -5,13 +5,14 @@ from typing import Any
 from crewsched.api.results import Roster, Schedule, as_roster, as_schedule
 from crewsched.core.budget import Budget, Listener
 from crewsched.core.errors import InputError
-from crewsched.duties.run import Method, Objective, Options, Run
+from crewsched.duties.run import Method, Objective, Options
 from crewsched.feed.day import Day
 from crewsched.feed.week import Week
 from crewsched.rosters.solve import solve_week
 from crewsched.rules.rules import Rules
 from crewsched.schedule.solved_day import QuotasMissed
-from crewsched.vehicles.operations import Operations, prepare
+from crewsched.together.solving import solved_day
+from crewsched.vehicles.operations import Operations
 
 
 def solve(
@@ -44,7 +45,9 @@ def solve(
     try:
         with budget.stopping_on_interrupt():
             if close_to is None:
-                return as_schedule(Run(prepare(day, rules, operations), options, keep, start_from).solve(budget))
+                return as_schedule(
+                    solved_day(day, rules or Rules(), operations or Operations(), options, keep, start_from, budget)
+                )
             from crewsched.duties.closeness import solved_close_to  # Only this needs networkx.
 
             return as_schedule(solved_close_to(close_to, day, rules or Rules(), operations, options, keep, budget))

@@ -6,10 +6,12 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
 
+from crewsched.checking.buses import bus_violations, driver_violations
 from crewsched.checking.labour import bends_of, labour_violations
 from crewsched.checking.movements import movement_violations, shape_violations
 from crewsched.core.clock import hm, hms, minutes
 from crewsched.core.errors import counted, did_you_mean
+from crewsched.network.bus import key_of
 from crewsched.network.task import Task
 from crewsched.network.workday import Workday
 from crewsched.rules.spans import Span
@@ -27,6 +29,7 @@ def violations(workday: Workday, duties: Sequence[Duty], excused: Collection[int
         *coverage_violations(workday, drivers_of_tasks(workday, duties), excused),
         *quota_violations(workday, duties),
         *_shared_buses(workday, duties),
+        *bus_violations(workday),
     ]
 
 
@@ -35,6 +38,7 @@ def duty_violations(workday: Workday, duty: Duty) -> list[Violation]:
     if not found:
         activities = activities_of(workday, duty)
         found += movement_violations(workday, duty, activities)
+        found += driver_violations(workday, duty, activities)
         if not workday.on_blocks and len(fleets := fleets_of(workday, duty.events)) > 1:
             detail = f"the driver keeps one vehicle, which would be of several kinds ({', '.join(fleets)})"
             found.append(Violation("mix_types", detail, trip_id=list(fleets.values())[1]))
@@ -107,6 +111,8 @@ def drivers_of_tasks(workday: Workday, duties: Sequence[Duty]) -> list[list[str]
 
 
 def is_illegal_alone(workday: Workday, index: int) -> bool:
+    if workday.on_blocks and not (task := workday.tasks[index]).block_id:
+        return key_of(task) in workday.no_bus
     return bool(least_violations(workday, unbroken_run(workday, index)))
 
 

@@ -80,7 +80,7 @@ def _is_possible(workday: Workday, activity: Activity, moment: int, is_foreign: 
                 f"at {hm(event.end_s)} {where}"
             )
             yield Violation("timetable", detail, trip_id=event.trip_id)
-        elif workday.on_blocks and event.block_id != (block := workday.tasks[activity.tasks[0]].block_id):
+        elif workday.on_blocks and (block := workday.tasks[activity.tasks[0]].block_id) not in (event.block_id, ""):
             yield Violation(
                 "block", f"{_name(event)} is on block {block}, not {event.block_id!r}", trip_id=event.trip_id
             )

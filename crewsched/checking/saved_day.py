@@ -17,42 +17,16 @@ from crewsched.checking.duties import (
 from crewsched.checking.findings import Findings
 from crewsched.checking.reading.duties import read_duties, read_task_table, read_weights
 from crewsched.checking.reading.saved_files import above_tods, events_file
-from crewsched.checking.reading.saved_places import with_saved_places
-from crewsched.checking.reading.saved_summary import other_flags
 from crewsched.checking.weighing.search import weigh
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.clock import hm
 from crewsched.core.errors import InputError, counted, some
-from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
-from crewsched.rules.rules import Rules
 from crewsched.schedule.claim import UNSTRETCHED, conditions, duties_proven
 from crewsched.schedule.events import Duty
 from crewsched.schedule.solved_day import SolvedDay
 from crewsched.schedule.violation import Violation
-from crewsched.vehicles.operations import Operations, prepare
-
-
-def check(
-    day: Day,
-    events: Any,
-    rules: Rules | None = None,
-    operations: Operations | None = None,
-    *,
-    weights: Any = None,
-    time_limit: float | None = 60,
-) -> Findings:
-    """Check a `Schedule`, a table of events, a duty_events.csv or a TODS run_events.txt, and any `weights` for it.
-
-    A missing trip is a violation, unless it is illegal alone and the schedule lists it as uncovered. Verifying
-    the weights ends at the `time_limit`.
-    """
-    budget = Budget.of(time_limit)
-    day, operations, notes = with_saved_places(day, events, rules, operations)
-    workday = prepare(day, rules, operations)
-    findings = check_day(workday, events, weights, budget)[0]
-    return replace(findings, notes=(*notes, *findings.notes, *([] if findings.ok else other_flags(events, workday))))
 
 
 def check_day(workday: Workday, events: Any, weights: Any, budget: Budget) -> tuple[Findings, list[Duty]]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -18,13 +18,15 @@ from crewsched.core.budget import Budget
 from crewsched.core.cells import unguarded
 from crewsched.core.errors import InputError, counted
 from crewsched.feed.archive import File
+from crewsched.feed.day import Day
 from crewsched.feed.text import Columns, place, read_table
 from crewsched.feed.values import dates as date_columns
 from crewsched.feed.week import Week
+from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
 from crewsched.schedule.shifts import Line, day_starts, in_order_of_names, week_of_shifts
 from crewsched.schedule.violation import Violation
-from crewsched.vehicles.operations import Operations, prepare, workdays_of
+from crewsched.vehicles.operations import Operations, workdays_of
 
 _ROSTER = Columns(["driver_id", "date", "duty_id"], ["line_type"])
 
@@ -62,24 +64,34 @@ def saved_lines(path: Path, dates: Sequence[dt.date], warnings: list[str]) -> di
     return {driver: lines[driver] for driver in in_order_of_names(lines)}
 
 
-def check_roster(
-    week: Week, roster: str | Path, rules: Rules | None = None, operations: Operations | None = None
+def check_week(
+    week: Week,
+    roster: str | Path,
+    rules: Rules,
+    operations: Operations,
+    workday_of: Callable[[Path, Day, Rules, Operations], Workday],
 ) -> Findings:
-    """Check a roster.csv, and each day's duties in the folders beside it."""
-    path, rules = Path(roster, "roster.csv") if Path(roster).is_dir() else Path(roster), rules or Rules()
+    """`workday_of` gives that of a day's saved duties."""
+    path = Path(roster, "roster.csv") if Path(roster).is_dir() else Path(roster)
     if not is_roster(Path(roster)):
         raise InputError(f"{roster}: it is no roster, with driver_id, date and duty_id. Give a roster.csv.")
     warnings: list[str] = []
     saved, starts = saved_lines(path, week.dates, warnings), day_starts(week, warnings)
     found, days = list[Violation](), {}
-    for date, workday in workdays_of(week, rules, operations).items():
-        if not (events := path.parent / date.isoformat() / "duty_events.csv").is_file():
+
+    def events_of(day: Day) -> Path:
+        if not (events := path.parent / day.date.isoformat() / "duty_events.csv").is_file():
             raise InputError(
                 f"{events}: there is no such file, and the roster's duties of that day are in it. Keep the roster "
                 "beside its days' folders, or give the right --week."
             )
-        if was_given(events):
-            workday = prepare(workday.day, *as_it_was_cut(events, rules, operations or Operations()))
+        return events
+
+    for date, workday in workdays_of(
+        week, rules, operations, lambda day, *terms: workday_of(events_of(day), day, *terms)
+    ).items():
+        if was_given(events := events_of(workday.day)):
+            workday = workday_of(events, workday.day, *as_it_was_cut(events, rules, operations))
         findings, duties = check_day(workday, events, None, Budget())
         found += [replace(violation, detail=f"{violation.detail} ({date})") for violation in findings.violations]
         warnings += findings.warnings

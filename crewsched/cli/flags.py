@@ -75,8 +75,8 @@ class Conditions:
     vehicles: Annotated[
         str | None,
         _flag(
-            "driver|feed|optimise",
-            "The driver keeps the bus (default), or duties are cut from the feed's blocks, or from new ones.",
+            "driver|feed|optimise|together",
+            "The driver keeps the bus (default), or duties are cut from the feed's blocks, from new ones, or jointly.",
         ),
     ] = None
     blocks: Annotated[Path | None, _flag("FILE", "Cut duties from these trip_id,block_id, or this blocks.csv.")] = None

@@ -67,6 +67,13 @@ def _figures(summaries: Sequence[dict[str, Any]]) -> Iterator[Figure]:
     yield Figure("Service", "Trips", each("trips"))
     yield Figure("Service", "Trips with no driver", each("uncovered"))
     yield Figure("Service", "Buses", each("buses"))
+    for name in dict.fromkeys(name for summary in summaries for name in summary.get("buses_by_type", ())):
+        yield Figure("Service", f"of type {name}", each("buses_by_type", name, missing=0))
+    yield Figure("Service", "Km", each("km"))
+    yield Figure("Service", "kWh used", each("batteries", "used_kwh"))
+    yield Figure(
+        "Service", "Percent left in the lowest battery", each("batteries", "lowest_share", scale=[100] * len(summaries))
+    )
     yield Figure("Service", "Hours of empty running", each("empty_running_minutes", scale=hours), 1)
     for group, scale, places in (("Paid hours", hours, 1), ("Wages", money, 2)):
         for name in PAY_COMPONENTS:
@@ -80,6 +87,8 @@ def _figures(summaries: Sequence[dict[str, Any]]) -> Iterator[Figure]:
         yield Figure(group, "In all", [week or day for week, day in paid] if scale is hours else each("wages"), places)
     yield Figure("Cost", "Paid hours for each platform hour", each("pay_to_platform"), 3)
     yield Figure("Cost", "Cost, as the rules count it", each("cost"))
+    if any(each("vehicle_cost")):
+        yield Figure("Cost", "Cost of the buses, besides", each("vehicle_cost"))
     for name, words in ({name: words for name, (words, _) in COUNTS.items()} | _OTHER_WORKABILITY).items():
         yield Figure("Workability", words, each("workability", name))
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from crewsched.blocking.planning import workday_of
 from crewsched.checking.duties import describe, drivers_of_tasks
 from crewsched.checking.reading.saved_terms import as_it_was_cut
 from crewsched.checking.saved_day import check_day
@@ -18,7 +19,7 @@ from crewsched.feed.week import Week
 from crewsched.rules.rules import Rules
 from crewsched.schedule.solved_day import Search, SolvedDay
 from crewsched.schedule.solved_week import SolvedWeek
-from crewsched.vehicles.operations import Operations, prepare
+from crewsched.vehicles.operations import Operations
 
 
 class _Source(NamedTuple):
@@ -91,7 +92,7 @@ def _nearness(source: _Source, date: dt.date) -> tuple[bool, bool]:
 
 
 def finished_day(source: Any, record: Record, day: Day, rules: Rules, operations: Operations) -> SolvedDay:
-    workday = prepare(day, *as_it_was_cut(source, rules, operations))
+    workday = workday_of(source, day, *as_it_was_cut(source, rules, operations))
     findings, duties = check_day(workday, source, None, Budget())
     uncovered = {
         index: f"{describe(workday.tasks[index])}: " * workday.on_blocks + f"no duty of {record.name} has it"

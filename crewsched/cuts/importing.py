@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from crewsched.blocking.planning import planned, workday_of
 from crewsched.checking.duties import describe, quota_violations, violations, with_types
+from crewsched.checking.reading.saved_blocks import saved_blocks
 from crewsched.core.clock import hms
 from crewsched.core.errors import InputError, counted, some
 from crewsched.cuts.assigning import drivers_by
@@ -23,7 +26,7 @@ from crewsched.rules.rules import Rules
 from crewsched.schedule.buses import in_order_with_buses
 from crewsched.schedule.events import Duty
 from crewsched.schedule.solved_day import Search, SolvedDay, Unmatched
-from crewsched.vehicles.operations import Operations, paths_among, prepare
+from crewsched.vehicles.operations import Operations, paths_among
 
 # A pull-out or a pull-in that differs from the cut's by more than this is worth a word.
 _NOTICEABLE_S = 5 * 60
@@ -33,11 +36,12 @@ def imported(day: Day, source: Any, rules: Rules, operations: Operations, sheet:
     warnings: list[str] = []
     cut, calls = read_cut(source, day, sheet, warnings), Calls(day)
     operations = _with_depots_of(cut, day, rules, _with_vehicles_of(cut, day, operations))
-    workday = prepare(day, rules, operations)
+    prepared = planned if saved_blocks(source) is None else partial(workday_of, source)
+    workday = prepared(day, rules, operations)
     matched = Claims(cut, workday, calls, warnings)
     claims, stops = at_their_stops(matched.found, calls) if workday.on_blocks else (matched.found, [])
     if new_stops := [stop for stop in stops if stop not in workday.sites.mid_trip_points]:
-        workday = prepare(day, with_mid_trip_reliefs(rules, new_stops), operations)
+        workday = prepared(day, with_mid_trip_reliefs(rules, new_stops), operations)
         cut.notes.append(_note_on_reliefs(workday, new_stops))
     drivers, doubts = drivers_by(claims, workday)
     unmatched = sorted([*cut.unmatched, *matched.unmatched, *doubts])

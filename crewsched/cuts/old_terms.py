@@ -1,11 +1,9 @@
 """A new timetable's workday, with an old schedule's relief points, and with any built blocks like its own."""
 
-from dataclasses import replace
 from itertools import zip_longest
 
-import pandas as pd
-
-from crewsched.core.clock import hms
+from crewsched.blocking.planning import planned
+from crewsched.core.budget import Budget
 from crewsched.cuts.carrying import trips_of
 from crewsched.cuts.counterparts import counterparts
 from crewsched.cuts.importing import with_mid_trip_reliefs
@@ -15,24 +13,14 @@ from crewsched.network.workday import Workday
 from crewsched.rules.rules import Rules
 from crewsched.vehicles.flow import Sequels
 from crewsched.vehicles.operations import Operations, prepare
-from crewsched.vehicles.whole_blocks import COLUMNS
-
-_NOTE = (
-    "The blocks were built to keep to the old ones, with no more buses. To check or import this schedule with a "
-    "project or flags, give its blocks.csv to --blocks. The folder alone needs nothing."
-)
 
 
-def workday_like(old: Record, day: Day, rules: Rules, operations: Operations) -> Workday:
-    rules = _with_reliefs_of(old, day, rules)
+def workday_like(old: Record, day: Day, rules: Rules, operations: Operations, seed: int, budget: Budget) -> Workday:
+    rules, sequels = _with_reliefs_of(old, day, rules), None
     workday = prepare(day, rules, operations)
-    if "built" not in (workday.blocks or "") or old.summary.get("vehicles") == "driver":
-        return workday
-    if (alike := prepare(day, rules, operations, _sequels(old, workday))).tasks == workday.tasks:
-        return workday
-    # They become given blocks, as nothing could build them again without the old schedule.
-    given = prepare(day, rules, replace(operations, vehicles="feed", blocks=_whole_blocks(alike)))
-    return replace(given, notes=(*given.notes, _NOTE))
+    if "built" in (workday.blocks or "") and old.summary.get("vehicles") != "driver":
+        sequels = _sequels(old, workday)
+    return planned(day, rules, operations, sequels, seed, budget)
 
 
 def _with_reliefs_of(old: Record, day: Day, rules: Rules) -> Rules:
@@ -62,13 +50,3 @@ def _sequels(old: Record, workday: Workday) -> Sequels:
             elif leg in now and following in now and now[following] != now[leg]:
                 sequels[now[leg]] = now[following]
     return sequels
-
-
-def _whole_blocks(workday: Workday) -> pd.DataFrame:
-    """As a blocks.csv has them."""
-    rows = [
-        (task.block_id, task.trip_id, task.kind, task.from_stop_id, task.to_stop_id, hms(task.start_s), hms(task.end_s))
-        for task in (*workday.tasks, *workday.charges)
-        if task.kind != "trip" or task.start_s == task.trip_start_s
-    ]
-    return pd.DataFrame(rows, columns=["block_id", "trip_id", *COLUMNS])

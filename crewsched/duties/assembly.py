@@ -2,6 +2,7 @@
 
 from itertools import count
 
+from crewsched.checking.buses import bus_violations
 from crewsched.checking.duties import quota_violations, violations, with_bends
 from crewsched.core.errors import InternalError
 from crewsched.duties.model.model import Model
@@ -26,9 +27,10 @@ def named_duties(workday: Workday, model: Model, found: Columns, frozen: list[Du
 
 
 def missed_quotas(workday: Workday, duties: list[Duty], uncovered: dict[int, str]) -> list[Violation]:
-    """The only rules that the search may fail to keep."""
+    """The only rules that the search may fail to keep. It has no say in those that the buses break."""
     missed = list(quota_violations(workday, duties))
-    if broken := [each for each in violations(workday, duties, uncovered) if each not in missed]:
+    known = {*missed, *bus_violations(workday)}
+    if broken := [each for each in violations(workday, duties, uncovered) if each not in known]:
         raise InternalError(f"The checker rejects the schedule ({broken[0]})")
     return missed
 

@@ -78,6 +78,7 @@ class Attempts:
         impossible, witnesses = np.zeros(free.size, bool), Columns.blank()
         with suppress(StoppedWhileCompiling):
             impossible, witnesses = impossible_tasks(free, Columns.joined(firsts), self.workshop, budget)
+        impossible = impossible | ~free.tasks["allowed"].any(axis=0)  # That needs no time to prove.
         in_doubt = ~(impossible | Columns.joined([*firsts, witnesses]).covers(free.size))
         model, new_index = free.only(~impossible)
         best = Incumbent(model, goal, self.by_cost, costed(model, firsts[0].renumbered(new_index)), self.changed)

@@ -16,7 +16,7 @@ from crewsched.duties.attempt import Attempt
 from crewsched.duties.model.favourites import Favourites
 from crewsched.duties.model.model import Model
 from crewsched.duties.recut import as_columns
-from crewsched.duties.run import Options, Run
+from crewsched.duties.run import BLOCKS_SHARE, Options, Run, building_off_the_clock
 from crewsched.duties.search.least_change import Old, least_change
 from crewsched.feed.day import Day
 from crewsched.network.workday import Workday
@@ -69,7 +69,8 @@ def solved_close_to(
     source: Any, day: Day, rules: Rules, operations: Operations | None, options: Options, keep: Any, budget: Budget
 ) -> SolvedDay:
     old = record_of(source, warnings := list[str]())
-    workday = workday_like(old, day, rules, operations or Operations())
+    with building_off_the_clock(budget, options):
+        workday = workday_like(old, day, rules, operations or Operations(), options.seed, budget.share(BLOCKS_SHARE))
     carried, searching = carried_over(old, workday), budget.less(_COMPARING_S_A_TASK * len(workday.tasks))
 
     def result_of(run: _CloseRun) -> SolvedDay:
@@ -109,7 +110,7 @@ def _note_on_other_terms(old: Record, solved: SolvedDay) -> list[str]:
     """A flag that is forgotten makes old duties illegal, and looks like the timetable's doing."""
     summary = solved.summary()
     same_day = {name: summary[name] for name in ("feed", "date")}
-    if summary["blocks"] and old.summary.get("blocks"):  # Built blocks come to be given ones.
+    if summary["blocks"] and old.summary.get("blocks"):  # An import has as given blocks what a solve builds.
         same_day |= {name: summary[name] for name in ("vehicles", "tables")}
     if not (old.summary and (differences := unlike(old.summary | same_day, summary))):
         return []

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from crewsched.checking.duties import describe, duties_of_chain, duty_violations, severity, unbroken_run
+from crewsched.core.errors import counted
 from crewsched.duties.attempt import Attempt
+from crewsched.network.bus import key_of
 from crewsched.network.workday import Workday
 from crewsched.schedule.violation import Violation
 
@@ -18,6 +20,12 @@ def reasons_of(attempt: Attempt, beside_frozen: bool) -> dict[int, str]:
     workday, reasons = attempt.workday, {}
     before = {task.stay: index for index, task in enumerate(workday.tasks)}
     for index in attempt.uncovered:
+        if workday.on_blocks and not (task := workday.tasks[index]).block_id:
+            why = workday.no_bus.get(key_of(task))
+            reasons[index] = f"{describe(task)}: " + (
+                f"no bus can run it, as {why.reason}" if why else "no block has it"
+            )
+            continue
         is_impossible = index in attempt.impossible and index not in attempt.lawful
         if is_impossible:
             outcome = f"no legal duty can hold it{' beside the kept duties' * beside_frozen}"
@@ -35,6 +43,14 @@ def reasons_of(attempt: Attempt, beside_frozen: bool) -> dict[int, str]:
         part = f"{describe(workday.tasks[index])}: " * workday.on_blocks
         reasons[index] = f"{part}{outcome}{_in_words(workday, broken, chain == run)}"
     return reasons
+
+
+def note_on_no_bus(workday: Workday) -> list[str]:
+    if not workday.no_bus:
+        return []
+    kwh = [why.battery_kwh for why in workday.no_bus.values() if why.battery_kwh]
+    mend = f" A battery of {max(kwh, default=0):,} kWh would do for {len(kwh):,} of them." * bool(kwh)
+    return [f"No bus can run {counted(len(workday.no_bus), 'trip')}: unscheduled.csv says why.{mend}"]
 
 
 def _stretches_around(workday: Workday, run: list[int], before: dict[int, int]) -> Iterator[list[int]]:

@@ -3,13 +3,15 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
 
+from crewsched.checking.buses import bus_violations
+from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget, Listener, OutOfTime, Progress
 from crewsched.core.compiling import StoppedWhileCompiling, off_the_clock
 from crewsched.core.errors import InputError, counted, did_you_mean
@@ -20,7 +22,7 @@ from crewsched.duties.incumbent import COST_GAP, costed
 from crewsched.duties.master.relaxation import Workshop
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.guide import Map
-from crewsched.duties.reasons import reasons_of
+from crewsched.duties.reasons import note_on_no_bus, reasons_of
 from crewsched.duties.recut import SomeDuties, frozen_duties, starting_duties
 from crewsched.duties.search.count_search import CountSearch
 from crewsched.duties.search.methods import LISTED, choose_method, listed_duties, search_listed, search_priced
@@ -37,6 +39,8 @@ Method = Literal["auto", "certified", "elimination", "generation", "priced"]
 COMPILING = (
     "Compiling the solver. This is done once, takes about half a minute, and does not count towards the time limit."
 )
+# Of the time, for building blocks where the fewest by flow will not do.
+BLOCKS_SHARE = 0.4
 # Checking and describing the schedule come after the search, and within the time limit.
 _WINDING_UP_S_A_TASK = 1.5e-4
 
@@ -59,8 +63,22 @@ class Options:
             raise InputError("The seed must be 0 or more, and the number of threads 1 or more.")
 
 
+def building_off_the_clock(budget: Budget, options: Options) -> AbstractContextManager[None]:
+    """For compiling the search for blocks, without which there is no first schedule to stop with."""
+    tell = options.listener or (lambda _: None)
+    return off_the_clock(budget.watch, lambda: tell(Progress(budget.elapsed, "blocks", message=COMPILING)))
+
+
+def rounded_down(weights: Array) -> Array:
+    """So that their file proves what it claims to."""
+    return np.floor(weights * 1e9 + 1e-4) / 1e9
+
+
 class Run:
-    """`solve` can be called again with more time, and goes on from the best schedule and bounds so far."""
+    """`solve` can be called again with more time, and goes on from the best schedule and bounds so far. Where cost
+    comes first, it still `bounds_the_count`."""
+
+    bounds_the_count = True
 
     def __init__(self, workday: Workday, options: Options, keep: Any = None, start_from: Any = None) -> None:
         self.workday, self.options, self.inputs = (
@@ -119,11 +137,15 @@ class Run:
         best, workday, ended = attempt.search.best, attempt.workday, self.ended
         duties = named_duties(workday, best.model, best.duties, self.kept)
         uncovered = reasons_of(attempt, bool(self.kept))
-        if missed := missed_quotas(workday, duties, uncovered):
+        missed, of_buses = missed_quotas(workday, duties, uncovered), bus_violations(workday)
+        if missed or of_buses:
             unproven = Search.none(self.inputs, (), self.warnings)
             unproven = replace(unproven, objective=self.options.objective, method=self.method, ended=ended)
             unproven = replace(unproven, seconds=self.seconds, is_repeatable=self.is_repeatable, kept=len(self.kept))
-            raise only_a_draft(SolvedDay(workday, tuple(duties), unproven, uncovered, tuple(missed)), ended != "done")
+            draft = SolvedDay(workday, tuple(duties), unproven, uncovered, (*missed, *of_buses))
+            if missed:
+                raise only_a_draft(draft, ended != "done")
+            return draft
         return SolvedDay(workday, tuple(duties), self._outcome(attempt, ended), uncovered)
 
     @contextmanager
@@ -171,7 +193,7 @@ class Run:
         if budget.spent:
             return
         if self.listed is None:
-            search_priced(search, self.options.objective, self._begin, budget)
+            search_priced(search, self.options.objective, self._begin, budget, bounds_the_count=self.bounds_the_count)
         else:
             search_listed(search, self.listed, self.method, self.options.objective, self._begin, budget)
 
@@ -208,10 +230,9 @@ class Run:
         best.require_sound_bounds()
         if self.workday.order_is_assumed:
             best.forget_searches()
-        (bound, proof), notes, frozen = best.bound_with_proof, [], len(self.kept)
+        (bound, proof), notes, frozen = best.bound_with_proof, note_on_no_bus(self.workday), len(self.kept)
         weights = np.zeros(len(self.workday.tasks))
-        # Rounded down, so that the file proves what it claims to.
-        weights[best.model.ids] = np.floor(best.weights * 1e9 + 1e-4) / 1e9
+        weights[best.model.ids] = rounded_down(best.weights)
         if frozen:
             proof += ", given the kept duties"
             notes.append(
@@ -226,13 +247,14 @@ class Run:
             )
         elif not best.has_fewest:
             notes += self._notes_on_the_gap(ended)
-        if attempt.uncovered and not self.workday.rules.travel.only_listed:
+        has_a_bus = [at for at in attempt.uncovered if self.workday.tasks[at].block_id or not self.workday.on_blocks]
+        if has_a_bus and not self.workday.rules.travel.only_listed:
             notes.append(
                 "An estimated empty run can be why a trip is uncovered. `crewsched travel` lists them to correct."
             )
         if self.bent_in_haste and attempt.workday.bends:
             notes.append("The preferences were bent in haste. A longer --time-limit may need fewer exceptions.")
-        if self.workday.on_blocks and attempt.uncovered:
+        if self.workday.on_blocks and has_a_bus:
             notes.append(
                 "A bus with an uncovered trip or empty run is not where its later duties expect it. Cover or cancel "
                 "what unscheduled.csv lists before the duties are issued."

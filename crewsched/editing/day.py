@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
+from crewsched.checking.buses import bus_violations
 from crewsched.checking.duties import (
     coverage_violations,
     describe,
@@ -59,6 +60,7 @@ class DayEditor:
                 self._set(duty.duty_id, self.judged(duty.duty_id, self._work_of(duty, tasks)))
         self._first = {name: each.work for name, each in self.duties.items()}
         self._once_legal = {task for each in self.duties.values() if not each.violations for task in each.work.tasks}
+        self._of_buses = bus_violations(self.workday)
         self._is_illegal_alone = cache(partial(is_illegal_alone, self.workday))
 
     @property
@@ -146,7 +148,12 @@ class DayEditor:
 
     def violations(self) -> list[Violation]:
         own = (violation for each in self.duties.values() for violation in each.violations)
-        return [*own, *coverage_violations(self.workday, self.drivers, self.excused), *self.missed_quotas({})]
+        return [
+            *own,
+            *coverage_violations(self.workday, self.drivers, self.excused),
+            *self.missed_quotas({}),
+            *self._of_buses,
+        ]
 
     def search(self) -> Search:
         """What was proven of the origin holds for any duties on its conditions: the same work left out, and no more

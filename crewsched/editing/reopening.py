@@ -80,6 +80,8 @@ def _with_proof(schedule: SolvedDay, folder: Path) -> SolvedDay:
         table, meant = read_task_table(folder / "unscheduled.csv", workday, "reason", [])
         reasons |= {at: reason for reason, own in zip(table.reason, meant, strict=True) for at in own if at in reasons}
     workday = replace(workday, bends=frozenset(summary["bent_preferences"]))
+    if summary["blocks"] == "chosen":
+        workday = replace(workday, blocks="chosen")
     return replace(schedule, _workday=workday, _search=search, _uncovered=reasons)
 
 

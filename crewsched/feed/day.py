@@ -2,7 +2,7 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -53,6 +53,7 @@ class Day:
     source: Path | None = None
     links: tuple[tuple[str, str], ...] = ()
     selection: Selection = field(default_factory=lambda: Selection([], [], []))
+    _for_lengths: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         routes = counted(self.trips.route_id.nunique(), "route")
@@ -148,6 +149,7 @@ def find_day(timetable: Timetable, date: str | dt.date | None, selection: Select
         source=timetable.source,
         links=tuple(links.itertuples(index=False, name=None)),
         selection=selection,
+        _for_lengths=timetable.for_lengths,
     )
 
 

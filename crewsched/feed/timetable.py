@@ -37,6 +37,12 @@ TABLES = {
     "agency": Columns([], ["agency_id", "agency_name", "agency_timezone"], labels=["agency_name"]),
     "transfers": Columns(["from_trip_id", "to_trip_id", "transfer_type"]),
 }
+# These are read only where the rules need the trips' lengths.
+FOR_LENGTHS = {
+    "trips": Columns(["trip_id", "shape_id"]),
+    "stop_times": Columns(["trip_id", "stop_sequence", "shape_dist_traveled"]),
+    "shapes": Columns(["shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"]),
+}
 _REQUIRED = ["stops", "routes", "trips", "stop_times"]
 # What becomes of a table that the trips can be read without, where it cannot be read itself.
 _DISPENSABLE = {
@@ -48,7 +54,8 @@ _SAME_VEHICLE_TRANSFERS = (4, 5)
 
 @dataclass(frozen=True)
 class Timetable:
-    """Every table that scheduling reads, indexed by line. Stop times and frequencies are still text."""
+    """Every table that scheduling reads, indexed by line. Stop times and frequencies are still text. Of a feed that
+    is in memory, `for_lengths` has the columns that give the trips' lengths."""
 
     name: str
     source: Path | None
@@ -62,6 +69,7 @@ class Timetable:
     links: pd.DataFrame
     calendar: Calendar
     warnings: list[str] = field(default_factory=list)
+    for_lengths: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def departures(self, trips: pd.DataFrame) -> pd.Series:
         """How often each of those trips runs on a day of its service."""
@@ -109,9 +117,19 @@ def read_timetable(source: Any, encoding: str | None = None) -> Timetable:
         _links(tables["transfers"], warnings),
         Calendar.parse(tables["calendar"], tables["calendar_dates"], warnings),
         warnings,
+        {} if path else _for_lengths(source),
     )
     _note_broken_references(timetable)
     return timetable
+
+
+def _for_lengths(feed: Any) -> dict[str, pd.DataFrame]:
+    frames = {name: getattr(feed, name, None) for name in FOR_LENGTHS}
+    return {
+        name: frame[FOR_LENGTHS[name].names].copy()
+        for name, frame in frames.items()
+        if frame is not None and set(FOR_LENGTHS[name].names) <= set(frame)
+    }
 
 
 def _from_files(path: Path, warnings: list[str], encoding: str | None) -> dict[str, pd.DataFrame]:

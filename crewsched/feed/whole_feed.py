@@ -10,15 +10,15 @@ from crewsched.core.errors import InputError
 from crewsched.feed.archive import File, find_tables
 from crewsched.feed.calendar import WEEKDAYS, Calendar
 from crewsched.feed.day import Day
-from crewsched.feed.text import from_frame, read_table
-from crewsched.feed.timetable import TABLES
+from crewsched.feed.text import MissingColumns, from_frame, read_table
+from crewsched.feed.timetable import FOR_LENGTHS, TABLES
 
 
 class WholeFeed:
     """Read again, as it is asked for, from the day's source. A feed that was in memory, or has gone, says nothing."""
 
     def __init__(self, day: Day) -> None:
-        self.source, self.encoding = day.source, day.encoding
+        self.source, self.encoding, self._in_memory = day.source, day.encoding, day._for_lengths
 
     @cached_property
     def _files(self) -> dict[str, File]:
@@ -29,6 +29,15 @@ class WholeFeed:
             if name in self._files:
                 return read_table(self._files[name], TABLES[name], [], self.encoding)
         return from_frame(None, name, TABLES[name])
+
+    def for_lengths(self, name: str, warnings: list[str]) -> pd.DataFrame:
+        """One of the tables that give the trips' lengths. It is empty where the feed lacks any of their columns."""
+        try:
+            if name in self._files:
+                return read_table(self._files[name], FOR_LENGTHS[name], [], self.encoding)
+        except InputError as error:
+            warnings += [] if isinstance(error, MissingColumns) else [f"{error} Until then, it gives no distances."]
+        return from_frame(self._in_memory.get(name), name, FOR_LENGTHS[name])
 
     @cached_property
     def trips(self) -> pd.DataFrame:

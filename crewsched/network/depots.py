@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,8 @@ from crewsched.rules.schema import DepotRules
 
 @dataclass(frozen=True)
 class Depot:
-    """`routes` holds the only route ids that its drivers may work, or is None for all.
+    """`routes` holds the only route ids that its drivers may work, and `vehicle_types` the only types that they may
+    drive. `bus_routes` are the only ones that its buses may serve. Each is None for all.
 
     A table of travel times can call it by any of its `names`.
     """
@@ -28,6 +30,9 @@ class Depot:
     quotas: tuple[Quota, ...] = ()
     is_default: bool = False
     names: tuple[str, ...] = ()
+    vehicle_types: tuple[str, ...] | None = None
+    bus_routes: frozenset[str] | None = None
+    max_buses: int | None = None
 
     def is_called(self, text: str) -> bool:
         return any(_tidy(text).casefold().split() == name.casefold().split() for name in self.names)
@@ -59,10 +64,18 @@ def named_depots(day: Day, given: Sequence[str], limits: Sequence[DepotRules]) -
             for sign, end, count in counts
             if count is not None
         ]
-        routes = None if rules.routes is None else frozenset(route_ids(day.routes.reset_index(), rules.routes))
+        routes, bus_routes = (
+            routes_called(day, getattr(rules, key), f"depot.{key}") for key in ("routes", "bus_routes")
+        )
         names = tuple(filter(None, dict.fromkeys([own_name, stops.stop_name[stop_id], text])))
-        depots.append(Depot(stop_id, routes, tuple(quotas), names=names))
+        of_buses: dict[str, Any] = {"vehicle_types": rules.vehicle_types, "max_buses": rules.max_buses}
+        depots.append(Depot(stop_id, routes, tuple(quotas), names=names, bus_routes=bus_routes, **of_buses))
     return depots, stops
+
+
+def routes_called(day: Day, names: Sequence[str] | None, rule: str) -> frozenset[str] | None:
+    whose = f"in routes.txt, for the rule {rule}"
+    return None if names is None else frozenset(route_ids(day.routes.reset_index(), names, whose))
 
 
 def _place_and_name(text: str, day: Day, limits: Sequence[DepotRules]) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """The user's own travel times, each for the whole day or for a band of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
@@ -28,11 +28,16 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class OwnTimes:
-    """One table. `stations` has the stops of each."""
+    """One table. `stations` has the stops of each, and `metres` the distances that it gives."""
 
     all_day: Overrides
     bands: Sequence[Band]
     stations: Mapping[str, Sequence[str]]
+    metres: Overrides = field(default_factory=dict)
+
+    @property
+    def metres_by_stop(self) -> Overrides:
+        return self._through_stations(self.metres)
 
     @property
     def edges(self) -> set[int]:

@@ -1,19 +1,23 @@
 """What each stop allows, and the times there: the rules' places laid over the feed's stops."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import pandas as pd
 
 from crewsched.core.errors import InputError, did_you_mean, some
+from crewsched.network.depots import Depot
 from crewsched.rules.rules import Rules
 from crewsched.rules.schema import Place, seconds
 
 
 class Sites:
-    def __init__(self, stops: pd.DataFrame, rules: Rules) -> None:
-        self.stops, self.rules = stops, rules
-        self._ids = {place.name: place.stops or (place.name,) for place in rules.places}
+    def __init__(self, stops: pd.DataFrame, rules: Rules, depots: Sequence[Depot] = ()) -> None:
+        def stop_called(name: str) -> str:
+            return name if name in stops.index else next((at.stop_id for at in depots if at.is_called(name)), name)
+
+        self.stops, self.rules, self._depot_names = stops, rules, [name for depot in depots for name in depot.names]
+        self._ids = {place.name: tuple(map(stop_called, place.stops or (place.name,))) for place in rules.places}
         for place in rules.places:
             self._require_stops(self._ids[place.name], f"place {place.name}", "" if place.stops else " Give its stops.")
         self._place_of = self._places_by_stop()
@@ -22,7 +26,7 @@ class Sites:
         for name in (name for name in ids if name not in self.stops.index):
             if named := list(self.stops.index[self.stops.stop_name == name]):
                 raise InputError(f"{rule}: {name!r} is a stop's name. Give its id: {some(named)}.")
-            known = [*self.stops.index, *(self._ids if not rule.startswith("place ") else ())]
+            known = [*self.stops.index, *(self._ids if not rule.startswith("place ") else self._depot_names)]
             raise InputError(f"{rule}: there is no stop {name!r} in the feed.{mend} {did_you_mean(name, known)}")
 
     def _places_by_stop(self) -> dict[str, Place]:
@@ -42,6 +46,10 @@ class Sites:
         found = [stop for name in names for stop in self._ids.get(name, (name,))]
         self._require_stops(found, rule)
         return found
+
+    def stops_of(self, place: Place) -> list[str]:
+        """With its stations' platforms."""
+        return [stop for stop, own in self._place_of.items() if own is place]
 
     def chief_stop(self, name: str, rule: str) -> str:
         """The one that drivers go to, to sign on or off at a place."""
@@ -104,9 +112,9 @@ class Sites:
     def relief_s(self, stop: str) -> int:
         return self._seconds(stop, "relief_time")
 
-    def layover_s(self, stop: str) -> int:
-        """After a trip that ends there."""
-        return self._seconds(stop, "min_layover", self.rules.connection.min_layover)
+    def layover_s(self, stop: str, in_general: bool = True) -> int:
+        """After a trip that ends there. The place's own, if it has one, and otherwise any that holds `in_general`."""
+        return self._seconds(stop, "min_layover", self.rules.connection.min_layover * in_general)
 
     def change_s(self, stop: str) -> int:
         """Before a driver takes another bus there."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -109,6 +110,24 @@ class Travel:
         if (origin, destination) not in self._known:
             self._known[origin, destination] = int(self.estimates([origin], [destination])[0])
         return self._known[origin, destination]
+
+    def is_at(self, stop: str, other: str) -> bool:
+        """Whether a bus that stands at one stands at the other."""
+        return not (self.seconds(stop, other) and self.seconds(other, stop))
+
+    @cached_property
+    def listed_km(self) -> dict[Pair, float]:
+        return {pair: metres / 1000 for table in self.tables for pair, metres in table.metres_by_stop.items()}
+
+    def km(self, origins: Sequence[str], destinations: Sequence[str]) -> Array:
+        """By road, from each of some stops to each of some others. Without a position, it goes by the time."""
+        km = metres_between(self._position[self._rows(origins), None], self._position[self._rows(destinations)]) / 1000
+        km *= self.rules.detour
+        for row, column in zip(*np.nonzero(np.isnan(km)), strict=True):
+            km[row, column] = self.seconds(origins[row], destinations[column]) % NO_WAY / 3600 * self.rules.speed_kmh
+        for (row, origin), (column, destination) in product(enumerate(origins), enumerate(destinations)):
+            km[row, column] = self.listed_km.get((origin, destination), km[row, column])
+        return km
 
     def estimates(self, origins: Sequence[str], destinations: Sequence[str]) -> Array:
         """Seconds from each origin to its own destination, whatever the tables say."""

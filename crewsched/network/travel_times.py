@@ -14,14 +14,15 @@ from crewsched.core.cells import unguarded
 from crewsched.core.clock import DAY_S, hm
 from crewsched.core.errors import InputError, did_you_mean, some
 from crewsched.feed.text import Columns, place
-from crewsched.feed.values import one_row_each, parse_number, parse_time, required
+from crewsched.feed.values import one_row_each, parse_number, parse_time, parsed, required
 from crewsched.network.depots import Depot
-from crewsched.network.own_times import Band, OwnTimes
+from crewsched.network.geometry import km_between
+from crewsched.network.own_times import Band, Overrides, OwnTimes
 from crewsched.network.travel import NO_WAY, read_user_table
 
 _PAIR = ["from_stop_id", "to_stop_id"]
-_COLUMNS = Columns([*_PAIR, "minutes"], ["start_time", "end_time"], every=True)
-_LAST_S = 4 * DAY_S
+_COLUMNS = Columns([*_PAIR, "minutes"], ["start_time", "end_time", "km", "source"], every=True, labels=["source"])
+_LAST_S, _MOST_KM = 4 * DAY_S, 10**5
 # A column with one of these words in its name says when, for what or which way a row holds.
 _CONDITION = re.compile(
     r"(?:^|_)(?:(?:start|end|begin|from|to|departure|arrival)_?(?:time|date|hour)|start|end|until|after|before|valid"
@@ -79,7 +80,18 @@ def read_travel_times(
     rows = one_row_each(table[is_all_day], _PAIR, ["minutes"])[[*_PAIR, "minutes"]].itertuples(index=False)
     all_day = {(origin, destination): int(seconds) for origin, destination, seconds in rows}
     stations = {station: list(own) for station, own in stops.groupby("parent_station").groups.items() if station}
-    return [OwnTimes(all_day, _bands(table[~is_all_day]), stations)]
+    return [OwnTimes(all_day, _bands(table[~is_all_day]), stations, _metres(table, stops, warnings))]
+
+
+def _metres(table: pd.DataFrame, stops: pd.DataFrame, warnings: list[str]) -> Overrides:
+    """Of a pair's rows, the longest. `crewsched travel` writes the straight line, and no road is that short."""
+    km = parsed(table.km, parse_number)
+    for line in table.index[~(km >= 0) & (table.km != "")][:1]:
+        warnings.append(f"{place(table, line)}: km {table.km[line]!r:.40} is no distance, and is taken as blank.")
+    straight = km_between(*(stops.loc[table[end], ["stop_lat", "stop_lon"]].astype(float) for end in _PAIR)).round(1)
+    is_given = (km >= 0) & ~((table.source != "").to_numpy() & (km == straight))
+    longest = table[_PAIR].assign(km=km.clip(0, _MOST_KM))[is_given].groupby(_PAIR).km.max()
+    return {pair: round(km * 1000) for pair, km in longest.items()}
 
 
 def _note_possible_thousands(table: pd.DataFrame, warnings: list[str]) -> None:

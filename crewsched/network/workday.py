@@ -12,7 +12,9 @@ import pandas as pd
 
 from crewsched.core.arrays import Array
 from crewsched.feed.day import Day
+from crewsched.network.bus import Bus, NoBus, TripKey, key_of
 from crewsched.network.depots import Depot
+from crewsched.network.fleet import Fleet
 from crewsched.network.places import Places, places_of
 from crewsched.network.signing import ANYWHERE, Signing
 from crewsched.network.sites import Sites
@@ -30,17 +32,20 @@ _TIME_IN_HAND_S = 15 * 60
 class Workday:
     """`tasks` are in order of start, and a task can only follow one before it. `inputs` are its files.
 
-    `blocks` says where any blocks come from: "given", "built" or "given and built". `charges` are the stands in
-    which given blocks charge, and need no driver. `tables` has those that were given, such as "travel_times", and
-    `depots_given` the depots as --depot would give them.
-    Of the preferences that are a last resort, a duty may break those that it `bends`.
+    `trips` are the whole ones, of which some are `linked` on one vehicle. On blocks, `buses` has each block, `blocks`
+    says where they come from (a key of `claim.ON_BLOCKS`), and `no_bus` why some trips are on none. `tables` has those
+    that were given, such as "travel_times", and `depots_given` the depots as --depot would give them.
+    Of the preferences that are a last resort, a duty may break those that it `bends`. With `quick_turns`, a bus on
+    blocks that are built may go straight out of a depot again with another driver, as where drivers keep theirs.
     """
 
     day: Day
     rules: Rules
     depots: tuple[Depot, ...]
     travel: Travel
+    fleet: Fleet
     vehicles: str
+    trips: tuple[Task, ...]
     tasks: tuple[Task, ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -48,10 +53,13 @@ class Workday:
     inputs: tuple[Path, ...] = ()
     blocks: str | None = None
     driver_travel: Travel | None = None
-    charges: tuple[Task, ...] = ()
+    linked: tuple[tuple[Task, ...], ...] = ()
+    buses: Mapping[str, Bus] = field(default_factory=dict)
+    no_bus: Mapping[TripKey, NoBus] = field(default_factory=dict)
     tables: Mapping[str, Any] = field(default_factory=dict)
     depots_given: tuple[str, ...] = ()
     bends: frozenset[str] = frozenset()
+    quick_turns: bool = False
 
     @property
     def on_blocks(self) -> bool:
@@ -75,7 +83,7 @@ class Workday:
 
     @cached_property
     def sites(self) -> Sites:
-        return Sites(self.travel.stops, self.rules)
+        return Sites(self.travel.stops, self.rules, self.depots)
 
     @property
     def journeys(self) -> Travel:
@@ -137,6 +145,10 @@ class Workday:
         """For so long before a bus leaves, the driver who takes it over is with it."""
         return self.sites.relief_s(stop) * self.on_blocks
 
+    def depot_layover_s(self, stop: str) -> int:
+        """For a built block, after a trip that ends at that stop, where its bus then calls at a depot."""
+        return self.sites.layover_s(stop, in_general=not self.quick_turns)
+
     def least_standing_s(self, destination: str, origin: str, has_moved: bool) -> int:
         """Before the next trip or, on blocks, before another bus."""
         if not self.on_blocks:
@@ -190,6 +202,14 @@ class Workday:
     def kept_preferences(self) -> list[Preference]:
         """Those that no duty may break."""
         return [each for each in self.rules.preferences if each.price is None and each.name not in self.bends]
+
+    @cached_property
+    def _chain_of(self) -> dict[TripKey, tuple[Task, ...]]:
+        return {key_of(trip): chain for chain in self.linked for trip in chain}
+
+    def linked_with(self, trip: Task) -> tuple[Task, ...]:
+        """It, and any others that must be on its vehicle, in order."""
+        return self._chain_of.get(key_of(trip), (trip,))
 
     @cached_property
     def fleet_of_route(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ import pandas as pd
 from crewsched.feed.day import Day
 from crewsched.output.series import day_span, route_colours
 from crewsched.schedule.activities import tasks_of
+from crewsched.schedule.energy import all_levels, battery_of, kwh_at, loads_of, runs_low
 from crewsched.schedule.events import STANDING, Duty, Event
 from crewsched.schedule.figures import Figures
 from crewsched.schedule.solved_day import SolvedDay
@@ -61,7 +62,46 @@ class PageData:
             )
             for task in tasks
         ]
-        return self.legend() | {"draft": schedule.status == "draft", "duties": duties, "uncovered": gaps}
+        energy = self.energy()
+        return self.legend() | {
+            "energy": energy,
+            "draft": schedule.status == "draft",
+            "duties": duties,
+            "uncovered": gaps,
+        }
+
+    def energy(self) -> dict[str, Any] | None:
+        """Each battery's share through the day, with its charges, and each place's load."""
+        workday = self.schedule._workday
+        if not (levels := all_levels(workday)):
+            return None
+        buses = []
+        for name, own in levels.items():
+            bus, battery = workday.buses[name], battery_of(workday, workday.buses[name])
+            assert battery is not None
+            shares = [(round(level.time_s), round(level.kwh / battery.full_kwh, 4)) for level in own]
+            charges = [
+                (
+                    each.start_s,
+                    each.end_s,
+                    self.stops[each.to_stop_id],
+                    round(kwh_at(own, each.end_s) / battery.full_kwh, 4),
+                )
+                for each in bus.charges
+            ]
+            about = name, bus.vehicle_type, battery.floor_kwh / battery.full_kwh, runs_low(own, battery) is not None
+            buses.append((*about, shares, charges))
+        loads = loads_of(workday, levels)
+        sites = [
+            (
+                workday.stop_names.get(own.name, own.name),
+                own.count,
+                own.kw,
+                [(round(at), n, round(kw)) for at, n, kw in loads[own.name]],
+            )
+            for own in workday.fleet.chargers
+        ]
+        return {"buses": buses, "sites": sites}
 
     def legend(self) -> dict[str, Any]:
         """The day, and what the numbers stand for in the duties that have been given so far."""

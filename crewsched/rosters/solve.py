@@ -9,12 +9,13 @@ import numpy as np
 
 from crewsched.core.budget import Budget, Progress
 from crewsched.core.compiling import off_the_clock
-from crewsched.core.errors import InputError, counted
+from crewsched.core.errors import counted
 from crewsched.cuts.finished_days import finished_days, require_legal
 from crewsched.cuts.rosters import RosterRecord, roster_record_of
 from crewsched.duties.run import COMPILING, Options
 from crewsched.feed.week import Week
 from crewsched.rosters.aims import fewest_drivers, least_cost, least_pay, liveable
+from crewsched.rosters.buses import week_of_workdays
 from crewsched.rosters.days import Days
 from crewsched.rosters.outcome import Ending, outcome_of
 from crewsched.rosters.plan import Plan, Setting
@@ -24,7 +25,7 @@ from crewsched.rules.doubts import doubts_about_the_week
 from crewsched.rules.rules import Rules
 from crewsched.schedule.shifts import day_starts, timetables_of
 from crewsched.schedule.solved_week import SolvedWeek
-from crewsched.vehicles.operations import Operations, workdays_of
+from crewsched.vehicles.operations import Operations, require_rules
 
 # Of the time left: for the days' first duties, by objective, and for the drivers before the pay.
 _FIRST_DAYS_SHARE, _DRIVERS_SHARE = {"duties": 0.35, "duties-then-cost": 0.3, "cost": 0.25}, 0.75
@@ -37,8 +38,7 @@ _THIN = 0.8
 def solve_week(
     week: Week, rules: Rules, operations: Operations, options: Options, days: Any, close_to: Any, budget: Budget
 ) -> SolvedWeek:
-    if not isinstance(rules, Rules):
-        raise InputError(f"The rules are a {type(rules).__name__}. Give Rules.preset(name) or Rules.load(path).")
+    require_rules(rules)
     tell, cuts, warnings = options.listener or (lambda _: None), budget.cuts.count, list[str]()
     warnings += [*doubts_about_the_week(rules), *_doubts_about_the_dates(week)]
     for warning in warnings:
@@ -49,7 +49,7 @@ def solve_week(
         operations = replace(
             operations, depots=max(given.values(), key=lambda day: len(day._duties))._workday.depots_given
         )
-    workdays = workdays_of(week, rules, operations) | {date: day._workday for date, day in given.items()}
+    workdays = week_of_workdays(week, rules, operations, options, given, old is None, budget)
     if old is not None:
         from crewsched.rosters.closeness import days_close_to  # Only this needs networkx.
 

@@ -32,7 +32,8 @@ _TERMS_OF_PAID_TIME = [key for key in PayRules.model_fields if key in DutyType.m
 
 def contradictions(rules: Rules) -> Iterator[str]:
     """Each with its mend. Only the first is to be relied on."""
-    for find in (_in_names, _in_types, _in_order, _in_preferences, _in_breaks, _in_unpaid_breaks, _in_cost, _in_lines):
+    of_duties = _in_types, _in_order, _in_preferences, _in_breaks, _in_unpaid_breaks
+    for find in (_in_names, *of_duties, _in_cost, _in_buses, _in_lines):
         yield from find(rules)
 
 
@@ -42,7 +43,7 @@ def _named(kind: DutyType) -> str:
 
 def repeated_names(data: Mapping[str, Any]) -> Iterator[str]:
     """In rules as a file has them."""
-    for section in ("duty_type", "place", "preference", "line_type"):
+    for section in ("duty_type", "place", "preference", "line_type", "vehicle_type"):
         if len({str(entry["name"]) for entry in data.get(section, [])}) < len(data.get(section, [])):
             yield f"two [[{section}]] sections have the same name; rename one"
 
@@ -169,11 +170,21 @@ def _in_cost(rules: Rules) -> Iterator[str]:
     costs = {"relief.change_cost": rules.relief.change_cost, "split.cost": rules.split.cost}
     costs |= {f"preference.{each.name}.price": each.price or 0 for each in rules.preferences}
     costs["cost.route_change"] = rules.cost.route_change
+    costs["bus_cost"] = max([rules.vehicles.bus_cost, *(kind.bus_cost or 0 for kind in rules.vehicle_types)])
     costs["driver_cost"] = max(kind.driver_cost or 0 for kind in rules.kinds_of_line)
     for key, cost in (*costs.items(), *(("duty_cost", kind.duty_cost) for kind in rules.types)):
         if rules.fixed_cost_s(cost or 0) > 60 * LONGEST_MINUTES:
             unit = "minutes" if rules.cost.currency is None else rules.cost.currency
             yield f"{key} is {cost:g} {unit}, which is over two weeks of pay; lower it, or check cost.currency"
+
+
+def _in_buses(rules: Rules) -> Iterator[str]:
+    known = [kind.name for kind in rules.vehicle_types]
+    limited = [(_named(kind), kind.vehicle_types) for kind in rules.duty_types]
+    for called, names in limited + [(f"depot {depot.at!r}", depot.vehicle_types) for depot in rules.depots]:
+        for name in (name for name in names or () if name not in known):
+            hint = did_you_mean(name, known) or "Add a [[vehicle_type]] of that name"
+            yield f"{called} has no such type of bus as {name!r}. {hint.removesuffix('.')}"
 
 
 def _in_lines(rules: Rules) -> Iterator[str]:

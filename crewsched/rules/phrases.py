@@ -43,6 +43,8 @@ _AT_A_PLACE = {
     "relief_time": "{:g} min to take over",
     "change_time": "{:g} min to change bus",
     "min_layover": "layover at least {:g} min",
+    "chargers": "chargers: {}",
+    "charger_kw": "{:g} kW each",
 }
 
 
@@ -71,9 +73,24 @@ def in_words(rules: Rules, on_blocks: bool = False) -> list[str]:
         *_of_types(rules),
         *_of_preferences(rules, on_blocks),
         *_of_pay(rules),
-        *_phrases(rules.vehicles, mix_types="a vehicle may serve any route type"),
+        *_of_buses(rules),
         *(_of_reliefs(rules) if on_blocks else ()),
     ]
+
+
+def _of_buses(rules: Rules) -> Iterator[str]:
+    costs = {"bus_cost": "{:g} a bus", "km_cost": "{:g} a km"}
+    yield from _phrases(rules.vehicles, mix_types="a vehicle may serve any route type", max_buses="at most {} buses")
+    yield from _phrases(rules.vehicles, **costs)
+    yield from ["a bus may end at another depot"] * (rules.vehicles.same_depot is False)
+    for kind in rules.vehicle_types:
+        terms = _phrases(kind, max_count="at most {}", **costs)
+        terms += [f"{count} at {depot}" for depot, count in kind.at_depots or ()]
+        terms += [f"only on {some(kind.routes or (), 6)}"] * (kind.routes is not None)
+        terms += [f"needed on {some(kind.must_serve, 6)}"] * bool(kind.must_serve)
+        if kind.battery_kwh:
+            terms += _phrases(kind, battery_kwh="{:g} kWh", floor="down to {:.0%}", kwh_per_km="{:g} kWh a km")
+        yield _remarked(f"{kind.name} buses", terms)
 
 
 def _of_a_duty(rules: Rules) -> Iterator[str]:

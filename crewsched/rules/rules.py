@@ -24,6 +24,7 @@ _MOST_QUOTAS = 12
 OF_THE_WEEK = ("roster", "line_type", "window")
 """The sections that bind no day's duties."""
 _LISTS_OF_LISTS = {"patterns": "[[45], [15, 30]]", "paid_steps": "[[60, 1], [120, 0.5]]"}
+_LISTS_OF_LISTS |= {"at_depots": '[["garage", 12]]', "charging_curve": "[[0.8, 150], [1, 60]]"}
 
 
 def _is_known(version: int) -> int:
@@ -57,6 +58,9 @@ class Rules(Section):
     mean: schema.MeanRules = Field(default_factory=schema.MeanRules)
     relief: schema.ReliefRules = Field(default_factory=schema.ReliefRules)
     vehicles: schema.VehicleRules = Field(default_factory=schema.VehicleRules)
+    vehicle_types: tuple[schema.VehicleType, ...] = Field(
+        default=(), alias="vehicle_type", max_length=schema.MAX_VEHICLE_TYPES
+    )
     depots: tuple[schema.DepotRules, ...] = Field(default=(), alias="depot")
     places: tuple[schema.Place, ...] = Field(default=(), alias="place")
     change: schema.ChangeRules = Field(default_factory=schema.ChangeRules)
@@ -172,6 +176,12 @@ class Rules(Section):
             or self.duty.max_work
             or self.duty.layover_is_driving
         )
+
+    @property
+    def limits_buses(self) -> bool:
+        """Whether it says anything of them that only blocks can keep to."""
+        of_depots = (limit is not None for depot in self.depots for limit in (depot.max_buses, depot.bus_routes))
+        return bool(self.vehicle_types or self.vehicles.max_buses) or any(of_depots)
 
     @property
     def last_resorts(self) -> tuple[str, ...]:
@@ -305,8 +315,8 @@ def explain(faults: list[Any]) -> str:
         example = next((text for key, text in _LISTS_OF_LISTS.items() if key in where), "[1, 2]")
         return f"{where} must be a list, such as {example}."
     cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").replace("Tuple", "it")
-    if "share" in where or "paid_steps" in where:
-        cause += ", as a share is written like 0.15" * (fault["type"] == "less_than_equal")
+    if any(word in where for word in ("share", "paid_steps", "floor", "charging_curve")):
+        cause += ", as a share is written like 0.15" * fault["type"].startswith("less_than")
     if where.startswith("meal.") and where.endswith(".length"):
         cause += "; the meal's own length is lasts"
     value = "" if isinstance(fault["input"], Mapping) else f" is {reprlib.repr(fault['input'])}"

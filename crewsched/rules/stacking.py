@@ -17,14 +17,14 @@ Entry = dict[str, Any]
 # The limits that their names do not show. For these, more is stricter, and true is more than false.
 _LOWER_LIMITS = {"change_time", "relief_time", "break_loss", "weekly_rest", "only_listed", "driver_only_listed"}
 _LOWER_LIMITS |= {"layover_is_driving", "change_time_after_travel", "days_off_together", "slack", "pull_in_ends_piece"}
-_LOWER_LIMITS |= {"same_run"}
+_LOWER_LIMITS |= {"same_run", "same_depot", "floor"}
 _BANS = {"reliefs", "breaks"}
-_ONLY_THESE = {"places", "routes", "duty_types"}
+_ONLY_THESE = {"places", "routes", "duty_types", "vehicle_types", "bus_routes"}
 # Each of these lists is added to by the places that have that key true.
 _PLACES_FOR = {"breaks": ("duty", "break_places"), "reliefs": ("relief", "places")}
 _NO_LIMITS = {"unpaid_breaks.min_part"}
 # Entries with the same value of this key are one entry. Of the other repeating sections, all entries hold.
-_NAMED_BY = {"duty_type": "name", "place": "name", "preference": "name", "line_type": "name", "depot": "at"}
+_NAMED_BY = dict.fromkeys(["duty_type", "place", "preference", "line_type", "vehicle_type"], "name") | {"depot": "at"}
 # But these are pay, and would be paid twice.
 _REPLACED = {"premium"}
 # An entry's own key replaces those of its name in these sections, and so must keep to the other layers' too.

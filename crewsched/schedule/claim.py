@@ -12,6 +12,7 @@ ON_BLOCKS = {
     "given": "on the given blocks",
     "built": "on the blocks that were built",
     "given and built": "on the given blocks and those that were built",
+    "chosen": "on any blocks",
 }
 IMPORTED = "imported"
 UNSTRETCHED = "no signing or move made longer than it need be"
@@ -80,6 +81,8 @@ def claim_of(summary: dict[str, Any]) -> Claim:
     meaning += f", so at most {count - bound:,} could be saved." if count > bound else "."
     if summary["vehicles"] == "driver":
         meaning += f" That is with these depots and travel times, {UNSTRETCHED}, and each driver keeping one bus."
+    elif summary["blocks"] == "chosen":
+        meaning += " That is with these depots, travel times and layovers, however many buses there are."
     else:
         meaning += f" That is with these depots and travel times, and {UNSTRETCHED}. Other blocks might need fewer."
     return Claim(f"{counted(count, *nouns)} ({proven})", f"{proven[0].upper()}{proven[1:]}.", meaning)

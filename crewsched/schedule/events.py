@@ -33,6 +33,19 @@ class Event(NamedTuple):
         return self.end_s - self.start_s
 
 
+def as_task(event: Event) -> Task:
+    """On no block in particular, and as if any trip began with it."""
+    start, end = event.start_s, event.end_s
+    return Task(
+        event.kind, event.trip_id, event.route_id, "", event.from_stop_id, event.to_stop_id, start, end, end, start
+    )
+
+
+def as_event(task: Task, block_id: str) -> Event:
+    ends = task.from_stop_id, task.to_stop_id, task.start_s, task.end_s
+    return Event(task.kind, *ends, task.trip_id, task.route_id, block_id)
+
+
 class Bend(NamedTuple):
     """An exception: how a duty breaks a preference."""
 
@@ -187,18 +200,7 @@ def _add_task(events: list[Event], task: Task, block_id: str) -> None:
     ):
         events[-1] = last._replace(to_stop_id=task.to_stop_id, end_s=task.end_s)
     else:
-        events.append(
-            Event(
-                task.kind,
-                task.from_stop_id,
-                task.to_stop_id,
-                task.start_s,
-                task.end_s,
-                task.trip_id,
-                task.route_id,
-                block_id,
-            )
-        )
+        events.append(as_event(task, block_id))
 
 
 def signing_outermost(items: Sequence[Item], kinds: Sequence[str]) -> list[Item]:

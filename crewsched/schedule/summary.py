@@ -11,14 +11,11 @@ import numpy as np
 from crewsched.core.clock import hm
 from crewsched.core.errors import counted, some
 from crewsched.rules.phrases import in_words
-from crewsched.schedule import workability
-from crewsched.schedule.buses import fleet_of
-from crewsched.schedule.claim import IMPORTED, ON_BLOCKS, claim_of, conditions_of, duties_proven
+from crewsched.schedule import bus_summary, workability
+from crewsched.schedule.claim import IMPORTED, claim_of, conditions_of, duties_proven
 from crewsched.schedule.events import exceptions_among
 from crewsched.schedule.figures import PAY_COMPONENTS
-from crewsched.schedule.tables import driving_by_block
 from crewsched.schedule.violation import Violation
-from crewsched.vehicles.blocks import Absence, fewest_buses
 
 if TYPE_CHECKING:
     from crewsched.schedule.solved_day import SolvedDay, Unmatched
@@ -28,28 +25,13 @@ CHANGES = ("same", "retimed", "changed", "new", "gone")
 _CLAUSES_IN_A_LINE = 15
 
 
-def _buses(schedule: SolvedDay) -> Counter[str]:
-    """By fleet. Blocks that do not overlap can share a bus."""
-    workday, absences = schedule._workday, []
-    depots, travel = [depot.stop_id for depot in workday.depots], workday.travel
-    on_block = {task.block_id: task.fleet for task in workday.tasks}
-    for block, legs in driving_by_block(schedule._duties).items():
-        first, last = legs[0][0], legs[-1][0]
-        home, end = (
-            min(depots, key=lambda depot: travel.seconds(depot, stop)) for stop in (first.from_stop_id, last.to_stop_id)
-        )
-        fleet = on_block[block] if workday.on_blocks else fleet_of(workday, (event for event, _ in legs))
-        absences.append(Absence(fleet, home, first.start_s, end, last.end_s))
-    return Counter({bus: away.fleet for bus, away in zip(fewest_buses(absences), absences, strict=True)}.values())
-
-
 def figures(schedule: SolvedDay) -> dict[str, Any]:
     workday, search, day = schedule._workday, schedule._search, schedule.day
     paid, platform, empty = (
         sum(getattr(each, name) for each in schedule._figures) for name in ("paid_s", "platform_s", "empty_running_s")
     )
     uncovered, uncovered_empty_runs = workday.trips_and_empty_runs(schedule._uncovered)
-    rules, buses, premium = workday.rules, _buses(schedule), sum(each.premium_s for each in schedule._figures)
+    rules, premium = workday.rules, sum(each.premium_s for each in schedule._figures)
     pay = [each.pay_by_component for each in schedule._figures]
     return {
         "format_version": FORMAT_VERSION,
@@ -80,8 +62,7 @@ def figures(schedule: SolvedDay) -> dict[str, Any]:
         "empty_running_minutes": round(empty / 60, 2),
         "pay_to_platform": round(paid / platform, 3) if platform else None,
         "wages": None if rules.pay.hourly_rate is None else round((paid + premium) / 3600 * rules.pay.hourly_rate, 2),
-        "buses": buses.total(),
-        "buses_by_kind": {fleet: count for fleet, count in buses.most_common() if fleet},
+        **bus_summary.figures(workday, schedule._duties),
         "duties_by_type": dict(Counter(duty.duty_type for duty in schedule._duties if duty.duty_type)),
         "workability": workability.workability(workday, schedule._figures),
         "exceptions": exceptions_among(schedule._duties, rules),
@@ -129,13 +110,6 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
     ratio += f"; premiums of {found['premium_minutes'] / 60:,.1f} hours besides" * bool(found["premium_minutes"])
     wages = "" if found["wages"] is None else f"; wages {found['wages']:,.2f} {found['currency'] or ''}".rstrip()
     types = ", ".join(f"{count:,} {name}" for name, count in found["duties_by_type"].items())
-    fleets = ", ".join(f"{count:,} {fleet}" for fleet, count in found["buses_by_kind"].items())
-    fleets = f" ({fleets})" if set(found["buses_by_kind"]) - {"bus"} else ""
-    modes = {
-        "driver": "each driver keeps one bus",
-        "feed": ON_BLOCKS.get(found["blocks"]),
-        "optimise": "on blocks built for the fewest buses",
-    }
     ended = {"done": "", "time limit": "; stopped by the time limit", "interrupted": "; interrupted"}[found["ended"]]
     clauses = in_words(workday.rules, workday.on_blocks)
     was_searched = found["method"] != IMPORTED
@@ -162,7 +136,7 @@ def lines(schedule: SolvedDay, timed: bool = True) -> list[tuple[str, str]]:
                 f"running{_cost_gap(found)}"
             ),
         ),
-        ("Buses", f"{found['buses']:,}{fleets}, {modes[found['vehicles']]}"),
+        *bus_summary.lines(found, workday.stop_names),
         ("Drivers", workability.objections(found)),
         *([("Exceptions", _exceptions(found))] if workday.rules.preferences else []),
         ("Left out", _left_out(found)),

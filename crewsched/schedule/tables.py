@@ -11,7 +11,10 @@ import pandas as pd
 from crewsched.core.arrays import Array
 from crewsched.core.clock import hms
 from crewsched.network.workday import Workday
-from crewsched.schedule.events import DRIVING, Duty, Event
+from crewsched.schedule.activities import tasks_in
+from crewsched.schedule.buses import depots_of
+from crewsched.schedule.energy import all_levels, kwh_at
+from crewsched.schedule.events import DRIVING, Duty, Event, as_event, as_task
 from crewsched.schedule.figures import PAY_COMPONENTS, Figures
 from crewsched.schedule.violation import Violation
 
@@ -81,8 +84,8 @@ def violations_by_duty(broken: Iterable[Violation]) -> dict[str, list[str]]:
 
 
 def violations(broken: Iterable[Violation]) -> pd.DataFrame:
-    rows = [(each.duty_id, each.rule, each.detail, each.amount, each.trip_id) for each in broken]
-    return table(rows, "duty_id rule detail amount trip_id").astype({"amount": float}).round({"amount": 2})
+    rows = [(each.duty_id, each.rule, each.detail, each.amount, each.trip_id, each.block_id) for each in broken]
+    return table(rows, "duty_id rule detail amount trip_id block_id").astype({"amount": float}).round({"amount": 2})
 
 
 def pieces(all_duties: Sequence[Duty], all_figures: Sequence[Figures], workday: Workday) -> pd.DataFrame:
@@ -145,16 +148,32 @@ def driving_by_block(all_duties: Sequence[Duty]) -> dict[str, list[tuple[Event, 
 
 
 def blocks(all_duties: Sequence[Duty], workday: Workday) -> pd.DataFrame:
-    by_block = driving_by_block(all_duties)
-    for task in workday.charges:
-        stand = Event(task.kind, task.from_stop_id, task.to_stop_id, task.start_s, task.end_s, block_id=task.block_id)
-        insort(by_block[task.block_id], (stand, ""), key=_in_time)
-    rows = [
-        (block, number, event.kind, event.trip_id, event.route_id, *_where_and_when(event), duty_id)
-        for block, legs in by_block.items()
-        for number, (event, duty_id) in enumerate(legs, 1)
-    ]
-    return table(rows, "block_id sequence kind trip_id route_id from_stop_id to_stop_id start_time end_time duty_id")
+    """On blocks, with what no duty drives and with the charges."""
+    by_block, fleet, levels = driving_by_block(all_duties), workday.fleet, all_levels(workday)
+    driven = {index for duty in all_duties for index in tasks_in(duty, workday)} if workday.on_blocks else None
+    undriven = [task for at, task in enumerate(workday.tasks) if driven is not None and at not in driven]
+    charges = [charge._replace(block_id=name) for name, bus in workday.buses.items() for charge in bus.charges]
+    for task in (task for task in (*undriven, *charges) if task.block_id):
+        insort(by_block[task.block_id], (as_event(task, task.block_id), ""), key=_in_time)
+    rows = []
+    for block, legs in by_block.items():
+        bus = workday.buses.get(block)
+        of_the_bus = (bus.vehicle_type, depots_of(workday, bus)[0]) if bus else ("", "")
+        for number, (event, duty_id) in enumerate(legs, 1):
+            is_measured = fleet.is_measured and event.kind in DRIVING and _is_known(event, workday)
+            km = round(fleet.km(as_task(event)), 3) if is_measured else None
+            kwh = round(kwh_at(levels[block], event.end_s), 2) if block in levels else None
+            what = event.kind, event.trip_id, event.route_id
+            rows.append((block, number, *what, *_where_and_when(event), duty_id, *of_the_bus, km, kwh))
+    columns = "block_id sequence kind trip_id route_id from_stop_id to_stop_id start_time end_time duty_id"
+    return table(rows, f"{columns} vehicle_type bus_depot km battery_kwh").astype({"km": float, "battery_kwh": float})
+
+
+def _is_known(event: Event, workday: Workday) -> bool:
+    """A draft's event may not be."""
+    if event.kind == "trip":
+        return event.trip_id in workday.fleet.lengths.km
+    return event.from_stop_id in workday.stop_names and event.to_stop_id in workday.stop_names
 
 
 def reliefs(workday: Workday, all_duties: Sequence[Duty]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from crewsched.core.clock import minutes
 
 @dataclass(frozen=True)
 class Violation:
-    """`amount` is by how much the rule is missed: in minutes, or a count where the rule is one."""
+    """`amount` is by how much the rule is missed: in minutes, or in kWh or as a count where the rule is so."""
 
     rule: str
     detail: str
@@ -15,6 +15,7 @@ class Violation:
     duty_id: str = ""
     trip_id: str = ""
     driver_id: str = ""
+    block_id: str = ""
 
     def __str__(self) -> str:
         named = {"driver": self.driver_id, "duty": self.duty_id, "trip": self.trip_id}

@@ -69,7 +69,9 @@ def inspect_feed(
     travel = Travel(day.stops, TravelRules())
     depot = central_terminal(run, travel)
     faults += doubts_about_travel(day, travel, [])
-    blocks = given_blocks(trip_tasks(day, travel, mix_types=False, on_blocks=True)[0], [depot], travel, faults)
+    blocks = given_blocks(
+        trip_tasks(day, travel, mix_types=False, on_blocks=True)[0], lambda _: [depot], travel, faults
+    )
     ends = pd.concat([day.trips.from_stop_id, day.trips.to_stop_id]).value_counts()
     table = day.routes[day.routes.index.isin(wanted.route_id)]
     by_service = timetable.departures(usable).groupby(usable.service_id).sum()

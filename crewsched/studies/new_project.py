@@ -70,7 +70,7 @@ def init_project(
     has_blocks = 2 * (day.trips.block_id != "").sum() > len(day.trips) or operations.blocks is not None
     operations = replace(operations, vehicles=operations.vehicles or ("feed" if has_blocks else "optimise"))
     # Building blocks takes long, and does not bear on the depot.
-    depots = prepare(day, labour, replace(operations, vehicles="feed" if has_blocks else "driver")).depots_given
+    depots = prepare(day, labour, replace(operations, vehicles="feed" if has_blocks else "together")).depots_given
     found = inspect_feed(feed, day.date, **project._reading)
     lines = [
         "# Every command takes this file in place of the feed and the flags, as in `crewsched crewsched.toml`.",
@@ -152,7 +152,8 @@ def _on_vehicles(found: Inspection, operations: Operations, folder: Path) -> lis
     tables = [_line(name, _from(folder, file)) for name in TABLES if (file := getattr(operations, name))]
     return [
         "",
-        '# "feed" cuts duties from the feed\'s blocks, "optimise" from new ones, and with "driver" each keeps one bus.',
+        '# "feed" cuts duties from the feed\'s blocks, "optimise" from new ones, and "together" chooses both at once.',
+        '# With "driver" each keeps one bus.',
         _comment(found.blocks),
         _line("vehicles", operations.vehicles),
         *tables,

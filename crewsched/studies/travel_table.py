@@ -33,11 +33,12 @@ def travel_table(schedule: SolvedDay) -> pd.DataFrame:
     spent = (table.uses * table.seconds).where(table.source == "estimate", 0)
     rank = spent[spent > 0].rank(method="first", ascending=False)
     positions = (travel.stops.loc[table[end], ["stop_lat", "stop_lon"]].astype(float) for end in _PAIR)
+    pairs = zip(table.from_stop_id, table.to_stop_id, strict=True)
     table = table.assign(
         minutes=(table.seconds / 60).round(3),
         from_stop_name=table.from_stop_id.map(workday.stop_names),
         to_stop_name=table.to_stop_id.map(workday.stop_names),
-        km=km_between(*positions).round(1),
+        km=[travel.listed_km.get(pair, km) for pair, km in zip(pairs, km_between(*positions).round(1), strict=True)],
         check=rank[rank <= MARKED].reindex(table.index).astype("Int64"),
     )
     table = table.sort_values(["check", "uses", *_PAIR], ascending=[True, False, True, True], kind="stable")

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import count, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -58,7 +58,8 @@ def new_block_ids(taken: Collection[str]) -> Iterator[str]:
 
 
 def blocks_table(source: str | Path | pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
-    return read_user_table(source, "blocks", Columns(["trip_id", "block_id"], whole_blocks.COLUMNS), warnings)
+    columns = Columns(["trip_id", "block_id"], [*whole_blocks.COLUMNS, whole_blocks.TYPE, whole_blocks.DEPOT])
+    return read_user_table(source, "blocks", columns, warnings)
 
 
 def with_blocks_from(table: pd.DataFrame, trips: list[Task], warnings: list[str]) -> list[Task]:
@@ -79,9 +80,11 @@ def with_blocks_from(table: pd.DataFrame, trips: list[Task], warnings: list[str]
     ]
 
 
-def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warnings: list[str]) -> Blocks:
-    """The blocks that the trips name, each from its nearest depot. One that no single vehicle could run is
-    split."""
+def given_blocks(
+    trips: list[Task], depots_for: Callable[[list[Task]], list[str]], travel: Travel, warnings: list[str]
+) -> Blocks:
+    """The blocks that the trips name, each from the nearest depot that can have it. One that no single vehicle could
+    run is split."""
     strands: dict[str, list[list[Task]]] = defaultdict(list)
     split: dict[str, dict[str, str]] = defaultdict(dict)
     for trip in filter(lambda trip: trip.block_id, trips):
@@ -101,7 +104,7 @@ def given_blocks(trips: list[Task], depots: Sequence[str], travel: Travel, warni
     for name, parts in strands.items():
         spare_names = (spare for number in count(2) if (spare := f"{name}~{number}") not in strands)
         for part in parts:
-            depot = min(depots, key=lambda depot: travel.before(depot, part[0]) + travel.after(part[-1], depot))
+            depot = min(depots_for(part), key=lambda at: travel.before(at, part[0]) + travel.after(part[-1], at))
             blocks[name if part is parts[0] else next(spare_names)] = [Outing(depot, part, depot)]
     return blocks
 

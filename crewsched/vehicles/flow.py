@@ -1,15 +1,15 @@
 """Blocks with the fewest buses and then the least empty running, by min-cost flow."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
 from crewsched.core.arrays import Array
-from crewsched.network.sites import Sites
 from crewsched.network.task import Task
-from crewsched.network.travel import NO_WAY, Travel
+from crewsched.network.travel import NO_WAY
+from crewsched.network.workday import Workday
 from crewsched.rules.schema import seconds
 from crewsched.vehicles.blocks import Blocks, Outing, new_block_ids
 
@@ -22,20 +22,15 @@ Sequels = Mapping[tuple[str, int], tuple[str, int] | None]
 """By their ids and starts: the trip that a trip's bus once went on to, or None where it pulled in."""
 
 
-def optimal_blocks(
-    trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites, taken: Collection[str], old: Sequels
-) -> Blocks:
+def optimal_blocks(trips: list[Task], workday: Workday, taken: Collection[str], old: Sequels) -> Blocks:
     """Each fleet has blocks of its own. Their ids are none of those `taken`."""
     blocks: Blocks = {}
     for fleet in sorted({trip.fleet for trip in trips}):
-        own = [trip for trip in trips if trip.fleet == fleet]
-        blocks |= _by_flow(own, depots, travel, sites, {*taken, *blocks}, old)
+        blocks |= _by_flow([trip for trip in trips if trip.fleet == fleet], workday, {*taken, *blocks}, old)
     return blocks
 
 
-def _by_flow(
-    trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites, taken: Collection[str], old: Sequels
-) -> Blocks:
+def _by_flow(trips: list[Task], workday: Workday, taken: Collection[str], old: Sequels) -> Blocks:
     """Each trip's end supplies a bus and each start needs one. A bus goes straight on, or by way of a depot.
 
     A depot is a line of nodes through the day, closed into a ring by an arc that costs a bus. So each depot gets back
@@ -43,8 +38,7 @@ def _by_flow(
     """
     from ortools.graph.python import min_cost_flow
 
-    day = _Trips(trips, depots, travel, sites)
-    count = len(trips)
+    day, depots, count = _Trips(trips, workday), list(workday.fleet.depots), len(trips)
     flow = min_cost_flow.SimpleMinCostFlow()
 
     def add(tails: Array, heads: Array, costs: Array | int, capacity: int = 1) -> Array:
@@ -89,8 +83,8 @@ def _by_flow(
 
 
 class _Trips:
-    def __init__(self, trips: list[Task], depots: Sequence[str], travel: Travel, sites: Sites) -> None:
-        self.rules = sites.rules
+    def __init__(self, trips: list[Task], workday: Workday) -> None:
+        self.rules, travel, depots = workday.rules, workday.travel, list(workday.fleet.depots)
         table = pd.DataFrame(trips)
         self.start, self.end = table.start_s.to_numpy(), table.end_s.to_numpy()
         self.origin, origins = pd.factorize(table.from_stop_id)
@@ -98,7 +92,8 @@ class _Trips:
         self.between = travel.after_each(table.iloc[np.unique(self.destination, return_index=True)[1]], origins)
         out, back = travel.before_each(depots, table).T, travel.after_each(table, depots).T
         self.out, self.back = (np.where(times == NO_WAY, _UNKNOWN_S, times).astype(np.int64) for times in (out, back))
-        self.layover = np.array([sites.layover_s(stop) for stop in table.to_stop_id])
+        self.layover = np.array([workday.sites.layover_s(stop) for stop in table.to_stop_id])
+        self.depot_layover = np.array([workday.depot_layover_s(stop) for stop in table.to_stop_id])
 
     def direct_connections(self) -> tuple[Array, Array, Array]:
         """The pairs of trips that a bus can run without a call at a depot, and the deadhead between them."""
@@ -124,7 +119,7 @@ class _Trips:
     def depot_events(self, depot: int) -> Array:
         """In order of time, the possible pull-ins (a trip's index) and pull-outs (its index plus the trip count)."""
         rank = np.arange(len(self.start))
-        times = np.concatenate([self.end + self.back[depot] + self.layover, self.start - self.out[depot]])
+        times = np.concatenate([self.end + self.back[depot] + self.depot_layover, self.start - self.out[depot]])
         return np.lexsort((np.concatenate([2 * rank + 1, 2 * rank]), times))
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -14,8 +14,10 @@ from crewsched.feed.day import Day
 from crewsched.feed.modes import ROAD_MODES
 from crewsched.feed.week import Week
 from crewsched.network.depots import Depot, central_terminal, named_depots
+from crewsched.network.fleet import Fleet
 from crewsched.network.plausibility import doubts_about_travel
 from crewsched.network.running_times import RunningTimes
+from crewsched.network.sites import Sites
 from crewsched.network.stopovers import MOST_STOPOVERS
 from crewsched.network.travel import Travel
 from crewsched.network.travel_times import read_travel_times
@@ -23,13 +25,10 @@ from crewsched.network.trip_order import trip_tasks
 from crewsched.network.workday import Workday
 from crewsched.rules.doubts import doubts_about_rules
 from crewsched.rules.rules import Rules
-from crewsched.vehicles.blocks import blocks_table, given_blocks, with_blocks_from, with_depot_returns, with_given_runs
-from crewsched.vehicles.flow import Sequels, optimal_blocks
-from crewsched.vehicles.links import fused, unfused
-from crewsched.vehicles.reliefs import block_tasks
-from crewsched.vehicles.whole_blocks import Extras, extras_of, is_whole, note_added_runs, note_rows_without_trips
+from crewsched.vehicles.flow import Sequels
+from crewsched.vehicles.sources import on_blocks
 
-_MODES = ("driver", "feed", "optimise")
+MODES = ("driver", "feed", "optimise", "together")
 TABLES = ("travel_times", "driver_times", "blocks")
 
 
@@ -40,26 +39,32 @@ class Operations:
     `depots` are stop ids or "LAT,LON", with any name before them as in "North=garage". `travel_times` and
     `driver_times` (from_stop_id, to_stop_id, minutes, and any start_time and end_time) and `blocks` (trip_id and
     block_id, or a whole blocks.csv) are files or tables. `vehicles` is "driver" (the driver keeps the bus), "feed"
-    (duties are cut from the given blocks) or "optimise" (from blocks built first). It defaults to "driver", or to
-    "feed" with `blocks`.
+    (duties are cut from the given blocks), "optimise" (from blocks built first) or "together" (blocks and duties are
+    chosen as one). It defaults to "feed" with `blocks`, to "together" where the rules limit the buses, and otherwise to
+    "driver".
     """
 
     depots: Sequence[str] = ()
-    vehicles: Literal["driver", "feed", "optimise"] | None = None
+    vehicles: Literal["driver", "feed", "optimise", "together"] | None = None
     travel_times: str | Path | pd.DataFrame | None = None
     driver_times: str | Path | pd.DataFrame | None = None
     blocks: str | Path | pd.DataFrame | None = None
 
 
 def prepare(
-    day: Day, rules: Rules | None = None, operations: Operations | None = None, old: Sequels | None = None
+    day: Day,
+    rules: Rules | None = None,
+    operations: Operations | None = None,
+    old: Sequels | None = None,
+    saved: Callable[[], pd.DataFrame] | None = None,
 ) -> Workday:
-    """Any blocks that are built keep to the `old` ones, where that takes no more buses."""
+    """Blocks that are not given are those of a `saved` blocks.csv. Without one they are the fewest, and keep to the
+    `old` ones where that takes no more buses. These know nothing yet of types, batteries or drivers. For "together"
+    there are then none yet."""
     rules, operations = rules or Rules(), operations or Operations()
-    if not isinstance(rules, Rules):
-        raise InputError(f"The rules are a {type(rules).__name__}. Give Rules.preset(name) or Rules.load(path).")
+    require_rules(rules)
     rules = rules.on(day.date)
-    vehicles, notes, warnings = _mode(operations), list(day.notes), list(day.warnings)
+    vehicles, notes, warnings = mode_of(operations, rules), list(day.notes), list(day.warnings)
     named = [operations.depots] if isinstance(operations.depots, str | int) else operations.depots
     depots, stops = named_depots(day, list(map(str, named)), rules.depots)
     of_buses = read_travel_times(operations.travel_times, "travel times", stops, depots, warnings)
@@ -81,14 +86,16 @@ def prepare(
         )
     tables = {name: table for name in TABLES if (table := getattr(operations, name)) is not None}
     given = (*map(str, named), *(depot.stop_id for depot in depots if depot.is_default))
-    workday = Workday(
-        day, rules, tuple(depots), travel, vehicles, tuple(tasks), inputs=paths_among(day.source, *tables.values())
-    )
-    workday = replace(workday, driver_travel=driver_travel, tables=tables, depots_given=given)
+    fleet, whole = Fleet(day, depots, travel, Sites(stops, rules, depots)), tuple(tasks)
+    workday = Workday(day, rules, tuple(depots), travel, fleet, vehicles, whole, whole, driver_travel=driver_travel)
+    workday = replace(workday, inputs=paths_among(day.source, *tables.values()), tables=tables, depots_given=given)
+    if fleet.is_measured:
+        notes.append(fleet.lengths.note)
+        warnings += fleet.lengths.warnings
     warnings += doubts_about_rules(rules, min((task.start_s for task in tasks), default=0), workday.on_blocks)
     _require_room_for_the_rules(workday)
     if workday.on_blocks:
-        workday = _cut_from_blocks(workday, operations, old or {}, notes, warnings)
+        workday = on_blocks(workday, saved, old or {}, notes, warnings)
     else:
         _remark_on_keeping_the_bus(workday, operations, notes, warnings)
     if assumed := [] if _always_waits(workday) else assumed:
@@ -100,6 +107,11 @@ def prepare(
     return replace(workday, notes=tuple(notes), warnings=tuple(warnings), order_is_assumed=bool(assumed))
 
 
+def require_rules(rules: object) -> None:
+    if not isinstance(rules, Rules):
+        raise InputError(f"The rules are a {type(rules).__name__}. Give Rules.preset(name) or Rules.load(path).")
+
+
 def _running_times(day: Day, stops: pd.DataFrame, rules: Rules, warnings: list[str]) -> RunningTimes | None:
     if rules.travel.estimate != "feed" or day.trips.empty:
         return None
@@ -108,10 +120,11 @@ def _running_times(day: Day, stops: pd.DataFrame, rules: Rules, warnings: list[s
     return None if running.hops.empty else running
 
 
-def _mode(operations: Operations) -> str:
-    vehicles = operations.vehicles or ("driver" if operations.blocks is None else "feed")
-    if vehicles not in _MODES:
-        raise InputError(f"There is no vehicles mode {vehicles!r}. {did_you_mean(vehicles, _MODES)}")
+def mode_of(operations: Operations, rules: Rules) -> str:
+    by_default = "feed" if operations.blocks is not None else "together" if rules.limits_buses else "driver"
+    vehicles = operations.vehicles or by_default
+    if vehicles not in MODES:
+        raise InputError(f"There is no vehicles mode {vehicles!r}. {did_you_mean(vehicles, MODES)}")
     if operations.blocks is not None and vehicles != "feed":
         raise InputError(
             f"--blocks gives the blocks to keep, which --vehicles {vehicles} would ignore. Use --vehicles feed."
@@ -133,48 +146,17 @@ def _require_room_for_the_rules(workday: Workday) -> None:
             'duty.ends = "anywhere" needs blocks, as a driver who keeps the bus fetches it from a depot. Give '
             "--vehicles feed or optimise."
         )
-    if rules.duty.ends == "anywhere" and any(depot.quotas or depot.routes is not None for depot in workday.depots):
+    if rules.limits_buses and not workday.on_blocks:
+        raise InputError(
+            "Vehicle types and limits on buses need blocks, which --vehicles driver has none of. Give --vehicles "
+            "together, optimise or feed."
+        )
+    limit_drivers = (at.quotas or at.routes is not None or at.vehicle_types is not None for at in workday.depots)
+    if rules.duty.ends == "anywhere" and any(limit_drivers):
         raise InputError('With duty.ends = "anywhere" a duty has no depot. Remove the depots\' routes and limits.')
     if len(workday.stopovers.stops) * len({task.fleet for task in workday.tasks}) > MOST_STOPOVERS:
         mend = "Name fewer in split.places" if rules.split.signs_off else "Name fewer, or --set duty.long_break=off"
         raise InputError(f"There can be {MOST_STOPOVERS} places to go to for a split gap or a long break. {mend}.")
-
-
-def _cut_from_blocks(
-    workday: Workday, operations: Operations, old: Sequels, notes: list[str], warnings: list[str]
-) -> Workday:
-    """The workday of whole trips, with the tasks of its given and built blocks in their place."""
-    day, travel, trips, yards = workday.day, workday.travel, list(workday.tasks), [at.stop_id for at in workday.depots]
-    table = None if operations.blocks is None else blocks_table(operations.blocks, warnings)
-    if table is not None:
-        trips = with_blocks_from(table, trips, warnings)
-    units, chains = fused(trips, day.links, table is not None, travel, warnings)
-    given = given_blocks(units, yards, travel, warnings) if workday.vehicles == "feed" else {}
-    if workday.rules.vehicles.given_blocks_return and not (table is not None and is_whole(table)):
-        given = with_depot_returns(given, travel, workday.sites)
-        if returns := sum(len(outings) - 1 for outings in given.values()):
-            notes.append(f"{counted(returns, 'long stand')} in the given blocks became a return to the depot.")
-    given = unfused(given, chains)
-    loose = [unit for unit in units if not (given and unit.block_id)]
-    built = unfused(optimal_blocks(loose, yards, travel, workday.sites, {*given, *day.trips.block_id}, old), chains)
-    if loose and workday.vehicles == "feed":
-        count = counted(sum(len(chains.get(unit, [unit])) for unit in loose), "trip")
-        notes.append(f"{count} without a block went onto {counted(len(built), 'new block')}.")
-    extras = Extras({}, {})
-    if table is not None and is_whole(table):
-        extras = extras_of(table, travel.stops.index)
-        given = with_given_runs(given, extras, table.attrs["label"], warnings)
-    elif table is not None:
-        note_rows_without_trips(table, warnings)
-    tasks = block_tasks(given | built, trips, day, travel, workday.sites, yards)
-    if table is not None and is_whole(table):
-        note_added_runs([task for task in tasks if task.block_id in given], extras, table.attrs["label"], warnings)
-    return replace(
-        workday,
-        tasks=tuple(tasks),
-        blocks="given and built" if given and built else "given" if given else "built",
-        charges=tuple(charge for name in given for charge in extras.charges.get(name, [])),
-    )
 
 
 def _remark_on_keeping_the_bus(workday: Workday, operations: Operations, notes: list[str], warnings: list[str]) -> None:
@@ -206,15 +188,17 @@ def _advice_on_blocks(day: Day) -> str:
     return "" if ROAD_MODES.issuperset(modes) else "As some routes are not road modes, try --vehicles optimise."
 
 
-def workdays_of(week: Week, rules: Rules, operations: Operations | None) -> dict[dt.date, Workday]:
+def workdays_of(
+    week: Week, rules: Rules, operations: Operations | None, prepared: Callable[[Day, Rules, Operations], Workday]
+) -> dict[dt.date, Workday]:
     """The default depot is that of the busiest day, all week."""
     operations = operations or Operations()
-    busiest = prepare(max(week.days.values(), key=lambda day: len(day.trips)), rules, operations)
+    busiest = prepared(max(week.days.values(), key=lambda day: len(day.trips)), rules, operations)
     default = [_default_depot_note(depot) for depot in busiest.depots if depot.is_default]
     if default:
         operations = replace(operations, depots=[busiest.depots[0].stop_id])
     workdays = {
-        date: busiest if day is busiest.day else prepare(day, rules, operations) for date, day in week.days.items()
+        date: busiest if day is busiest.day else prepared(day, rules, operations) for date, day in week.days.items()
     }
     return {
         date: replace(workday, notes=tuple(dict.fromkeys([*workday.notes, *default])))

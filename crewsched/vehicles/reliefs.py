@@ -1,78 +1,93 @@
 """Cutting blocks into tasks at every chance of a relief."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 from crewsched.core.errors import InputError
 from crewsched.feed.day import Day
-from crewsched.network.sites import Sites
+from crewsched.network.bus import Bus, key_of, standing_between
 from crewsched.network.task import Task
-from crewsched.network.travel import NO_WAY, Travel
+from crewsched.network.workday import Workday
 from crewsched.rules.schema import seconds
-from crewsched.vehicles.blocks import Blocks, Outing
+from crewsched.vehicles.alone import why_not_alone
 
 
-def block_tasks(
-    blocks: Blocks, trips: list[Task], day: Day, travel: Travel, sites: Sites, depots: list[str]
-) -> list[Task]:
-    """Every trip, part of a trip and empty run, in order of start, each linked to its bus's next.
+def with_buses(workday: Workday, buses: Mapping[str, Bus]) -> Workday:
+    """Its tasks are every trip, part of a trip and empty run, in order of start, each linked to its bus's next. A trip
+    that no bus has is a task with no block.
 
-    Trips of no length at one instant keep their order in `trips`, which is one in which a driver could work them.
+    Trips of no length at one instant keep their order, which is one in which a driver could work them.
     """
-    if sites.bars_relief(depots):
+    if workday.sites.bars_relief(workday.fleet.depots):
         raise InputError("A [[place]] has reliefs = false at a depot, where a bus can always be left. Remove that.")
-    calls, rules = _relief_calls(day, sites.mid_trip_points), sites.rules.relief
-    tasks, parked_after_s = list[Task](), seconds(sites.rules.vehicles.depot_return)
-    for name, outings in blocks.items():
-        legs = [
-            (number, part._replace(block_id=name))
-            for number, outing in enumerate(outings)
-            for leg in _legs(outing, travel)
-            for part in _parts(leg, calls.get(leg.trip_id, []))
-        ]
-        can_join = True
-        for (outing, leg), (next_outing, following) in pairwise(legs):
-            at = {leg.to_stop_id, following.from_stop_id}
-            in_depot = outing != next_outing or leg.kind == "pull_in" or not at.isdisjoint(depots)
-            # Where a depot is a terminal, only a long stand there tells a return from a layover.
-            is_parked = outing != next_outing and following.start_s - leg.end_s > parked_after_s
-            pulls_in = is_parked or leg.kind == "pull_in" or following.kind == "pull_out"
-            can_leave = in_depot or sites.allows_relief(at)
-            left_alone = None if in_depot else rules.max_unattended
-            release = leg.end_s if left_alone is None else max(leg.end_s, following.start_s - seconds(left_alone))
-            stay = -1 if pulls_in and rules.pull_in_ends_piece else len(tasks) + 1
-            tasks.append(leg._replace(release_s=release, stay=stay, can_join=can_join, can_leave=can_leave))
-            can_join = can_leave
-        tasks.append(legs[-1][1]._replace(can_join=can_join))
-    instants = {(trip.trip_id, trip.start_s): at for at, trip in enumerate(trips) if trip.start_s == trip.end_s}
+    calls, tasks = relief_calls(workday.day, workday.sites.mid_trip_points), list[Task]()
+    for name, bus in buses.items():
+        tasks += _tasks_of(workday, name, bus, calls, len(tasks))
+    run = {key_of(trip) for bus in buses.values() for trip in bus.trips}
+    left = [trip._replace(block_id="") for trip in workday.trips if key_of(trip) not in run]
+    tasks += left
+    instants = {key_of(trip): at for at, trip in enumerate(workday.trips) if trip.start_s == trip.end_s}
     keys = [(task.start_s, task.end_s, instants.get((task.trip_id, task.start_s), 0)) for task in tasks]
     order = sorted(range(len(tasks)), key=keys.__getitem__)
     rank = {at: position for position, at in enumerate(order)} | {-1: -1}
-    return [tasks[at]._replace(stay=rank[tasks[at].stay]) for at in order]
+    kinds = dict.fromkeys("built" if bus.is_built else "given" for bus in buses.values())
+    return replace(
+        workday,
+        tasks=tuple(tasks[at]._replace(stay=rank[tasks[at].stay]) for at in order),
+        buses=dict(buses),
+        blocks=" and ".join(sorted(kinds, reverse=True)) or "built",
+        no_bus={key_of(trip): why for trip in left if (why := why_not_alone(workday, workday.linked_with(trip)))},
+    )
 
 
-def _legs(outing: Outing, travel: Travel) -> Iterator[Task]:
-    """With the empty runs that it lacks."""
+def _tasks_of(
+    workday: Workday, name: str, bus: Bus, calls: Mapping[str, list[tuple[str, int]]], first: int
+) -> Iterator[Task]:
+    """They are numbered from `first`."""
+    sites, rules, depots = workday.sites, workday.rules.relief, workday.fleet.depots.keys()
+    numbers = [number for number, outing in enumerate(bus.outings) for _ in outing]
+    legs = [
+        (number, part._replace(block_id=name), standing)
+        for number, leg, standing in zip(numbers, bus.legs, standing_between(bus.legs), strict=True)
+        for part in parts_of(leg, calls.get(leg.trip_id, []))
+    ]
+    can_join, layover = True, 0
+    for index, ((outing, leg, standing), (next_outing, following, _)) in enumerate(pairwise(legs), first):
+        at, is_back = {leg.to_stop_id, following.from_stop_id}, outing != next_outing
+        layover = sites.layover_s(leg.to_stop_id) if leg.kind == "trip" else layover
+        in_depot = is_back or leg.kind == "pull_in" or not at.isdisjoint(depots)
+        # Where a depot is a terminal, only a long stand there tells a return from a layover.
+        is_parked = is_back and following.start_s - leg.end_s > seconds(workday.rules.vehicles.depot_return)
+        pulls_in = is_parked or leg.kind == "pull_in" or following.kind == "pull_out"
+        can_leave = in_depot or (
+            sites.allows_relief(at) and not _stands_for_its_driver(workday, leg, following, layover)
+        )
+        left_alone = None if in_depot else rules.max_unattended
+        release = leg.end_s if left_alone is None else max(leg.end_s, following.start_s - seconds(left_alone))
+        # A bus that goes straight out again needs a driver who has had a layover.
+        is_hurried = bus.is_built and is_back and 0 <= standing < layover
+        stay = -1 if is_hurried or (pulls_in and rules.pull_in_ends_piece) else index + 1
+        yield leg._replace(release_s=release, stay=stay, can_join=can_join, can_leave=can_leave)
+        can_join = can_leave
+    yield legs[-1][1]._replace(can_join=can_join)
 
-    def empty_run(kind: str, origin: str, destination: str, start: int, length: int) -> Iterator[Task]:
-        if 0 < length < NO_WAY:
-            yield Task(kind, "", "", "", origin, destination, start, start + length, start + length, start, first.fleet)
 
-    first, last = outing.trips[0], outing.trips[-1]
-    out = travel.before(outing.from_depot, first) * (first.kind != "pull_out")
-    yield from empty_run("pull_out", outing.from_depot, first.from_stop_id, first.start_s - out, out)
-    for trip, following in pairwise(outing.trips):
-        yield trip
-        # Where the block allows less than the estimate, the block is right.
-        length = min(travel.after(trip, following.from_stop_id), following.start_s - trip.end_s)
-        yield from empty_run("deadhead", trip.to_stop_id, following.from_stop_id, trip.end_s, length)
-    yield last
-    back = travel.after(last, outing.to_depot) * (last.kind != "pull_in")
-    yield from empty_run("pull_in", last.to_stop_id, outing.to_depot, last.end_s, back)
+def _stands_for_its_driver(workday: Workday, leg: Task, following: Task, layover_s: int) -> bool:
+    """Chosen with the duties, a bus may stand long in the street when it could go in, but only with its driver."""
+    fleet, standing, at = workday.fleet, following.start_s - leg.end_s, (leg.to_stop_id, following.from_stop_id)
+    if workday.vehicles != "together" or standing <= seconds(workday.rules.vehicles.depot_return):
+        return False
+    if any(map(fleet.depot_at, at)) or (fleet.has_batteries and any(map(fleet.charger_near, at))):
+        return False
+    in_and_out = min(
+        workday.travel.after(leg, depot) + workday.travel.before(depot, following) for depot in fleet.depots
+    )
+    return in_and_out + layover_s <= standing
 
 
-def _relief_calls(day: Day, places: frozenset[str]) -> dict[str, list[tuple[str, int]]]:
+def relief_calls(day: Day, places: frozenset[str]) -> dict[str, list[tuple[str, int]]]:
     """Each trip's timed calls at relief places between its ends, in seconds after it starts."""
     found: dict[str, list[tuple[str, int]]] = defaultdict(list)
     if places:
@@ -87,7 +102,7 @@ def _relief_calls(day: Day, places: frozenset[str]) -> dict[str, list[tuple[str,
     return found
 
 
-def _parts(leg: Task, calls: list[tuple[str, int]]) -> Iterator[Task]:
+def parts_of(leg: Task, calls: list[tuple[str, int]]) -> Iterator[Task]:
     """A relief in mid-trip happens as the bus arrives."""
     for stop_id, offset in calls if leg.kind == "trip" else []:
         if leg.start_s < (time := leg.trip_start_s + offset) < leg.end_s:

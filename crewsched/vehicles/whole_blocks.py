@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,10 +12,11 @@ from crewsched.core.clock import hm
 from crewsched.core.errors import InputError, counted, did_you_mean, some
 from crewsched.feed.text import place
 from crewsched.feed.values import parse_signed_time, required
+from crewsched.network.bus import Bus
 from crewsched.network.task import Task
 
 COLUMNS = ["kind", "from_stop_id", "to_stop_id", "start_time", "end_time"]
-CHARGE = "charge"
+CHARGE, TYPE, DEPOT = "charge", "vehicle_type", "bus_depot"
 _EMPTY_RUNS, _IGNORED = ("pull_out", "deadhead", "pull_in"), ("trip", "layover", "break")
 _SYNONYMS = {"pull_back": "pull_in", "pullout": "pull_out", "pullin": "pull_in", "charging": CHARGE}
 
@@ -62,10 +64,34 @@ def _kind_of(rows: pd.DataFrame, line: int) -> str:
     return kind
 
 
-def with_empty_runs(name: str, trips: list[Task], extras: Extras, label: str) -> list[Task]:
-    """A block's trips and its given empty runs, in order."""
+def types_of(table: pd.DataFrame, known: Collection[str], warnings: list[str]) -> dict[str, str]:
+    """Of the blocks that any row names one for."""
+    rows = table[(table[TYPE] != "") & (table.block_id != "")].drop_duplicates(["block_id", TYPE])
+    if len(rows) and "" in known:
+        warnings.append(f"{table.attrs['label']}: its {TYPE} is ignored, as the rules have no [[vehicle_type]].")
+        return {}
+    spelt, types = {name.casefold(): name for name in known} | {name: name for name in known}, dict[str, str]()
+    for line, block, text in zip(rows.index, rows.block_id, rows[TYPE], strict=True):
+        if (name := spelt.get(text, spelt.get(text.casefold()))) is None:
+            raise InputError(
+                f"{place(table, line)}: the rules have no vehicle type {text!r}. {did_you_mean(text, known)}"
+            )
+        if types.setdefault(block, name) != name:
+            raise InputError(
+                f"{place(table, line)}: block {block} is of type {types[block]} in an earlier row. Give it one."
+            )
+    return types
+
+
+def in_order(name: str, trips: list[Task], extras: Extras) -> list[Task]:
+    """A block's trips and its given empty runs."""
     runs = [run._replace(fleet=trips[0].fleet) for run in extras.empty_runs.get(name, [])]
-    legs = sorted([*trips, *runs], key=lambda leg: (leg.start_s, leg.end_s))
+    return sorted([*trips, *runs], key=lambda leg: (leg.start_s, leg.end_s))
+
+
+def with_empty_runs(name: str, trips: list[Task], extras: Extras, label: str) -> list[Task]:
+    """The same, where nothing may overlap."""
+    legs = in_order(name, trips, extras)
     busy = sorted([*legs, *extras.charges.get(name, [])], key=lambda leg: (leg.start_s, leg.end_s))
     for one, other in pairwise(busy):
         if other.start_s < one.end_s:
@@ -95,8 +121,9 @@ def note_unused(extras: Extras, used: set[str], label: str, warnings: list[str])
         )
 
 
-def note_added_runs(tasks: list[Task], extras: Extras, label: str, warnings: list[str]) -> None:
+def note_added_runs(buses: Mapping[str, Bus], extras: Extras, label: str, warnings: list[str]) -> None:
     given = {(run.block_id, run.start_s, run.end_s) for runs in extras.empty_runs.values() for run in runs}
+    tasks = (leg._replace(block_id=name) for name, bus in buses.items() for leg in bus.legs)
     added = [task for task in tasks if task.kind != "trip" and (task.block_id, task.start_s, task.end_s) not in given]
     if added:
         named = some(f"{task.block_id} at {hm(task.start_s)}" for task in added)

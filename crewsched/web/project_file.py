@@ -70,8 +70,8 @@ class ProjectFile:
         project = self.load(text)
         day = self.day(project)
         depots, rules = project.operations.depots, project.rules
-        stops = named_depots(day, [depots] if isinstance(depots, str) else depots, rules.depots)[1]
-        sites = Sites(stops, rules)
+        named, stops = named_depots(day, [depots] if isinstance(depots, str) else depots, rules.depots)
+        sites = Sites(stops, rules, named)
         _ = sites.mid_trip_points, sites.break_stops
         with saving(self.path) as stream:
             stream.write(text.encode())

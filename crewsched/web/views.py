@@ -99,6 +99,7 @@ def _fixed(editor: DayEditor, page: PageData) -> dict[str, Any]:
     return {
         "tasks": tasks,
         "on_blocks": workday.on_blocks,
+        "energy": page.energy(),
         "types": list(workday.types),
         "bases": [(base.stop_id, workday.stop_names.get(base.stop_id, "")) for base in workday.bases],
         "currency": workday.rules.cost.currency,

@@ -6,11 +6,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.core.budget import Budget
 from crewsched.duties.listing.counting import count_duties
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
-from crewsched.vehicles.operations import prepare
 from tests import oracle
 from tests.random_days import OF_BLOCKS, VALUES
 
@@ -28,7 +28,7 @@ every_kind_of_day = pytest.mark.parametrize(
 
 
 def brute_force(problem):
-    workday = prepare(*problem)
+    workday = planned(*problem)
     assume(len(workday.tasks) <= 10)
     return workday, oracle.legal_duties(workday)
 

@@ -7,7 +7,7 @@ import pytest
 
 import crewsched
 from crewsched import Rules
-from crewsched.vehicles.operations import prepare
+from crewsched.blocking.planning import planned
 from tests import oracle
 from tests.feeds import day_of, from_a
 from tests.random_days import random_problem
@@ -95,7 +95,7 @@ def test_the_reason_names_the_rule_that_stops_a_short_block():
 def test_it_covers_all_that_the_law_allows_with_the_fewest_exceptions(seed):
     for attempt in count():
         day, rules, operations = random_problem(f"{seed} {attempt}", ["preference"], trips=8)
-        workday = prepare(day, rules, operations)
+        workday = planned(day, rules, operations)
         if rules.preferences and len(workday.tasks) <= 9 and not (workday.quotas or workday.means):
             break
     schedule = crewsched.solve(day, rules, operations, threads=1)

@@ -3,7 +3,7 @@ import pytest
 
 import crewsched
 from benchmarks.next_timetable import write_next
-from crewsched.vehicles.operations import prepare
+from crewsched.blocking.planning import planned
 from tests import oracle
 from tests.conftest import SAMPLE
 from tests.feeds import day_of, from_a, rules_of
@@ -122,6 +122,6 @@ def test_the_schedule_is_legal_and_its_bound_holds_for_any_other(seed):
         return
     assert crewsched.check(day, schedule, rules, operations).ok or len(schedule.unscheduled)
     assert schedule.duties.duty_id.is_unique
-    workday, found = prepare(*problem), schedule.summary()
+    workday, found = planned(*problem), schedule.summary()
     if not (len(schedule.unscheduled) or found["kept_duties"] or found["exceptions"]) and len(workday.tasks) <= 12:
         assert schedule.lower_bound <= oracle.optima(workday, oracle.legal_duties(workday))[0][1] <= found["duties"]

@@ -4,13 +4,13 @@ import subprocess
 import sys
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.duties import warming
 from crewsched.duties.improving import rematch
 from crewsched.duties.improving.annealing import exchanges
 from crewsched.duties.model.label_types import LONG_LABELS_FIELD
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing import proof
-from crewsched.vehicles.operations import prepare
 from tests.conftest import ROOT, SAMPLE
 
 
@@ -22,7 +22,7 @@ def compiled_for_long_labels():
 
 def test_the_helper_compiles_the_very_kernels_that_a_search_calls(sample_day):
     rules = crewsched.Rules.preset("eu-561")
-    warming.call_late_kernels(Model.of(prepare(sample_day, rules, None)))
+    warming.call_late_kernels(Model.of(planned(sample_day, rules, None)))
     assert compiled_for_long_labels() == [1] * 4
     crewsched.solve(sample_day, rules, method="priced", time_limit=3)
     assert compiled_for_long_labels() == [1] * 4
@@ -33,8 +33,8 @@ def test_the_helper_dies_with_a_parent_that_is_killed(tmp_path):
     script = """import contextlib, os, subprocess, sys, crewsched
 from crewsched.duties import warming
 from crewsched.duties.model import model
-from crewsched.vehicles.operations import prepare
-day = model.Model.of(prepare(crewsched.read_day(sys.argv[1]), crewsched.Rules.preset("eu-561"), None))
+from crewsched.blocking.planning import planned
+day = model.Model.of(planned(crewsched.read_day(sys.argv[1]), crewsched.Rules.preset("eu-561"), None))
 os.environ["NUMBA_CACHE_DIR"] = sys.argv[2]
 start = subprocess.Popen
 subprocess.Popen = lambda *command, **options: start(*command, **options | {"stderr": sys.stderr})

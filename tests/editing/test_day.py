@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.checking.duties import duty_violations, violations
 from crewsched.editing import moves
 from crewsched.editing.day import DayEditor
 from crewsched.editing.editor import OPEN
 from crewsched.schedule.events import Duty, events_of
 from crewsched.schedule.solved_day import Search, SolvedDay
-from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a, rules_of
 from tests.random_days import random_problem
 
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.usefixtures("without_doubts")
 
 
 def with_no_duties(*problem):
-    workday = prepare(*problem)
+    workday = planned(*problem)
     return DayEditor(SolvedDay(workday, (), Search.none((), (), ())))
 
 

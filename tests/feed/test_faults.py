@@ -9,10 +9,10 @@ import pytest
 
 import crewsched
 from crewsched import InputError
+from crewsched.blocking.planning import planned
 from crewsched.core.clock import hm
 from crewsched.feed import frequencies
 from crewsched.studies.inspection import inspect_feed
-from crewsched.vehicles.operations import prepare
 from tests.feeds import DATE, TINY, TINY_TRIPS, day_of, feed_of, reasons, tiny, trips_of, warned, zipped
 
 BANDS = "trip_id,start_time,end_time,headway_secs\n"
@@ -47,7 +47,7 @@ def test_a_week_keeps_a_day_with_no_trip_left():
     sunday = week.days[dt.date(2026, 1, 11)]
     assert (len(week.days), len(sunday.trips), list(reasons(sunday))) == (6, 0, ["t1"])
     assert warned(sunday, "on 2026-01-11 is skipped (1 in all), so none is left")
-    assert prepare(sunday).warnings == sunday.warnings
+    assert planned(sunday).warnings == sunday.warnings
 
 
 def test_only_many_skipped_trips_get_a_warning():

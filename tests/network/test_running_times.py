@@ -5,9 +5,9 @@ import pytest
 
 import crewsched
 from benchmarks import travel as benchmark
+from crewsched.blocking.planning import planned
 from crewsched.cli import main
 from crewsched.network.travel import NO_WAY
-from crewsched.vehicles.operations import prepare
 from tests.conftest import SAMPLE
 from tests.feeds import DATE, day_of, feed_of, from_a, rules_of, tiny
 
@@ -15,7 +15,7 @@ FROM_THE_FEED = rules_of(travel__estimate="feed")
 
 
 def minutes(day, *pairs, **operations):
-    travel = prepare(day, FROM_THE_FEED, from_a(**operations)).travel
+    travel = planned(day, FROM_THE_FEED, from_a(**operations)).travel
     return [travel.seconds(*pair) // 60 for pair in pairs]
 
 
@@ -47,7 +47,7 @@ def test_a_stop_without_a_position_is_reached_only_by_its_trips(read):
 
 
 def test_with_no_running_times_the_distance_serves(read):
-    workday = prepare(read(tiny(stops=("50.05,8.0", ","))), FROM_THE_FEED, from_a())
+    workday = planned(read(tiny(stops=("50.05,8.0", ","))), FROM_THE_FEED, from_a())
     assert "speed_kmh" in workday.warnings[-1]
     assert workday.travel.seconds("A", "C") == 29 * 60
 
@@ -80,8 +80,8 @@ def test_the_written_times_read_back_the_same_and_the_most_used_come_first(tmp_p
     marked = table[table.check.notna()]
     assert marked.index.tolist() == list(range(len(marked))) != []
     assert (marked.source == "estimate").all() and (marked.minutes * marked.uses).is_monotonic_decreasing
-    before = prepare(day, FROM_THE_FEED, crewsched.Operations(depots=["garage"], travel_times=given))
-    after = prepare(day, rules_of(travel__only_listed=True), crewsched.Operations(depots=["garage"], travel_times=out))
+    before = planned(day, FROM_THE_FEED, crewsched.Operations(depots=["garage"], travel_times=given))
+    after = planned(day, rules_of(travel__only_listed=True), crewsched.Operations(depots=["garage"], travel_times=out))
     stops = sorted(set(table.from_stop_id))
     for moment in {*day.trips.start_s, *day.trips.end_s}:
         assert (before.travel.at(moment).matrix(stops, stops) == after.travel.at(moment).matrix(stops, stops)).all()

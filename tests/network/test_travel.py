@@ -5,10 +5,10 @@ import pytest
 
 import crewsched
 from crewsched import InputError
+from crewsched.blocking.planning import planned
 from crewsched.network import travel
 from crewsched.studies.inspection import inspect_feed
 from crewsched.studies.sweep import Sweep
-from crewsched.vehicles.operations import prepare
 from tests.feeds import DATE, TINY, at, day_of, from_a, rules_of, tiny, zipped
 
 STATIONS = tiny(
@@ -22,12 +22,12 @@ def times(*rows, **more):
 
 
 def doubts(day, rules=None, **operations):
-    return prepare(day, rules, from_a(**operations)).warnings
+    return planned(day, rules, from_a(**operations)).warnings
 
 
 def test_a_stations_row_applies_to_its_stops_unless_they_have_their_own(read):
     given = times(("A", "B", 7), ("P", "Q", 40), ("A2", "Q", 9), ("P", "P", 3))
-    found = prepare(read(STATIONS), None, from_a(travel_times=given)).travel
+    found = planned(read(STATIONS), None, from_a(travel_times=given)).travel
     stops = ["A", "A2", "B", "B2"]
     expected = [[0, 3, 7, 40], [3, 0, 9, 9], [15, 15, 0, 0], [15, 15, 0, 0]]
     assert (found.matrix(stops, stops) // 60).tolist() == expected
@@ -52,10 +52,10 @@ def test_remarks_and_blank_columns_pass_and_others_are_named(read):
 
 def test_the_matrix_is_the_same_in_chunks(monkeypatch):
     day = day_of(("A", "8:00", "B", "9:00"), ("C", "9:00", "B", "10:00"))
-    found = prepare(day, None, from_a(travel_times=times(("C", "A", 1), ("A", "B", 2)))).travel
+    found = planned(day, None, from_a(travel_times=times(("C", "A", 1), ("A", "B", 2)))).travel
     monkeypatch.setattr(travel, "_CELLS_AT_ONCE", 6)
     assert (found.matrix(["A", "B", "C"], ["A", "B", "C"]) // 60).tolist() == [[0, 2, 29], [15, 0, 15], [1, 15, 0]]
-    assert prepare(day).depots[0].stop_id == "B"
+    assert planned(day).depots[0].stop_id == "B"
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_an_empty_run_far_slower_than_the_trip_gets_a_speed_that_fits():
     day = day_of(("A", "8:00", "Far", "9:30"))
     (warning,) = doubts(day)
     assert "290 min" in warning and "travel.speed_kmh=100" in warning
-    assert prepare(day, rules_of(travel__speed_kmh=100)).travel.seconds("Far", "A") <= 90 * 60
+    assert planned(day, rules_of(travel__speed_kmh=100)).travel.seconds("Far", "A") <= 90 * 60
     assert doubts(day, rules_of(travel__speed_kmh=100)) == ()
     assert doubts(day, travel_times=times(("A", "Far", 80), ("Far", "A", 80))) == ()
 
@@ -107,7 +107,7 @@ def test_a_feed_without_positions_raises_no_further_doubt(read):
 @pytest.mark.parametrize("name", ["caltrain", "cairns", "jp-donan", "kart", "region-nord", "ttd-tahoe"])
 def test_sound_real_feeds_raise_no_doubt(shared, name):
     day = crewsched.read_day(shared / "feeds" / f"{name}.zip", route_types="all")
-    assert prepare(day).warnings == day.warnings
+    assert planned(day).warnings == day.warnings
 
 
 def test_minutes_that_may_be_thousands_and_an_empty_table_get_a_warning(read):
@@ -132,7 +132,7 @@ def test_a_band_comes_before_the_row_for_the_whole_day_and_may_pass_midnight(rea
         ("B", "A", "4:00", "24:00", 7),
         ("B", "A", "24:00", "29:00", 8),
     )
-    found = prepare(read(TINY), None, from_a(travel_times=given)).travel
+    found = planned(read(TINY), None, from_a(travel_times=given)).travel
     moments = ["1:00", "6:59", "7:00", "8:59:30", "9:00", "10:00", "25:59", "26:00", "31:00"]
     assert [found.at(at(moment)).seconds("A", "B") // 60 for moment in moments] == [5, 10, 20, 20, 30, 10, 5, 10, 20]
     assert [found.at(at(moment)).seconds("A", "C") // 60 for moment in ("23:59", "24:00")] == [2, 1]
@@ -173,8 +173,8 @@ def test_bands_that_are_unclear_are_refused(read, rows, words):
 def test_a_depot_can_be_called_by_its_name(read):
     rules = rules_of(depot=[{"at": "50.2, 8", "name": "North"}])
     given = times(("north", "A", 1), ("South\u00a0yard", "A", 2), ("Quay", "A", 3), ("A", "50.2, 8", 4))
-    found = prepare(read(TINY), rules, from_a(depots=["North", "South yard=49.9,8", "C"], travel_times=given))
+    found = planned(read(TINY), rules, from_a(depots=["North", "South yard=49.9,8", "C"], travel_times=given))
     assert [found.travel.seconds(depot.stop_id, "A") // 60 for depot in found.depots] == [1, 2, 3]
     assert (found.travel.seconds("A", "depot-1"), found.stop_names["depot-2"]) == (240, "South yard")
     with pytest.raises(InputError, match=r"no such depot.*North"):
-        prepare(read(TINY), rules, crewsched.Operations(travel_times=times(("Nort", "A", 1))))
+        planned(read(TINY), rules, crewsched.Operations(travel_times=times(("Nort", "A", 1))))

@@ -7,6 +7,7 @@ import pytest
 import crewsched
 from tests.conftest import SAMPLE
 from tests.feeds import day_of, from_a
+from tests.fleets import day_with_km, electric, on
 from tests.output.conftest import MARKUP
 
 ROWS = "#duty-chart .row:visible"
@@ -135,3 +136,19 @@ def test_the_paperwork_shows_an_exception_and_a_trip_with_no_driver(page, tmp_pa
     page.locator("#viewer .link").first.click()
     assert "This bus may not be here" in page.inner_text("#viewer")
     assert "Exception: time on duty without a full break" in page.inner_text("#viewer")
+
+
+def test_batteries_are_drawn_with_those_that_run_low_first(browser, tmp_path):
+    trips = [("A", f"{hour}:00", "A", f"{hour + 1}:00") for hour in (6, 8)]
+    day = day_with_km(*trips, *trips, km=[10, 10, 50, 90], blocks=["fine", "fine", MARKUP, MARKUP])
+    schedule = crewsched.solve(day, electric(60, [{"name": "A", "chargers": 2}]), on("feed"), objective="duties")
+    page, errors = browser.new_page(), []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto((schedule.write(tmp_path) / "report.html").as_uri())
+    rows = page.locator("#batteries .of-buses .row")
+    assert [row.locator(".too-low").count() for row in rows.all()] == [1, 0]
+    assert "<img src=x" in rows.first.text_content() and "lowest −50 %" in rows.first.text_content()
+    assert "up to 120 kW" in page.locator("#batteries .of-sites .row").text_content()
+    page.locator("#bus-chart .row").first.click()
+    assert "Charge at A from 07:00" in page.inner_text("#viewer")
+    assert errors == [] and page.evaluate("window.hit") is None

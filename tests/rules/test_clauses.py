@@ -5,9 +5,9 @@ import pytest
 
 import crewsched
 from crewsched import InputError, Rules
+from crewsched.blocking.planning import planned
 from crewsched.core.clock import hm
 from crewsched.rules.sources import preset_names
-from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a
 
 PEAKS = day_of(("B", "6:00", "B", "9:00"), ("B", "14:00", "B", "17:00"), blocks=["x", "y"])
@@ -124,13 +124,13 @@ def test_a_wrong_clause_is_refused_with_its_key_and_the_mend(text, message):
     ],
 )
 def test_a_likely_slip_gets_a_warning(text, warning):
-    [found] = prepare(PEAKS, Rules.from_toml(text), from_a()).warnings
+    [found] = planned(PEAKS, Rules.from_toml(text), from_a()).warnings
     assert warning in found
 
 
 @pytest.mark.parametrize("name", preset_names())
 def test_no_preset_gets_one(name):
-    assert prepare(day_of(("A", "7:00", "B", "7:30")), Rules.preset(name), from_a()).warnings == ()
+    assert planned(day_of(("A", "7:00", "B", "7:30")), Rules.preset(name), from_a()).warnings == ()
 
 
 def test_check_names_the_table_that_a_schedule_was_made_with(tmp_path):

@@ -2,7 +2,8 @@
 
 A new key fails here until it has values in `tests/random_days.py` that change the result on some small day.
 The search here is the listing. `test_pairs_of_rules.py` holds pricing to that, with the same values.
-The keys of [change] bind no duty, and are tested in `test_closeness.py`. The week's are in `tests/rosters`.
+The keys of [change] bind no duty, and are tested in `test_closeness.py`. The week's are in `tests/rosters`, and
+the buses' in `tests/blocking`.
 """
 
 from functools import cache, partial
@@ -11,17 +12,23 @@ import numpy as np
 import pytest
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.rules.rules import OF_THE_WEEK, sections
-from crewsched.vehicles.operations import prepare
 from tests import oracle
 from tests.random_days import VALUES, random_problem
 
 ONLY_REPORTED = {"duty_type.name", "depot.name", "preference.name"}
+OF_BUSES = {
+    *(f"vehicle_type.{key}" for key in sections()["vehicle_type"][0].model_fields),
+    *(f"vehicles.{key}" for key in ("max_buses", "bus_cost", "km_cost", "same_depot", "distance_unit")),
+    *(f"place.{key}" for key in ("chargers", "charger_kw", "connect_time", "min_charge")),
+    *("depot.vehicle_types", "depot.bus_routes", "depot.max_buses", "duty_type.vehicle_types"),
+}
 KEYS = [
     (name, key)
     for name, (section, _) in sections().items()
     for key in section.model_fields
-    if f"{name}.{key}" not in ONLY_REPORTED
+    if f"{name}.{key}" not in ONLY_REPORTED | OF_BUSES
 ]
 DAYS, MOST_TASKS = 400, 10
 pytestmark = pytest.mark.usefixtures("without_doubts")
@@ -47,7 +54,7 @@ def variants(problem, name, key):
     for path, value in changes:
         try:
             if (other := rules.changed({path: value})) != rules:
-                yield (day, other, operations), prepare(day, other, operations)
+                yield (day, other, operations), planned(day, other, operations)
         except crewsched.InputError:  # Such as a total with no min_part.
             continue
 
@@ -69,7 +76,7 @@ def by_search(problem, whole):
 
 
 def by_checker(problem, whole):
-    legal, shown = oracle.legal_duties(workday := prepare(*problem)), problem[1].shown_cost
+    legal, shown = oracle.legal_duties(workday := planned(*problem)), problem[1].shown_cost
     if not whole:
         return sorted((chain, round(shown(its.cost_s) * 60, 3)) for (chain, *_), its in legal.items())
     optima = oracle.optima(workday, legal)
@@ -84,7 +91,7 @@ def test_a_key_of_the_day_is_drawn_and_read_by_both(monkeypatch, name, key):
     assert drawn_values(name, key), "give it values in tests/random_days.py"
     for seed in range(DAYS):
         problem = random_problem(seed, [drawn], trips=8, having=key)
-        if len((workday := prepare(*problem)).tasks) > MOST_TASKS:
+        if len((workday := planned(*problem)).tasks) > MOST_TASKS:
             continue
         searched = cache(partial(by_search, problem))
         for other, changed in variants(problem, name, key):

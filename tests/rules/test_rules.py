@@ -5,12 +5,12 @@ from pydantic import TypeAdapter
 
 import crewsched
 from crewsched import InputError, Rules
+from crewsched.blocking.planning import planned
 from crewsched.checking.duties import least_violations
 from crewsched.core.clock import hms
 from crewsched.rules.describe import commented_defaults, key_table
 from crewsched.rules.rules import parse_setting, sections
 from crewsched.rules.sources import preset_names, preset_text
-from crewsched.vehicles.operations import prepare
 from tests.conftest import ROOT
 from tests.feeds import day_of, from_a, rules_of
 
@@ -127,7 +127,7 @@ def test_presets_just_inside_and_just_outside_each_limit(preset, inside, outside
     from crewsched.partition.columns import Columns
 
     for minutes, legal in ((inside, True), (outside, False)):
-        workday = prepare(duty_of(*minutes), Rules.preset(preset), from_a())
+        workday = planned(duty_of(*minutes), Rules.preset(preset), from_a())
         chain, model = range(len(workday.tasks)), Model.of(workday)
         broken = [violation.rule for violation in least_violations(workday, chain)]
         assert not broken if legal else rule in broken

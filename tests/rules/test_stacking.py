@@ -6,10 +6,10 @@ from itertools import permutations
 import pytest
 
 from crewsched import InputError, Rules
+from crewsched.blocking.planning import planned
 from crewsched.cli import main
 from crewsched.rules.rules import keys_set_by
 from crewsched.rules.sources import Layer, preset_names
-from crewsched.vehicles.operations import prepare
 from tests import oracle
 from tests.feeds import from_a
 from tests.random_days import VALUES, random_day
@@ -85,7 +85,7 @@ def test_a_duty_that_is_legal_under_a_stack_is_legal_under_each_layer():
         rng, day = random.Random(seed), random_day(seed, 7)
         layers = [random_limits(rng), random_limits(rng)]
         try:
-            workdays = [prepare(day, each, from_a()) for each in (stack(*layers), *map(Rules.from_dict, layers))]
+            workdays = [planned(day, each, from_a()) for each in (stack(*layers), *map(Rules.from_dict, layers))]
         except InputError:  # Such as a clause for a type that there is not, or one stop in two places.
             continue
         legal, *by_layer = ({duty[0] for duty in oracle.legal_duties(each)} for each in workdays)

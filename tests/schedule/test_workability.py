@@ -3,10 +3,10 @@
 import pytest
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.schedule.events import Duty, events_of
 from crewsched.schedule.figures import figures_of_duty
 from crewsched.schedule.workability import workability
-from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a, rules_of
 from tests.random_days import random_problem
 
@@ -30,7 +30,7 @@ def test_each_objection_is_counted():
         ("A", "8:40", "A", "12:30"),
     ]
     day = day_of(*trips, blocks=list("xxyyzw"), routes=list("rrrssr"))
-    workday = prepare(day, rules_of(), from_a(vehicles="feed"))
+    workday = planned(day, rules_of(), from_a(vehicles="feed"))
     assert workability(workday, figures(workday, "t0 t3 t4 t5", "t2 t1")) == {
         "pieces": 6,
         "bus_changes": 4,
@@ -46,7 +46,7 @@ def test_each_objection_is_counted():
 
 
 def test_a_pull_in_ends_a_piece_and_a_wait_at_the_depot_is_no_hardship():
-    workday = prepare(
+    workday = planned(
         day_of(("B", "6:00", "B", "7:00"), ("B", "12:00", "B", "13:00")), None, from_a(vehicles="optimise")
     )
     [duty] = figures(workday, "t0 t1")
@@ -63,7 +63,7 @@ def test_pay_by_component(stacks, overtime):
         **{"pay__spread_premium_after": 480, "pay__stack_premiums": stacks},
     )
     trips = ("A", "6:00", "B", "8:00"), ("B", "8:00", "A", "9:00"), ("A", "12:15", "A", "15:35")
-    workday = prepare(day_of(*trips, blocks=list("xxy")), rules, from_a(vehicles="feed"))
+    workday = planned(day_of(*trips, blocks=list("xxy")), rules, from_a(vehicles="feed"))
     [duty] = figures(workday, "t0 t2")
     assert {name: seconds / 60 for name, seconds in duty.pay_by_component.items()} == {
         **{"platform": 320, "report": 15, "travel": 15, "waiting": 120},
@@ -85,4 +85,4 @@ def test_no_component_is_negative_and_the_pieces_hold_all_the_driving(seed):
     assert (components >= 0).all(axis=None)
     legs = schedule.blocks.reset_index().merge(pieces, on=["duty_id", "block_id"], suffixes=("", "_of_piece"))
     within = legs[(legs.start_time >= legs.start_time_of_piece) & (legs.end_time <= legs.end_time_of_piece)]
-    assert sorted(within["index"]) == list(range(len(schedule.blocks)))
+    assert sorted(within["index"]) == list(schedule.blocks.query("duty_id != ''").index)

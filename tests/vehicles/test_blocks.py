@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 import crewsched
 from crewsched import Operations
-from crewsched.vehicles.operations import prepare
+from crewsched.blocking.planning import planned
 from tests import oracle
 from tests.feeds import day_of, from_a, rules_of
 
@@ -27,7 +27,7 @@ def rules_broken(events, rules=None):
 
 @given(day=oracle.days(12))
 def test_the_fewest_buses_and_least_empty_running_agree_with_a_matching(day):
-    workday = prepare(day, rules_of(vehicles__depot_return=30, connection__min_layover=2), from_a(vehicles="optimise"))
+    workday = planned(day, rules_of(vehicles__depot_return=30, connection__min_layover=2), from_a(vehicles="optimise"))
     trips, travel = list(day.trips.itertuples()), workday.travel.seconds
     out, back = [travel("A", trip.from_stop_id) for trip in trips], [travel(trip.to_stop_id, "A") for trip in trips]
     saving, graph = np.zeros((len(trips),) * 2), nx.Graph()

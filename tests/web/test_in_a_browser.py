@@ -176,3 +176,18 @@ def test_a_feeds_text_stays_text(visit, tmp_path, awkward_feed):  # noqa: F811
     page.locator(f"{ROWS} .name").last.dblclick()
     assert MARKUP in page.text_content("#viewer")
     assert page.evaluate("[window.hit, document.images.length]") == [None, 0]
+
+
+def test_blocks_are_chosen_with_the_duties_and_the_editor_draws_their_batteries(visit, folder):
+    fleet = '[[vehicle_type]]\nname = "e"\nbattery_kwh = 150\nkwh_per_km = 1.2\n'
+    fleet += '[[place]]\nname = "garage"\nchargers = 2\ncharger_kw = 150\n'
+    (folder / "crewsched.toml").write_text((folder / "crewsched.toml").read_text() + fleet)
+    page = visit(folder)
+    step(page, "Set up")
+    page.check("[name=vehicles][value=together]")
+    solve(page, seconds=4)
+    expect(tile(page, "violations")).to_have_text("0")
+    expect(tile(page, "at least are needed")).to_be_visible()
+    page.get_by_role("button", name="Batteries").click()
+    expect(page.locator("#viewer .energy.of-buses .row")).to_have_count(page.locator(".board .of-buses .row").count())
+    expect(page.locator("#viewer .of-sites")).to_contain_text("of 2 chargers")

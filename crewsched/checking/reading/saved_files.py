@@ -101,7 +101,7 @@ def _text_kind(text: str, columns: set[str]) -> str:
         return "a summary.json, which has only totals. Give the duty_events.csv or roster.csv beside it."
     if re.match(r"<(!doctype|html)", text, re.IGNORECASE):
         return "a web page. Give the duty_events.csv or roster.csv that was written with the report."
-    if re.match(r"block_id\Wsequence\W.*\Wduty_id\s", f"{text}\n"):
+    if re.match(r"block_id\Wsequence\W.*\Wduty_id\W", f"{text}\n"):
         return "a blocks.csv, which has only the buses' driving. Give the duty_events.csv beside it."
     if columns & {"event_type", "from_stop_id"}:
         return ""

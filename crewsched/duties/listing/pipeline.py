@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from crewsched.blocking.planning import planned
 from crewsched.core.arrays import Array
 from crewsched.core.budget import Budget
 from crewsched.core.errors import InputError
@@ -17,7 +18,7 @@ from crewsched.feed.day import Day
 from crewsched.network.connections import graph_of
 from crewsched.partition.columns import Columns
 from crewsched.rules.rules import Rules
-from crewsched.vehicles.operations import Operations, prepare
+from crewsched.vehicles.operations import Operations
 
 
 class DutyList(Sequence[tuple[int, ...]]):
@@ -59,7 +60,7 @@ def too_many(count: DutyCount) -> InputError:
 
 def connection_graph(day: Day, rules: Rules | None = None, operations: Operations | None = None) -> Any:
     """A `networkx.DiGraph` with a node for each task, in order of start, and an edge where one may follow another."""
-    return graph_of(prepare(day, rules, operations))
+    return graph_of(planned(day, rules, operations))
 
 
 def list_duties(graph: Any) -> DutyList:

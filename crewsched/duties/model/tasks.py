@@ -57,6 +57,7 @@ def task_array(workday: Workday, base: Depot) -> Array:
     tasks["out"], tasks["sign_on"] = ends.out, tasks["start"] - tasks["handover"] - ends.out - ends.sign_on
     tasks["back"], tasks["sign_off"] = ends.back, tasks["release"] + ends.back + ends.sign_off
     tasks["allowed"] = [base.works(route) for route in table.route_id]
+    tasks["allowed"] &= _has_a_bus(workday, base.vehicle_types)
     rates = np.where(table.kind == "trip", -workday.rules.cost.idle_weight, workday.rules.pay.empty_running_weight)
     tasks["cost"] = (table.end_s - table.start_s) * rates
     for resource in RESOURCES:
@@ -67,10 +68,16 @@ def task_array(workday: Workday, base: Depot) -> Array:
     return tasks
 
 
+def _has_a_bus(workday: Workday, types: tuple[str, ...] | None) -> Array:
+    """By task, and of one of those types."""
+    blocks = [name for name, bus in workday.buses.items() if types is None or bus.vehicle_type in types]
+    return workday.table.block_id.isin(blocks).to_numpy() | (not workday.on_blocks)
+
+
 def of_kind(at_base: Array, workday: Workday, kind: Variant, limits: np.void) -> Array:
     tasks, (earliest, latest) = at_base.copy(), span_of(kind, "sign_off")
     tasks["can_end"] = tasks["can_leave"] & (tasks["sign_off"] >= earliest) & (tasks["sign_off"] <= latest)
-    tasks["allowed"] &= tasks["end"] <= latest
+    tasks["allowed"] &= (tasks["end"] <= latest) & _has_a_bus(workday, kind.terms.vehicle_types)
     staying = np.flatnonzero(tasks["stay"] >= 0)
     upcoming = tasks[tasks["stay"][staying]]
     standing, loss = upcoming["start"] - tasks["end"][staying], upcoming["loss_before"]

@@ -47,12 +47,15 @@ def choose_method(model: Model, method: str, budget: Budget) -> tuple[str, DutyC
     return method if method != "auto" else "certified" if count.most <= most else "priced", count
 
 
-def search_priced(search: CountSearch, objective: str, stage: Announce, budget: Budget) -> None:
+def search_priced(
+    search: CountSearch, objective: str, stage: Announce, budget: Budget, *, bounds_the_count: bool = True
+) -> None:
     stage("fewest duties")
     for_count = budget.share(_PRICED_COUNT_SHARE[objective])
     search.patience, search.minds_cost = budget.share(_PATIENCE_SHARE[objective]), objective != "duties"
     if objective == "cost" and search.best.is_whole:
-        search.bound_alone(for_count)
+        if bounds_the_count:
+            search.bound_alone(for_count)
     else:
         search_under_looser_limits(search, for_count)
         fewest_duties(search, for_count)

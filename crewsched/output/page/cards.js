@@ -1,6 +1,6 @@
 import { byId, make } from "./dom.js";
 import { hideTip } from "./gantt.js";
-import { clock, gapsIn, inMinutes, length, routesOf } from "./schedule.js";
+import { chargesIn, clock, gapsIn, inMinutes, length, routesOf } from "./schedule.js";
 
 const line = (className, ...children) => {
   const cell = make("td", "", ...children);
@@ -46,6 +46,8 @@ function cardRows(event) {
     if (gap) rows.prepend(line("alarm", `This bus may not be here. ${gap.text}`));
     rows.prepend(line("piece", `Piece ${number} · Block ${event.block}${relief}`));
   }
+  const charge = chargesIn(event.block, event.duty.day).find((each) => each.start >= event.end && each.start < event.nextStart);
+  if (charge) rows.append(line("hand-over", charge.text));
   if (event.relievedBy) {
     const later = event.leavesAgain - event.end > 600 ? `, who leaves with it at ${clock(event.leavesAgain)}` : "";
     rows.append(line("hand-over", `Hand over to ${event.relievedBy.id}${later}`));
@@ -77,6 +79,7 @@ export function blockSheet([name, events]) {
     return [event.start, rows];
   });
   groups.push(...gapsIn(name, day).map((gap) => [gap.start, make("tbody", "", line("alarm", gap.text))]));
+  groups.push(...chargesIn(name, day).map((charge) => [charge.start, make("tbody", "is-break", line("", charge.text))]));
   const facts = [
     ["Out", clock(events[0].start)], ["In", clock(events.at(-1).end)],
     ["Routes", routesOf(events).join(", ")],

@@ -1,3 +1,4 @@
+import { batteryCharts } from "./batteries.js";
 import { blockSheet, card, view } from "./cards.js";
 import { blocks, data, duties } from "./day.js";
 import { byId, collator } from "./dom.js";
@@ -26,6 +27,8 @@ function chartOf(id, lines, paperOf) {
   byId(id).addEventListener("click", (event) => event.target.closest(".row") && chart.open(event.target.closest(".row")));
   return chart;
 }
+
+if (data.energy) byId("battery-charts").append(...batteryCharts(data));
 
 export const charts = [
   chartOf("duty-chart", duties.map((duty) => [duty.id, duty.events]), (row) => card(row.events[0].duty)),

@@ -33,6 +33,7 @@ export function blocksOf(events) {
     if (!found.has(event.block)) found.set(event.block, []);
     const before = found.get(event.block).at(-1);
     event.relieves = event.relievedBy = undefined;
+    if (before) before.nextStart = event.start;
     if (before && before.duty !== event.duty && before.kind !== "pull_in" && event.kind !== "pull_out") {
       [before.relievedBy, event.relieves, before.leavesAgain] = [event.duty, before.duty, event.start];
     }
@@ -44,6 +45,12 @@ export function blocksOf(events) {
 // What of a block has no driver.
 export const gapsIn = (block, day) => day.uncovered.filter(([name]) => name === block).map(([, kind, start, end, from, to]) => ({
   start, text: `NO DRIVER: ${KINDS[kind][0].toLowerCase()} ${clock(start)} from ${day.stops[from]} to ${day.stops[to]}, ${clock(end)}`,
+}));
+
+export const percent = (share) => `${Math.round(100 * share)} %`.replace("-", "−");
+
+export const chargesIn = (block, day) => (day.energy?.buses.find(([name]) => name === block)?.at(-1) ?? []).map(([start, end, stop, share]) => ({
+  start, end, text: `Charge at ${day.stops[stop]} from ${clock(start)} to ${clock(end)}, to ${percent(share)}`,
 }));
 
 // In whole minutes, rounded down, so that nobody is late by the card.

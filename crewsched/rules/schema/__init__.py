@@ -31,9 +31,10 @@ from crewsched.rules.schema.duties import (
     SplitRules,
 )
 from crewsched.rules.schema.pay import MAX_PREMIUMS, CostRules, PayRules, Premium
-from crewsched.rules.schema.places import ConnectionRules, DepotRules, Place, ReliefRules, TravelRules, VehicleRules
+from crewsched.rules.schema.places import ConnectionRules, DepotRules, Place, ReliefRules, TravelRules
 from crewsched.rules.schema.roster import MAX_LINE_TYPES, MAX_WINDOWS, DayRules, LineType, RosterRules, Window
 from crewsched.rules.schema.values import LONGEST_MINUTES, Section, seconds
+from crewsched.rules.schema.vehicles import MAX_CURVE_STEPS, MAX_VEHICLE_TYPES, VehicleRules, VehicleType
 
 __all__ = [
     "COUNTED",
@@ -41,6 +42,7 @@ __all__ = [
     "LONGEST_MINUTES",
     "MAX_BREAK_RULES",
     "MAX_BREAK_TOTALS",
+    "MAX_CURVE_STEPS",
     "MAX_LATE_BREAKS",
     "MAX_LINE_TYPES",
     "MAX_MEALS",
@@ -51,6 +53,7 @@ __all__ = [
     "MAX_PREMIUMS",
     "MAX_PRICED_PREFERENCES",
     "MAX_TALLIES",
+    "MAX_VEHICLE_TYPES",
     "MAX_WINDOWS",
     "BreakClause",
     "BreakRule",
@@ -78,6 +81,7 @@ __all__ = [
     "TravelRules",
     "UnpaidBreaks",
     "VehicleRules",
+    "VehicleType",
     "Window",
     "seconds",
     "shortest_break",

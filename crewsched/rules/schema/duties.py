@@ -128,6 +128,7 @@ class DutyType(Section):
     spread_premium_after: Minutes | None = key(None, "Spread beyond this earns a premium", 720)
     spread_premium_rate: Factor | None = key(None, "Minutes added for each minute of such spread", 0.5)
     duty_cost: Cost | None = key(None, "A fixed cost for each", 30)
+    vehicle_types: tuple[Name, ...] | None = key(None, "The only types of bus that its drivers drive", ["electric"])
     min_count: Count | None = key(None, "Fewest such duties in the day", 0)
     max_count: Count | None = key(None, "Most such duties in the day", 10)
     min_share: Share | None = key(None, "Least share of the day's duties", 0.0)

@@ -1,10 +1,10 @@
-"""The sections on places, on getting from one to another, and on the buses."""
+"""The sections on places, and on getting from one to another."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from crewsched.rules.schema.values import Cost, Count, Factor, Minutes, Name, Section, key
+from crewsched.rules.schema.values import Cost, Count, Factor, Minutes, Name, Power, Section, key
 
 
 class ConnectionRules(Section):
@@ -45,7 +45,7 @@ class TravelRules(Section):
 
 
 class ReliefRules(Section):
-    """Handing a bus over, with --vehicles feed or optimise."""
+    """Handing a bus over, unless --vehicles is driver."""
 
     places: tuple[Name, ...] | None = key(
         None,
@@ -65,14 +65,6 @@ class ReliefRules(Section):
     return_is_a_change: bool = key(True, "Whether coming back to the bus that the driver last left has that cost")
 
 
-class VehicleRules(Section):
-    """Vehicles and their blocks."""
-
-    mix_types: bool = key(False, "Whether one vehicle may serve, say, both bus and trolleybus routes")
-    depot_return: Minutes = key(90, "A bus that would stand longer than this goes to the depot, if there is time")
-    given_blocks_return: bool = key(False, "Whether that holds for given blocks too, and not only for built ones")
-
-
 class DepotRules(Section):
     """A depot and its limits. These are the depots, unless --depot names some."""
 
@@ -81,6 +73,9 @@ class DepotRules(Section):
     min_duties: Count | None = key(None, "Fewest duties from it", 5)
     max_duties: Count | None = key(None, "Most duties from it", 40)
     routes: tuple[Name, ...] | None = key(None, "The only routes that its drivers work", ["1", "2"])
+    vehicle_types: tuple[Name, ...] | None = key(None, "The only types of bus that they drive", ["electric"])
+    bus_routes: tuple[Name, ...] | None = key(None, "The only routes that its buses serve", ["1", "2"])
+    max_buses: Count | None = key(None, "Most buses that start the day there", 30)
 
 
 class Place(Section):
@@ -88,7 +83,7 @@ class Place(Section):
 
     name: Name = key(..., "Its name, which lists of places can use", "Central")
     stops: Annotated[tuple[Name, ...], Field(min_length=1)] | None = key(
-        None, "Its stops or stations; if off, the one whose id is its name", ["central"]
+        None, "Its stops, stations or depots; if off, the one whose id is its name", ["central"]
     )
     reliefs: bool | None = key(None, "Whether a bus may change drivers here; if true anywhere, only there", True)
     relief_time: Minutes = key(0, "How long before a bus leaves a driver who takes it over must be with it", 2)
@@ -99,10 +94,18 @@ class Place(Section):
     sign_off: Minutes | None = key(None, "Time to sign off here", 5)
     min_layover: Minutes | None = key(None, "Least time that a bus stands after a trip that ends here", 4)
     change_time: Minutes | None = key(None, "Least standing time before a driver takes another bus here", 5)
+    chargers: Count = key(0, "How many buses can charge here at once", 2)
+    charger_kw: Power | None = key(None, "The power of each charger", 150)
+    connect_time: Minutes = key(0, "The part of each charge that goes on connecting and disconnecting", 2)
+    min_charge: Minutes | None = key(None, "Shortest charge, with that time", 5)
 
     @model_validator(mode="after")
     def _times_are_used(self) -> Self:
         for allowed, time in (("reliefs", "relief_time"), ("breaks", "break_loss")):
             if getattr(self, allowed) is False and getattr(self, time):
                 raise ValueError(f"it has a {time} but allows no {allowed}; remove one of the two")
+        if self.chargers and self.charger_kw is None:
+            raise ValueError("it has chargers and no charger_kw; give their power")
+        if self.charger_kw is not None and "chargers" not in self.model_fields_set:
+            raise ValueError("it has a charger_kw and no chargers; say how many there are")
         return self

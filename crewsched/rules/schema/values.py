@@ -32,6 +32,8 @@ Minutes = Annotated[float, BeforeValidator(_minutes), Field(ge=0, le=LONGEST_MIN
 Length = Annotated[Minutes, Field(gt=0)]
 Limit = Annotated[Length, AfterValidator(_a_second_or_more)]
 Cost = Annotated[float, BeforeValidator(_minutes), Field(ge=0)]
+Amount = Annotated[float, Field(ge=0, le=10**6)]
+Power = Annotated[Amount, Field(gt=0)]
 Count = Annotated[int, Field(ge=0, le=10**6)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=0, le=1000)]

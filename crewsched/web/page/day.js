@@ -1,5 +1,6 @@
 // The editor of a day: linked charts of its duties and its buses.
 
+import { batteryCharts } from "../shared/batteries.js";
 import { blockSheet, card, view as showPaper } from "../shared/cards.js";
 import { make } from "../shared/dom.js";
 import { Gantt, hideTip } from "../shared/gantt.js";
@@ -42,6 +43,7 @@ export class DayScreen {
       withProps(button("✂ Cut", () => this.cut()), { title: "Cut the piece in two before the chosen trip, or join it again (C)" }),
       search, make("label", "", checkbox(false, (isOn) => this.narrow({ onlyFaults: isOn })), " Only violations"),
       make("span", "switch", zoom("−", 0.5, "Zoom out"), zoom("+", 2, "Zoom in")),
+      this.duties.day.energy ? button("Batteries", () => showPaper(make("article", "batteries", make("h2", "", "Batteries"), ...batteryCharts(this.duties.day)))) : "",
       button("Optimise the rest…", () => optimiseTheRest(this), "primary last-tool"),
     ];
   }

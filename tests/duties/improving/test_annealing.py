@@ -6,6 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.core.budget import Budget
 from crewsched.duties.improving.annealing.annealer import Annealer, Cooling
 from crewsched.duties.improving.greedy import greedy_duties
@@ -15,7 +16,6 @@ from crewsched.duties.model.limits import spread_only, without_caps, without_rep
 from crewsched.duties.model.model import Model
 from crewsched.partition.columns import Columns
 from crewsched.studies.town import Town
-from crewsched.vehicles.operations import prepare
 from tests import oracle
 from tests.duties.test_against_brute_force import BLOCKS, LABOUR, brute_force
 from tests.feeds import day_of, from_a, rules_of
@@ -50,7 +50,7 @@ def test_annealing_keeps_every_task_and_a_duty_overruns_only_if_it_is_illegal(pr
 
 def test_a_duty_grows_at_its_front_where_nothing_else_would_do():
     day = day_of(("A", "4:00", "A", "7:00"), ("A", "7:10", "A", "10:00"), ("A", "11:30", "A", "13:00"))
-    model = Model.of(prepare(day, rules_of(duty__max_spread=480, duty__max_driving=300), from_a()))
+    model = Model.of(planned(day, rules_of(duty__max_spread=480, duty__max_driving=300), from_a()))
     annealer = Annealer(model, without_caps(model.limits), Workshop(np.random.default_rng(0)))
     duties, overrun, _ = annealer.annealed(Columns.of([[0, 1], [2]], [0, 0]), Cooling(20, (1, 1), (1, 1)), Budget())
     assert (sorted(map(list, duties.chains())), overrun.any()) == ([[0], [1, 2]], False)
@@ -82,7 +82,7 @@ def test_a_repair_that_is_cut_short_leaves_a_legal_schedule(busy_day, seconds):
 
 def test_the_bound_on_mean_driving_counts_the_empty_runs_and_is_valid(busy_day):
     rules = crewsched.Rules().changed({"duty.max_spread": 600, "duty.max_driving": 240})
-    model = Model.of(prepare(busy_day, rules, None))
+    model = Model.of(planned(busy_day, rules, None))
     of_trips = (model.tasks[0]["end"] - model.tasks[0]["start"]) / (240 * 60)
     lp = Relaxation(model, Goal.fewest_duties(model, []), of_trips, Workshop(np.random.default_rng(0)))
     lp.centre_on_mean_driving(Budget())

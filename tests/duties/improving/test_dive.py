@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.core.budget import Budget, Stopwatch
 from crewsched.duties.improving import dive
 from crewsched.duties.master.relaxation import Relaxation, Workshop
 from crewsched.duties.model.goal import Goal
 from crewsched.duties.model.model import Model
-from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a
 
 
@@ -26,7 +26,7 @@ def test_it_takes_larger_steps_to_end_in_time(monkeypatch, seconds, is_hurried):
     monkeypatch.setattr(dive, "_solved_without", a_second_later)
     monkeypatch.setattr(dive, "_SURE", 2)
     trips = [("A", f"{hour}:00", "A", f"{hour}:50") for hour in (8, 9, 10) for _ in range(24)]
-    model, budget = Model.of(prepare(day_of(*trips), crewsched.Rules(), from_a())), Budget(seconds)
+    model, budget = Model.of(planned(day_of(*trips), crewsched.Rules(), from_a())), Budget(seconds)
     lp = Relaxation(model, Goal.fewest_duties(model), np.ones(model.size), Workshop(np.random.default_rng(0)))
     for _ in range(20):
         lp.round(budget)

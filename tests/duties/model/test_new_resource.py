@@ -41,11 +41,11 @@ from crewsched.duties.listing.pipeline import duties_in
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.network.connections import graph_of
-from crewsched.vehicles.operations import prepare
+from crewsched.blocking.planning import planned
 from tests.random_days import random_problem
 
 for seed in range(40):
-    workday, rng, price = prepare(*random_problem(seed)), np.random.default_rng(seed), 1 / 14_400
+    workday, rng, price = planned(*random_problem(seed)), np.random.default_rng(seed), 1 / 14_400
     model = Model.of(workday)
     duties, weights = duties_in(graph_of(workday), model, Budget()), rng.uniform(0, 1, model.size)
     firsts, values = duties.rows[duties.bounds[:-1]], duties.sums(weights) - price * duties.cost

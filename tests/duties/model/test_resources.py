@@ -6,11 +6,11 @@ import inspect
 import numpy as np
 import pytest
 
+from crewsched.blocking.planning import planned
 from crewsched.duties.model.limits import LIMITS, binding, spread_only
 from crewsched.duties.model.model import Model
 from crewsched.duties.model.resource import Resource
 from crewsched.duties.model.resources import RESOURCES
-from crewsched.vehicles.operations import prepare
 from tests.conftest import ROOT
 from tests.feeds import day_of, from_a, rules_of
 from tests.random_days import random_problem
@@ -57,7 +57,7 @@ def test_a_resource_binds_unless_it_says_otherwise():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_under_the_spread_alone_no_resource_binds(seed):
-    workday = prepare(*random_problem(seed))
+    workday = planned(*random_problem(seed))
     for limits in spread_only(Model.of(workday).limits):
         # No split at all is kept, and on blocks it is more than a limit on waiting. So is what makes a gap one.
         has_false_waits = limits["stopovers"] or limits["least_gap"] > limits["split_over"] + 1
@@ -66,6 +66,6 @@ def test_under_the_spread_alone_no_resource_binds(seed):
 
 def test_labels_are_long_only_under_a_rule_with_a_switch_and_stay_so_in_a_relaxation():
     day, night = day_of(("A", "8:00", "B", "9:00")), [{"start_time": "22:00", "end_time": "6:00", "rate": 0.25}]
-    plain, long = (Model.of(prepare(day, rules, from_a())) for rules in (rules_of(), rules_of(premium=night)))
+    plain, long = (Model.of(planned(day, rules, from_a())) for rules in (rules_of(), rules_of(premium=night)))
     assert plain.label.itemsize < long.label.itemsize
     assert long.with_limits(spread_only(long.limits)).only(np.ones(1, bool))[0].label == long.label

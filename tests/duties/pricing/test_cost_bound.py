@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.core.budget import Budget
 from crewsched.duties.listing.pipeline import duties_in
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.network.connections import graph_of
-from crewsched.vehicles.operations import prepare
 from tests.conftest import SAMPLE
 
 RULES = """
@@ -37,7 +37,7 @@ def rules(request, tmp_path):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_proof_bounds_every_duty_whenever_it_signs_on(day, rules, seed):
-    workday, rng, price = prepare(day, rules, None), np.random.default_rng(seed), 1 / 7200
+    workday, rng, price = planned(day, rules, None), np.random.default_rng(seed), 1 / 7200
     model = Model.of(workday)
     duties, weights = duties_in(graph_of(workday), model, Budget()), rng.uniform(-0.5, 0.6, model.size)
     values = duties.sums(weights) - price * model.costs(duties)

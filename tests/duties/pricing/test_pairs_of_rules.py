@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from crewsched.blocking.planning import planned
 from crewsched.checking.weighing.search import weigh
 from crewsched.core.budget import Budget
 from crewsched.duties.listing.pipeline import duties_in
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.network.connections import graph_of
-from crewsched.vehicles.operations import prepare
 from tests.random_days import groups_with_every_pair, random_problem
 
 GROUPS = groups_with_every_pair(7)
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("without_doubts")
 
 
 def assert_bounds_hold(problem, seed):
-    workday, rng = prepare(*problem), np.random.default_rng(seed)
+    workday, rng = planned(*problem), np.random.default_rng(seed)
     model = Model.of(workday)
     duties = duties_in(graph_of(workday), model, Budget())
     if not duties.size:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.core.budget import Budget
 from crewsched.duties.listing.pipeline import duties_in
 from crewsched.duties.model.model import Model
@@ -14,7 +15,6 @@ from crewsched.duties.pricing.guide import fill_tails
 from crewsched.duties.pricing.pricer import Pricer
 from crewsched.duties.pricing.sketches import Sketcher, is_priced_by_spells
 from crewsched.network.connections import graph_of
-from crewsched.vehicles.operations import prepare
 from tests.random_days import VALUES, random_day, rules_with
 
 _NOT_ADDED = ("break", "duty.max_spread", "relief.places", "duty.max_trips", "preference")
@@ -37,7 +37,7 @@ def contract_day(seed):
 
 
 def listed(seed, price):
-    workday = prepare(*contract_day(seed))
+    workday = planned(*contract_day(seed))
     model = Model.of(workday)
     duties = duties_in(graph_of(workday), model, Budget())
     weights = np.random.default_rng(seed).uniform(-0.1, 0.6, model.size)

@@ -24,7 +24,7 @@ def use_up_shares(monkeypatch, clock, times):
     """The first searches do nothing but run out of half their time. Gives the list of all searches' budgets."""
     real, budgets = run.search_priced, []
 
-    def search(*arguments):
+    def search(*arguments, **named):
         budgets.append(arguments[-1])
         if len(budgets) > times:
             return real(*arguments)

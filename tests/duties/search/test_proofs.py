@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import crewsched
+from crewsched.blocking.planning import planned
 from crewsched.core.budget import Budget
 from crewsched.duties.incumbent import Incumbent
 from crewsched.duties.model.model import Model
 from crewsched.duties.pricing.pricer import Pricer
-from crewsched.vehicles.operations import prepare
 from tests.feeds import day_of, from_a, rules_of
 from tests.random_days import random_day
 
@@ -19,7 +19,7 @@ WAITING_RULES = rules_of(duty__max_work=125, duty__break_places=["B"], split__th
 
 
 def test_a_longer_wait_can_be_better_than_a_shorter_one():
-    pricer = Pricer(Model.of(prepare(WAITING, WAITING_RULES, from_a())), np.random.default_rng(0), map, {})
+    pricer = Pricer(Model.of(planned(WAITING, WAITING_RULES, from_a())), np.random.default_rng(0), map, {})
     proven = pricer.prove(np.array([0.6, 0.1, 0.6]), np.ones(1), Budget())
     assert list(proven.columns.chains()) == [[0, 2]]
     assert proven.most.max() >= 1.2

@@ -1,0 +1,1 @@
+"""Choosing blocks and duties as one problem."""
