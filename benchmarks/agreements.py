@@ -9,13 +9,22 @@ import argparse
 import csv
 import json
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from benchmarks import austria
 from benchmarks.runner import compile_kernels, run
 from benchmarks.tables import Table
 
-_AUSTRIA_S, _LEIDEN_S, _LEIDEN_EXAMPLE = 300, 120, 21_394.42
+_AUSTRIA_S = 300
+# Each run's feed, its seconds, the crew cost to compare with (HASTUS's, or else the thesis's), and any flags.
+_LEIDEN = {
+    "leiden": ("leiden.zip", 600, 21_285.83),
+    "good-practice": ("leiden.zip", 300, 21_285.83, "--good-practice"),
+    "leiden-1-2": ("leiden-1-2.zip", 90, 11_264.00),
+    "leiden-3-4-14": ("leiden-3-4-14.zip", 90, 12_579.17),
+    "terschelling": ("terschelling/terschelling.zip", 90, 3_667.83),
+}
 
 
 def _last_line(result):
@@ -60,16 +69,18 @@ def solve_austria(data, tours, out):
         table.add(name, row["legs"], best, row["lower_bound"], *figures, round(result.seconds), round(result.megabytes))
 
 
-def solve_leiden(data, seeds, out):
-    table = Table("leiden", "seed", "duties", "reliefs", "cost", "over the example", "bound", "gap", "seconds", "MB")
-    feed, blocks = data / "leiden" / "leiden.zip", data / "leiden" / "example" / "leiden.blocks.tsv"
-    for seed in range(seeds):
-        flags = "--blocks", blocks, "--time-limit", _LEIDEN_S, "--seed", seed, "--out", out
-        found = _last_line(result := run(feed, *flags, program=("-m", "benchmarks.leiden")))
-        cost = _judged(data, "leiden", feed, out / "duty_events.csv", out / "blocks.csv")["crew_cost"]
-        bound = found["lower_bound"]
-        figures = cost, f"{cost / _LEIDEN_EXAMPLE - 1:+.2%}", bound, f"{cost / bound - 1:.2%}"
-        table.add(seed, found["duties"], found["reliefs"], *figures, round(result.seconds), round(result.megabytes))
+def solve_leiden(data, only, seeds, out):
+    titles = "buses", "km", "duties", "paid hours", "cost", "to beat", "over it", "bound", "reliefs", "in mid-trip"
+    table = Table("leiden", "run", "seed", *titles, "changes of bus", "exceptions", "seconds", "MB", keys=2)
+    for (name, (feed, seconds, to_beat, *more)), seed in product(_LEIDEN.items(), range(seeds)):
+        if only is None or name in only:
+            flags = data / "leiden" / feed, *more, "--time-limit", seconds, "--seed", seed, "--out", out
+            found = _last_line(result := run(*flags, program=("-m", "benchmarks.leiden")))
+            judged = _judged(data, "leiden", flags[0], out / "duty_events.csv", out / "blocks.csv")
+            figures = [judged[key] for key in ("buses", "km", "duties", "paid_hours", "crew_cost")]
+            figures += [to_beat, f"{judged['crew_cost'] / to_beat - 1:+.2%}", found["lower_bound"]]
+            figures += [found[key] for key in ("reliefs", "reliefs_in_mid_trip", "changes_of_bus", "exceptions")]
+            table.add(name, seed, *figures, round(result.seconds), round(result.megabytes))
 
 
 def main():
@@ -77,7 +88,8 @@ def main():
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", default=["stored", "leiden", "austria"])
     parser.add_argument("--tours", type=lambda text: text.split(","), help="only these sizes")
-    parser.add_argument("--seeds", type=int, default=3, help="for Leiden")
+    parser.add_argument("--seeds", type=int, default=1, help="for Leiden")
+    parser.add_argument("--runs", type=lambda text: text.split(","), help=f"only these of {', '.join(_LEIDEN)}")
     parser.add_argument("--keep", type=Path, help="a folder for the solutions")
     arguments = parser.parse_args()
     data = arguments.data.absolute() / "benchmarks"
@@ -87,7 +99,7 @@ def main():
         if "stored" in arguments.parts:
             stored(data)
         if "leiden" in arguments.parts:
-            solve_leiden(data, arguments.seeds, out / "leiden")
+            solve_leiden(data, arguments.runs, arguments.seeds, out / "leiden")
         if "austria" in arguments.parts:
             solve_austria(data, arguments.tours, out)
 
