@@ -27,7 +27,7 @@ def use_up_shares(monkeypatch, clock, times):
     def search(*arguments, **named):
         budgets.append(arguments[-1])
         if len(budgets) > times:
-            return real(*arguments)
+            return real(*arguments, **named)
         share = arguments[-1].share(0.5 if arguments[-1].left > 1 else 1)
         clock[0] = share.deadline
         assert share.spent
@@ -90,7 +90,7 @@ def test_time_that_runs_out_before_a_quota_is_mended_leaves_the_last_schedule_th
     day = day_of(("A", "6:00", "A", "6:30"), ("A", "6:10", "B", "6:40"), ("B", "7:00", "A", "7:30"))
     rules, seen = rules_of(connection__max_deadhead=0, duty_type=[{"name": "any", "max_count": 1}]), []
 
-    def cover_all_and_run_out(search, *arguments):
+    def cover_all_and_run_out(search, *arguments, **_):
         search.best.offer(Columns.of([[0], [1, 2]], [0, 0]))
         clock[0] = arguments[-1].deadline
         assert arguments[-1].spent
