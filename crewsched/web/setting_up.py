@@ -15,6 +15,7 @@ from crewsched.rules.sources import preset_names, preset_text
 from crewsched.rules.stacking import stacked
 from crewsched.studies.inspection import inspect_feed
 from crewsched.studies.new_project import REMARKS
+from crewsched.vehicles.operations import mode_of
 from crewsched.web import rule_form
 from crewsched.web.hearing import hearing
 from crewsched.web.project_file import ProjectFile
@@ -43,7 +44,8 @@ def project_view(file: ProjectFile) -> dict[str, Any]:
             view |= {"presets": file.named_rules(text), "is_depot_a_guess": f"# {REMARKS['depots']}" in text}
             project = file.load(text)
             view["form"] = _form_of(file, text)
-        view |= {"words": in_words(project.rules, project.operations.vehicles != "driver"), "warnings": said}
+            view["vehicles"] = mode_of(project.operations, project.rules)
+        view |= {"words": in_words(project.rules, view["vehicles"] != "driver"), "warnings": said}
     except InputError as error:
         view["error"] = file.home.in_short(error)
     return view

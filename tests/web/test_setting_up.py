@@ -137,3 +137,9 @@ def test_todays_cut_becomes_a_scenario_to_compare(desk):
     name = desk.upload("cut", "runs.csv", (ROOT / "sample_sign_up" / "runs.csv").read_bytes())["name"]
     assert desk.open(name)["duties"][0][0] == "101"
     assert desk.ask("POST", "comparison", {"names": [name, "plan"]})["figures"]
+
+
+@pytest.mark.parametrize(("fleet", "mode"), [("", "driver"), ('\n[[vehicle_type]]\nname = "midi"\n', "together")])
+def test_the_page_shows_the_vehicles_that_a_solve_would_have(desk, folder, fleet, mode):
+    (folder / "crewsched.toml").write_text(PROJECT.replace('vehicles = "feed"\n', "") + fleet)
+    assert desk.ask("GET", "project")["vehicles"] == mode

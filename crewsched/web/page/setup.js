@@ -53,7 +53,7 @@ function showDay(feed) {
   faults.classList.toggle("warns", feed.faults.length > 0);
   faults.lastChild.replaceChildren(...[...feed.faults, ...(feed.notes ?? [])].map((text) => make("li", "", text)));
   byId("about-blocks").textContent = feed.blocks;
-  const vehicles = project.view.keys.vehicles ?? (project.view.keys.blocks ? "feed" : "driver");
+  const vehicles = project.view.vehicles ?? project.view.keys.vehicles;
   for (const input of byId("vehicles").elements) input.checked = input.value === vehicles;
 }
 
