@@ -89,7 +89,7 @@ def figures(roster: SolvedWeek) -> dict[str, Any]:
         "lines": _liveability(lines, roster),
         "lines_before_evening_out": _liveability(search.before_evening_out or lines, roster),
         "days": [
-            {"date": date.isoformat()} | {name: found[date][name] if date in found else 0 for name in _COUNTS}
+            {"date": date.isoformat()} | {name: found.get(date, {}).get(name, 0) for name in (*_COUNTS, "buses")}
             for date in roster._dates
         ],
         "given_days": [date.isoformat() for date in search.given_days],
@@ -115,10 +115,11 @@ def lines(roster: SolvedWeek) -> list[tuple[str, str]]:
     """Labelled lines for a person to read."""
     found, workday = roster._summary, next(iter(roster.schedules.values()))._workday
     own, spare = found["lines"], found["spare_drivers"]
-    by_day = (
-        f"{date:%a} {day['duties'] if date in roster.schedules else 'no service'}"
-        for date, day in zip(roster._dates, found["days"], strict=True)
-    )
+
+    def by_day(name: str) -> str:
+        days = zip(roster._dates, found["days"], strict=True)
+        return ", ".join(f"{date:%a} {day[name] if date in roster.schedules else 'no service'}" for date, day in days)
+
     lost = [
         f"{counted(found[name], 'trip')} {what}"
         for name, what in (("uncovered", "UNCOVERED"), ("skipped", "skipped"))
@@ -135,7 +136,8 @@ def lines(roster: SolvedWeek) -> list[tuple[str, str]]:
         ("Depot", "; ".join(f"{workday.stop_names[depot]} ({depot})" for depot in found["depots"])),
         ("Duty rules", "; ".join(in_words(roster._rules, workday.on_blocks))),
         ("Week rules", "; ".join(roster_in_words(roster._rules))),
-        ("Duties", ", ".join(by_day)),
+        ("Duties", by_day("duties")),
+        *[("Buses", by_day("buses"))] * workday.on_blocks,
         ("Drivers", repr(roster) + f", and {spare:,} spare" * bool(spare) + f": {types}" * bool(types)),
         *([("Violations", violations_in_words(roster._violations))] if roster._violations else []),
         *([("Unmatched", unmatched_in_words(roster._unmatched))] if roster._unmatched else []),

@@ -114,6 +114,8 @@ def test_a_week_is_rostered_on_blocks_that_were_chosen_with_each_days_duties(tmp
     roster = crewsched.roster(week, rules, on("together"), objective="duties")
     assert "on the blocks that were built" in repr(roster)
     assert all(day.summary()["batteries"]["lowest_share"] >= 0 for day in roster.schedules.values())
+    buses = [day.summary()["buses"] for day in roster.schedules.values()]
+    assert [day["buses"] for day in roster.summary()["days"]] == buses
     assert crewsched.check_roster(week, roster.write(tmp_path), rules, on("together")).ok
 
 
