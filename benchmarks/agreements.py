@@ -21,9 +21,9 @@ _AUSTRIA_S = 300
 _LEIDEN = {
     "leiden": ("leiden.zip", 600, 21_285.83),
     "good-practice": ("leiden.zip", 300, 21_285.83, "--good-practice"),
-    "leiden-1-2": ("leiden-1-2.zip", 90, 11_264.00),
-    "leiden-3-4-14": ("leiden-3-4-14.zip", 90, 12_579.17),
-    "terschelling": ("terschelling/terschelling.zip", 90, 3_667.83),
+    "leiden-1-2": ("leiden-1-2.zip", 300, 11_264.00),
+    "leiden-3-4-14": ("leiden-3-4-14.zip", 300, 12_579.17),
+    "terschelling": ("terschelling/terschelling.zip", 300, 3_667.83),
 }
 
 
@@ -70,14 +70,15 @@ def solve_austria(data, tours, out):
 
 
 def solve_leiden(data, only, seeds, out):
-    titles = "buses", "km", "duties", "paid hours", "cost", "to beat", "over it", "bound", "reliefs", "in mid-trip"
-    table = Table("leiden", "run", "seed", *titles, "changes of bus", "exceptions", "seconds", "MB", keys=2)
+    titles = "buses", "km", "vehicle cost", "duties", "paid hours", "crew cost", "to beat", "over it", "bound"
+    titles += "reliefs", "in mid-trip", "changes of bus", "exceptions", "seconds", "MB"
+    table = Table("leiden", "run", "seed", *titles, keys=2)
     for (name, (feed, seconds, to_beat, *more)), seed in product(_LEIDEN.items(), range(seeds)):
         if only is None or name in only:
             flags = data / "leiden" / feed, *more, "--time-limit", seconds, "--seed", seed, "--out", out
             found = _last_line(result := run(*flags, program=("-m", "benchmarks.leiden")))
             judged = _judged(data, "leiden", flags[0], out / "duty_events.csv", out / "blocks.csv")
-            figures = [judged[key] for key in ("buses", "km", "duties", "paid_hours", "crew_cost")]
+            figures = [judged[key] for key in ("buses", "km", "vehicle_cost", "duties", "paid_hours", "crew_cost")]
             figures += [to_beat, f"{judged['crew_cost'] / to_beat - 1:+.2%}", found["lower_bound"]]
             figures += [found[key] for key in ("reliefs", "reliefs_in_mid_trip", "changes_of_bus", "exceptions")]
             table.add(name, seed, *figures, round(result.seconds), round(result.megabytes))
